@@ -1,0 +1,1 @@
+"""Tables in, tables out: containers give text cells, and layouts give them meaning."""

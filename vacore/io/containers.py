@@ -1,0 +1,64 @@
+"""Recognise a file by its content and read it as a table of text."""
+
+import io
+import re
+from collections.abc import Callable
+
+import pandas as pd
+import pyarrow as pa
+
+from vacore import limits
+from vacore.io.delimited import read_delimited
+from vacore.io.rfiles import read_r
+from vacore.io.source import Source, name_of, open_source, read_whole, refusing_damage
+from vacore.io.table import Expectation, Table, as_text, collect, from_frame
+from vacore.io.workbooks import read_workbook
+
+
+def _read_parquet(name: str, data: bytes, expect: Expectation, sheet: str | None) -> Table:
+    import pyarrow.parquet
+
+    file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
+    about, header = file.metadata, file.schema_arrow.names
+    expect.check(name, about.num_rows, about.num_columns)
+    size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+    limits.check(name, size, limits.TEXT_BYTES, "bytes when unpacked")
+    # pandas stores its row names last.
+    row_names = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
+    order = sorted(range(len(header)), key=lambda i: header[i] not in row_names)
+    batches = ([_as_texts(batch.column(i)) for i in order] for batch in file.iter_batches(16_384))
+    headings = [re.sub(r"^__index_level_\d+__$", "", header[i]) for i in order]
+    return Table(name, [], headings, collect(name, batches, len(header), expect))
+
+
+def _as_texts(column: pa.Array) -> pa.Array:
+    coded = column.dictionary_encode()
+    texts = pa.array([as_text(value) for value in coded.dictionary.to_pylist()], pa.string())
+    return texts.take(coded.indices).fill_null("")
+
+
+def _read_stata(name: str, data: bytes, expect: Expectation, sheet: str | None) -> Table:
+    return from_frame(name, pd.read_stata(io.BytesIO(data), convert_dates=False), expect)
+
+
+# How a file starts, what to call it, and its reader.
+CONTAINERS: list[tuple[bytes, str, Callable[[str, bytes, Expectation, str | None], Table]]] = [
+    (rb"PK\x03\x04|\xd0\xcf\x11\xe0", "a workbook", read_workbook),
+    (rb"RD[XA][23]\n|X\n\x00\x00\x00", "R data", read_r),
+    (rb"PAR1[\x00-\x1f]", "Parquet", _read_parquet),
+    (rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00", "Stata data", _read_stata),
+]
+
+
+def read_table(
+    source: Source, expect: Expectation, sheet: str | None = None, encoding: str | None = None
+) -> Table:
+    name = name_of(source)
+    with refusing_damage(name, "a table"):
+        with open_source(source) as stream:
+            start = stream.read(16)
+        for pattern, kind, reader in CONTAINERS:
+            if re.match(pattern, start):
+                with refusing_damage(name, kind):
+                    return reader(name, read_whole(source), expect, sheet)
+        return read_delimited(source, expect, encoding)

@@ -1,0 +1,162 @@
+"""CSV and TSV, as people and spreadsheets save them."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import islice
+
+import pyarrow as pa
+import pyarrow.csv
+
+from vacore import limits
+from vacore.errors import InputError
+from vacore.io.encoding import scan
+from vacore.io.source import Source, name_of, open_source
+from vacore.io.table import (
+    HEAD_ROWS,
+    Expectation,
+    Row,
+    Table,
+    collect,
+    find_header,
+    fit_row,
+    in_batches,
+    is_filler,
+)
+
+_BATCH_CHARS = 1 << 23
+FAST_FROM_CELLS = 2_000  # in the first rows; smaller files gain nothing from Arrow's parser
+
+
+def read_delimited(source: Source, expect: Expectation, encoding: str | None) -> Table:
+    name = name_of(source)
+    encoding, notes = scan(source, expect, encoding)
+    with _decoded(source, encoding) as text:
+        start = text.read(2 * limits.LINE_BYTES)
+    delimiter = _delimiter(start)
+    head = list(islice(_split(start, delimiter), HEAD_ROWS))
+    at = find_header(name, head, expect)
+    header, width = _header(head[at], head[at + 1 :])
+    expect.check(name, 0, len(header))
+
+    columns = None
+    regular = len(header) == width and f'{delimiter} "' not in start
+    if regular and len(head) * width >= FAST_FROM_CELLS:
+        # Anything irregular falls through to the csv module, which can say what and where.
+        with suppress(pa.ArrowInvalid):
+            batches = _arrow_batches(source, encoding, delimiter, at + 1, width)
+            columns = collect(name, batches, width, expect)
+    if columns is None:
+        rows = _checked_rows(source, encoding, delimiter, at + 1, header)
+        columns = collect(name, in_batches(rows, len(header)), len(header), expect)
+    return Table(name, head[:at], header, columns, delimiter, notes)
+
+
+@contextmanager
+def _decoded(source: Source, encoding: str) -> Iterator[io.TextIOWrapper]:
+    with open_source(source) as stream:
+        try:
+            yield io.TextIOWrapper(stream, encoding, newline="")
+        except UnicodeError:
+            raise InputError(
+                f"{name_of(source)}: some bytes are not {encoding} text. "
+                "Save it as UTF-8, or state its encoding (--encoding)."
+            ) from None
+
+
+def _split(text: str, delimiter: str) -> Iterator[Row]:
+    with suppress(csv.Error):  # a look at the start only; the full read reports the fault
+        yield from csv.reader(
+            io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True
+        )
+
+
+def _delimiter(start: str) -> str:
+    if stated := re.match(r'"?sep=([^\r\n"])"?[\r\n]', start):
+        return stated[1]
+
+    def fit(delimiter: str) -> int:
+        """How many rows share one width. Commas inside numbers or text leave the header out."""
+        widths = Counter(len(row) for row in islice(_split(start, delimiter), HEAD_ROWS))
+        return max((count for width, count in widths.items() if width > 1), default=0)
+
+    return max("\t;,|", key=fit)
+
+
+def _header(row: Row, body: list[Row]) -> tuple[Row, int]:
+    """The header, and the usual number of cells below it."""
+    body = [row for row in body if not is_filler(row)]
+    width = Counter(map(len, body)).most_common(1)[0][0] if body else len(row)
+    # R's write.table has no heading over its row names, which count up or name a row.
+    if (
+        width == len(row) + 1
+        and all(len(r) == width for r in body)
+        and any(r[-1].strip() for r in body)
+    ):
+        return ["", *row], width
+    return row, width
+
+
+def _arrow_batches(
+    source: Source, encoding: str, delimiter: str, skip: int, width: int
+) -> Iterator[list[pa.Array]]:
+    names = [str(i) for i in range(width)]
+    options = (
+        pyarrow.csv.ReadOptions(use_threads=False, block_size=8 * _BATCH_CHARS, column_names=names),
+        pyarrow.csv.ParseOptions(
+            delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False
+        ),
+        pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+    )
+    with _decoded(source, encoding) as text:
+        list(
+            islice(
+                csv.reader(iter(text.readline, ""), delimiter=delimiter, skipinitialspace=True),
+                skip,
+            )
+        )
+        while batch := text.read(_BATCH_CHARS) + text.readline():
+            if batch.count('"') % 2:
+                raise pa.ArrowInvalid  # Arrow would let an open quote swallow the following rows
+            table = pyarrow.csv.read_csv(pa.BufferReader(batch.encode()), *options)
+            yield [column.combine_chunks() for column in table.columns]
+
+
+def _checked_rows(
+    source: Source, encoding: str, delimiter: str, skip: int, header: Row
+) -> Iterator[Row]:
+    name, width, number = name_of(source), len(header), skip
+    needed = max(i for i, heading in enumerate(header) if heading.strip()) + 1
+    with _decoded(source, encoding) as text:
+        ended = False
+
+        def lines() -> Iterator[str]:
+            nonlocal ended
+            yield from text
+            ended = True
+
+        rows = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)
+        try:
+            for number, row in enumerate(islice(rows, skip, None), skip + 1):
+                if ended:  # the reader ran out of file in the middle of a cell
+                    number -= 1
+                    raise csv.Error
+                if len(row) == width:
+                    yield row
+                elif is_filler(row):
+                    yield [""] * width
+                elif len(row) >= needed and not "".join(row[width:]).strip():
+                    yield fit_row(row, width)
+                else:
+                    raise InputError(
+                        f"{name}, row {number}: {len(row)} cells, but the header has {width}. "
+                        "Complete or remove the row, and put quotes around text that holds "
+                        f"{delimiter!r}."
+                    )
+        except csv.Error:
+            raise InputError(
+                f"{name}, row {number + 1}: a quotation mark is never closed. Close or remove it."
+            ) from None

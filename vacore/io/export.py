@@ -1,0 +1,166 @@
+"""A probbase back into the layout it came in, with only the changed entries rewritten."""
+
+import csv
+import io
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from vacore.errors import require_choice
+from vacore.io.cells import GRADES, number, squeeze
+from vacore.io.entry_values import Notation, parse_values
+from vacore.io.rfiles import write_matrix
+from vacore.io.workbooks import new_workbook, write_row
+from vacore.io.writing import write_files
+from vacore.model import Probbase
+from vacore.model.probbase import Layout
+from vacore.model.standards import WHO2012
+
+FORMATS = ("csv", "tsv", "xlsx", "rda")
+
+
+def layout_of(probbase: Probbase) -> Layout:
+    """The file's layout, or a plain one for a table that was made in code."""
+    if probbase.layout:
+        return probbase.layout
+    beside = [["question", *probbase.questions]]
+    if probbase.question_labels != probbase.questions:
+        beside.append(["wording", *probbase.question_labels])
+    if any(probbase.refers_to_no):
+        beside.append(["subst", *("N" if no else "Y" for no in probbase.refers_to_no)])
+    s, r = probbase.values.shape
+    entries = [
+        [cause, *("?" if np.isnan(value) else repr(value) for value in column)]
+        for cause, column in zip(probbase.causes, probbase.values.T.tolist(), strict=True)
+    ]
+    cells = np.array(beside + entries, dtype=object).T
+    rows, columns = np.arange(s) + 1, np.arange(r) + len(beside)
+    prior = {}
+    if probbase.prior is not None:
+        cells = np.vstack(
+            [cells, ["prior", *[""] * (len(beside) - 1), *map(repr, probbase.prior.tolist())]]
+        )
+        prior = {
+            (s + 1, int(j)): float(value) for j, value in zip(columns, probbase.prior, strict=True)
+        }
+    return Layout("plain table", cells, 0, rows, columns, other_values=prior)
+
+
+def stays_graded(probbase: Probbase, numeric: bool) -> bool:
+    """A table that already mixes grades and numbers goes out as numbers, never as a mix."""
+    if numeric or not probbase.scale:
+        return False
+    layout = layout_of(probbase)
+    grid = layout.cells.T if layout.transposed else layout.cells
+    texts = set(grid[np.ix_(layout.rows, layout.columns)].ravel())
+    return all(number(text) is None for text in texts)
+
+
+def as_exported(probbase: Probbase, numeric: bool = False) -> Probbase:
+    """The values that an export will hold: in a graded table, the nearest grades."""
+    if not probbase.scale or not stays_graded(probbase, numeric):
+        return probbase
+    values = probbase.values
+    return probbase.with_values(np.where(np.isnan(values), np.nan, probbase.scale.nearest(values)))
+
+
+def export_cells(probbase: Probbase, numeric: bool = False) -> np.ndarray:
+    """Every cell of the exported file, as text."""
+    layout, values = layout_of(probbase), probbase.values
+    cells = layout.cells.copy()
+    grid = cells.T if layout.transposed else cells
+    where = np.ix_(layout.rows, layout.columns)
+    block = grid[where]
+    empty = 0 if probbase.rules is not None or (probbase.standard and probbase.scale) else np.nan
+    before = parse_values(block, Notation(probbase.scale, layout.percent), empty, lambda *_: "")
+    rewrite = (before != values) & ~(np.isnan(before) & np.isnan(values))
+    signed = any("%" in text for text in set(block.ravel()))
+
+    def written(value: float) -> str:
+        if np.isnan(value):
+            return "?"
+        text = f"{100 * value:.15g}" if layout.percent or signed else repr(float(value))
+        return text.removesuffix(".0").replace(".", layout.decimal) + "%" * signed
+
+    if probbase.scale and stays_graded(probbase, numeric):
+        block[rewrite] = np.where(np.isnan(values), "?", probbase.scale.letters(values))[rewrite]
+    else:
+        if probbase.scale:
+            rewrite[:] = True
+        block[rewrite] = [written(value) for value in values[rewrite]]
+        for place, value in layout.other_values.items():
+            if squeeze(grid[place]) in GRADES:
+                grid[place] = written(value)
+    grid[where] = block
+    return cells
+
+
+def probbase_bytes(probbase: Probbase, form: str, numeric: bool = False) -> bytes:
+    require_choice("file type", form, FORMATS)
+    layout, cells = layout_of(probbase), export_cells(probbase, numeric)
+    if form == "rda":
+        return _rda(probbase, layout, cells)
+    if form == "xlsx":
+        return _xlsx(layout, cells)
+    out = io.StringIO()
+    delimiter = "\t" if form == "tsv" else layout.delimiter
+    csv.writer(out, delimiter=delimiter).writerows(cells.tolist())
+    return out.getvalue().encode()
+
+
+def _xlsx(layout: Layout, cells: np.ndarray) -> bytes:
+    grid = cells.T if layout.transposed else cells
+    for place in [*((k, j) for k in layout.rows for j in layout.columns), *layout.other_values]:
+        if "%" not in grid[place] and (value := number(grid[place])) is not None:
+            grid[place] = value
+    out = io.BytesIO()
+    with new_workbook(out) as book:
+        sheet = book.add_worksheet("probbase")
+        for position, row in enumerate(cells):
+            write_row(sheet, position, row)
+    return out.getvalue()
+
+
+def r_name(probbase: Probbase) -> str:
+    """The name of the object in an exported .rda; InterVA4 looks for `probbase3`."""
+    return "probbase3" if probbase.standard is WHO2012 and probbase.rules else "probbase"
+
+
+def _rda(probbase: Probbase, layout: Layout, cells: np.ndarray) -> bytes:
+    # R programs go by position, so titles, empty rows and a row of cause names stay behind.
+    rows = layout.columns if layout.transposed else layout.rows
+    others = [] if layout.transposed else [row for row, _ in layout.other_values]
+    body = cells[sorted({*rows.tolist(), *others})]
+    if layout.decimal == ",":
+        body = np.vectorize(lambda text: re.sub(r"^(\d*),(\d)", r"\1.\2", text), [object])(body)
+    header = cells[layout.header_row].tolist()
+    if not header[0]:
+        return write_matrix(r_name(probbase), body[:, 1:], header[1:], body[:, 0].tolist())
+    return write_matrix(r_name(probbase), body, header)
+
+
+def insilico_bytes(probbase: Probbase, form: str) -> bytes:
+    """InSilicoVA's `CondProbNum`: the bare question-by-cause matrix, in numbers."""
+    if form == "rda":
+        names = list(probbase.cause_labels), list(probbase.questions)
+        return write_matrix("CondProbNum", probbase.values, *names)
+    bare = Probbase(probbase.questions, probbase.cause_labels, probbase.values)
+    layout = layout_of(bare)
+    layout.cells[0, 0] = ""
+    return probbase_bytes(replace(bare, layout=layout), form)
+
+
+def write_probbase(
+    probbase: Probbase,
+    path: str | os.PathLike[str],
+    *,
+    numeric: bool = False,
+    insilico: bool = False,
+) -> None:
+    """Save as .csv, .tsv, .xlsx or .rda. A graded table stays in grades unless `numeric`."""
+    form = Path(path).suffix.lower().lstrip(".") or "csv"
+    data = insilico_bytes(probbase, form) if insilico else probbase_bytes(probbase, form, numeric)
+    write_files({Path(path): data})

@@ -1,0 +1,148 @@
+"""The small files: cause fractions, blocks, changes, cause names and correlations."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from vacore import limits
+from vacore.errors import InputError, quote
+from vacore.io.cells import number
+from vacore.io.containers import read_table
+from vacore.io.entry_values import Notation, parse_value
+from vacore.io.source import Source, name_of
+from vacore.io.table import Expectation, Table
+from vacore.model import Blocks, CauseFractions, Probbase
+from vacore.model.names import key, require_unique
+
+_CHANGE_COLUMNS = ("question", "cause", "value")
+_SYNONYMS = {
+    "cause": ("cause", "causes", "cod", "cause.c.", "cause.c.10", "code"),
+    "fraction": ("fraction", "csmf", "share", "proportion", "percent", "deaths"),
+    "question": ("question", "indic", "indicator", "symptom"),
+    "name": ("name", "causetxt.c.40", "causetxt.c40"),
+}
+
+
+def read_columns(
+    source: Source,
+    wanted: Sequence[str],
+    optional: Sequence[str] = (),
+    sheet: str | None = None,
+    may_be_empty: bool = False,
+) -> tuple[Table, pd.DataFrame]:
+    """The wanted columns as text, indexed by position in `Table.cells`."""
+    spellings = {name: _SYNONYMS.get(name, (name,)) for name in (*wanted, *optional)}
+    marks = {spelling for name in wanted for spelling in spellings[name][:3]}
+    table = read_table(
+        source, Expectation(limits.QUESTIONS * limits.CAUSES, "rows", marks, may_be_empty), sheet
+    )
+    limits.check(table.name, len(table) * len(table.header), limits.LOADED_CELLS, "cells")
+    keys = [key(heading) for heading in table.header]
+    found = {
+        name: next((keys.index(spelling) for spelling in choices if spelling in keys), None)
+        for name, choices in spellings.items()
+    }
+    rows = np.flatnonzero(table.filled) + table.first_row - 1
+    if len(keys) == len(wanted) == 2:
+        # Two columns need no headings: one that is named settles the other.
+        first, second = wanted
+        swapped = found[first] == 1 or found[second] == 0
+        if found[first] is None and found[second] is None and number(keys[1]) is not None:
+            rows = np.append(len(table.above), rows)
+        found |= {first: int(swapped), second: int(not swapped)}
+    if absent := [name for name in wanted if found[name] is None]:
+        raise InputError(
+            f"{table.place(len(table.above))}: no column {quote(absent[0])}. "
+            f"The header must name the columns {', '.join(wanted)}."
+        )
+    texts = {name: table.cells[rows, i] if i is not None else "" for name, i in found.items()}
+    frame = pd.DataFrame(texts, rows, dtype="str")
+    return table, frame.assign(**{name: column.str.strip() for name, column in frame.items()})
+
+
+def _places(frame: pd.DataFrame) -> list[str]:
+    return [f"row {row + 1}" for row in frame.index]
+
+
+def read_fractions(source: Source) -> CauseFractions:
+    """Read `cause,fraction`. Percentages and whole numbers of deaths will do as well."""
+    table, frame = read_columns(source, ["cause", "fraction"])
+    frame = frame[~frame["cause"].map(key).isin(["total", "sum"])]
+    require_unique(table.name, "cause", list(frame["cause"]), _places(frame))
+    values = np.array([number(text) for text in frame["fraction"]], dtype=float)
+    for row in frame.index[~(np.isfinite(values) & (values >= 0))][:1]:
+        raise InputError(f"{table.place(row)}: the fraction must be a number of 0 or more.")
+    total = values.sum()
+    if not (0.95 <= total <= 1.05 or 95 <= total <= 105 or (values == values.round()).all()):
+        raise InputError(
+            f"{table.name}: the fractions add up to {total:.3g}, not 1 or 100%. "
+            "Look for a missing or mistyped row."
+        )
+    return CauseFractions(list(frame["cause"]), values, table.name)
+
+
+def read_pairs(source: Source, first: str, second: str) -> dict[str, str]:
+    table, frame = read_columns(source, [first, second])
+    require_unique(table.name, first, list(frame[first]), _places(frame))
+    return dict(zip(frame[first], frame[second], strict=True))
+
+
+def read_blocks(source: Source) -> Blocks:
+    """Read `question,block`."""
+    pairs = read_pairs(source, "question", "block")
+    labels = [text if (n := number(text)) is None else f"{n:.15g}" for text in pairs.values()]
+    return Blocks(list(pairs), labels, name_of(source))
+
+
+def read_cause_names(source: Source) -> dict[str, str]:
+    """Read InterVA's `causetext`, or any `cause,name` table."""
+    return {code: name for code, name in read_pairs(source, "cause", "name").items() if name}
+
+
+def locate_rows(table: Table, frame: pd.DataFrame, probbase: Probbase) -> list[tuple[str, str]]:
+    """The entry that each row names, as the probbase spells it. No entry may come twice."""
+    try:
+        rows, columns = probbase.locate(list(zip(frame["question"], frame["cause"], strict=True)))
+    except InputError as error:
+        raise InputError(f"{table.name}: {error}") from None
+    entries = [
+        (probbase.questions[k], probbase.causes[j]) for k, j in zip(rows, columns, strict=True)
+    ]
+    require_unique(table.name, "entry", [" / ".join(entry) for entry in entries], _places(frame))
+    return entries
+
+
+def entry_value(text: str, probbase: Probbase, place: str) -> float:
+    """A value that someone typed: a number, a percentage, or a grade on the probbase's scale."""
+    scale = probbase.scale or (probbase.standard.scale if probbase.standard else None)
+    try:
+        value = parse_value(text, Notation(scale))
+    except InputError as error:
+        message = str(error).replace("say that the table is in percentages (--percent)", "add %")
+        raise InputError(f"{place}: {message}") from None
+    if np.isnan(value):
+        raise InputError(f"{place}: give a number from 0 to 1, or a grade.")
+    return value
+
+
+def changed_questions(source: Source) -> list[str]:
+    return list(read_columns(source, _CHANGE_COLUMNS, may_be_empty=True)[1]["question"])
+
+
+def read_changes(source: Source, probbase: Probbase) -> dict[tuple[str, str], float]:
+    """Read `question,cause,value`. A change log will do: rejected and deferred rows are passed."""
+    table, frame = read_columns(source, _CHANGE_COLUMNS, ["decision"], may_be_empty=True)
+    frame = frame[~frame["decision"].map(key).isin(["reject", "defer"])]
+    values = [entry_value(text, probbase, table.place(row)) for row, text in frame["value"].items()]
+    return dict(zip(locate_rows(table, frame, probbase), values, strict=True))
+
+
+def read_correlation(source: Source) -> pd.DataFrame:
+    """Read a square table with the question names down the side and across the top."""
+    table = read_table(source, Expectation(limits.QUESTIONS, "questions"))
+    body = table.cells[table.first_row - 1 :][table.filled]
+    values = np.array([number(text) for text in body[:, 1:].ravel()], dtype=float)
+    if len(body) != len(table.header) - 1 or not (np.abs(values) <= 1).all():
+        raise InputError(f"{table.name}: give a square table of correlations from -1 to 1.")
+    return pd.DataFrame(values.reshape(len(body), -1), body[:, 0], table.header[1:])

@@ -1,0 +1,144 @@
+"""Any plain table of questions and causes, either way round; InSilicoVA's tables are such."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from vacore.errors import InputError, some
+from vacore.io.cells import is_value
+from vacore.io.entry_values import find_notation, irregular_entries, parse_values
+from vacore.io.table import Table
+from vacore.io.who_layout import read_subst
+from vacore.model import Probbase
+from vacore.model.names import key, require_unique
+from vacore.model.probbase import Layout
+from vacore.model.standards import REFER_TO_NO_2016, WHO2016, recognise
+
+QUESTION_HEADINGS = {"question", "questions", "indic", "indicator", "symptom", "item"}
+CAUSE_HEADINGS = {"cause", "causes", "cod", "cause of death"}
+_WORDING_HEADINGS = {"wording", "description", "label", "qdesc", "text"}
+_PRIOR_NAMES = {"prior", "expected", "[unconditional prior]"}
+
+
+def read_plain_layout(
+    table: Table,
+    grade_scale: str | None,
+    percent: bool | None,
+    transposed: bool | None,
+    asked: Collection[str],
+) -> Probbase:
+    header_row = len(table.above)
+    rows = np.flatnonzero(table.filled) + header_row + 1
+    name_column, columns, text_columns = _sort_columns(table, rows)
+    down = [text.strip() for text in table.cells[rows, name_column]]
+    across = [table.header[i].strip() for i in columns]
+    if transposed is None:
+        transposed = _is_transposed(table.header[name_column], down, across, asked)
+    kinds = ("cause", "question") if transposed else ("question", "cause")
+    require_unique(table.name, kinds[0], down, [f"row {i + 1}" for i in rows])
+    require_unique(table.name, kinds[1], across, [f"column {i + 1}" for i in columns])
+
+    block = table.cells[np.ix_(rows, columns)]
+    questions, causes = (across, down) if transposed else (down, across)
+    standard = recognise(questions)
+    notation = find_notation(table.name, block, grade_scale, percent)
+    # InterVA reads an empty grade as never. Elsewhere, nothing says what the gap means.
+    empty = 0 if standard and notation.scale else np.nan
+    values = parse_values(block, notation, empty, lambda k, j: table.place(rows[k], columns[j]))
+
+    def texts(headings: Collection[str]) -> list[str]:
+        found = [i for i in text_columns if key(table.header[i]) in headings and not transposed]
+        return [text.strip() for text in table.cells[rows, found[0]]] if found else []
+
+    labels, subst = texts(_WORDING_HEADINGS) or questions, texts({"subst"})
+    refers_to_no = read_subst(table, rows, subst) if subst else [False] * len(questions)
+    notes = list(table.notes)
+    if standard is WHO2016 and not subst:
+        refers_to_no = [key(question) in REFER_TO_NO_2016 for question in questions]
+        notes.append(f"As in WHO 2016, {sum(refers_to_no)} rows give the probability of No.")
+    if notation.percent:
+        notes.append("The numbers were read as percentages.")
+    described = {*_WORDING_HEADINGS, "subst", ""}
+    if unused := [table.header[i] for i in text_columns if key(table.header[i]) not in described]:
+        notes.append(f"Columns with no probabilities were not used: {some(unused)}.")
+
+    if transposed:
+        rows, columns, values, block = columns, rows, values.T, block.T
+    keep = [k for k, question in enumerate(questions) if key(question) not in _PRIOR_NAMES]
+    priors = [k for k in range(len(questions)) if k not in keep]
+    layout = Layout(
+        "plain table, " + ("causes down the side" if transposed else "questions down the side"),
+        table.cells,
+        header_row,
+        rows[keep],
+        columns,
+        transposed,
+        notation.percent,
+        table.delimiter,
+        notation.decimal,
+        {
+            (int(rows[k]), int(i)): float(values[k, j])
+            for k in priors
+            for j, i in enumerate(columns)
+        },
+        irregular_entries(block[keep]),
+    )
+    return Probbase(
+        [questions[k] for k in keep],
+        causes,
+        values[keep],
+        table.name,
+        question_labels=[labels[k] or questions[k] for k in keep],
+        refers_to_no=[refers_to_no[k] for k in keep],
+        prior=np.nan_to_num(values[priors[0]]) if priors else None,
+        scale=notation.scale,
+        standard=standard,
+        layout=layout,
+        notes=tuple(notes),
+    )
+
+
+def _sort_columns(table: Table, rows: np.ndarray) -> tuple[int, np.ndarray, list[int]]:
+    """The column of names, the columns of probabilities, and the rest."""
+    keys = [key(heading) for heading in table.header]
+    body = table.cells[rows]
+    readable = pd.DataFrame(body).isin([t for t in pd.unique(body.ravel()) if is_value(t)])
+    has_values = readable.any().to_numpy()
+    # A named but empty column is a cause whose entries are unknown, not a column to drop.
+    is_empty = [not "".join(column).strip() for column in body.T]
+    named = [i for i, name in enumerate(keys) if name in QUESTION_HEADINGS | CAUSE_HEADINGS]
+    wordy = [i for i in range(len(keys)) if not readable[i].all() and not is_empty[i]]
+    name_column = (named or [i for i in wordy if i < 2 or not has_values[i]] or [0])[0]
+    described = {*_WORDING_HEADINGS, "subst", "note", "notes", "comment", "comments"}
+    columns = [
+        i
+        for i, name in enumerate(keys)
+        if i != name_column
+        and name not in described
+        and (has_values[i] or (is_empty[i] and name))
+        and not _counts_rows(body[:, i], name, i < name_column)
+    ]
+    if not columns or not len(rows):
+        raise InputError(
+            f"{table.place(len(table.above) + 1)}: no probabilities or grades were found. "
+            "A probbase has questions down the side and causes across the top."
+        )
+    rest = [i for i in range(len(keys)) if i != name_column and i not in columns]
+    return name_column, np.array(columns), rest
+
+
+def _counts_rows(cells: np.ndarray, heading: str, before_names: bool) -> bool:
+    """Whether this is the row-number column that R and pandas write."""
+    unnamed = heading in ("", "x", "unnamed: 0", "index")
+    return unnamed and before_names and all(cell.strip().isdigit() for cell in cells)
+
+
+def _is_transposed(corner: str, down: list[str], across: list[str], asked: Collection[str]) -> bool:
+    known = set(map(key, asked))
+    in_rows, in_columns = (
+        len(known & set(map(key, names))) / len(names) for names in (down, across)
+    )
+    if in_rows != in_columns:
+        return in_columns > in_rows
+    return key(corner) in CAUSE_HEADINGS or (bool(recognise(across)) and not recognise(down))

@@ -1,0 +1,185 @@
+"""A file's cells as text, whatever container they came in."""
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from vacore import limits
+from vacore.errors import InputError, quote
+from vacore.model.names import key
+
+Row = Sequence[str]
+HEAD_ROWS = 60  # the header is looked for among these
+_CELLS_PER_BATCH = 2_000_000
+_FILLER = r"\s*(?:[-=_]{3,}\s*)?"  # nothing, or a ruled line
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """What a reader expects of a file."""
+
+    max_rows: int
+    unit: str  # what a row is, for the message when there are too many
+    headings: Collection[str] = ()  # names that mark the header row
+    may_be_empty: bool = False
+
+    def check(self, name: str, rows: int, columns: int) -> None:
+        limits.check(name, columns, limits.COLUMNS, "columns")
+        # Titles, a prior row and empty rows get some room; readers check the exact count.
+        limits.check(name, rows - 10 * HEAD_ROWS, self.max_rows, self.unit)
+        limits.check(name, rows * columns, limits.CELLS, "cells")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    above: Sequence[Row]  # title rows
+    header: Row
+    columns: list[list[pa.DictionaryArray]]  # by column, then by batch of rows
+    delimiter: str = ","
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return sum(map(len, self.columns[0]))
+
+    @property
+    def first_row(self) -> int:
+        """The number, as a spreadsheet shows it, of the row below the header."""
+        return len(self.above) + 2
+
+    def column(self, position: int) -> tuple[np.ndarray, pd.Index]:
+        """A column as (n,) positions in an index of its distinct texts."""
+        wide = pa.dictionary(pa.int32(), pa.string())
+        parts = [part.cast(wide) for part in self.columns[position]]
+        merged = pa.chunked_array(parts, wide).combine_chunks()
+        return merged.indices.to_numpy(), pd.Index(merged.dictionary.to_pandas(), dtype="str")
+
+    @cached_property
+    def filled(self) -> np.ndarray:
+        """(n,) mask of the rows that are not empty, ruled lines or # comments."""
+        filled = np.zeros(len(self), dtype=bool)
+        for position in range(len(self.header)):
+            if filled.all():
+                break
+            codes, texts = self.column(position)
+            pattern = _FILLER + (r"|#\s.*" if position == 0 else "")
+            filled |= ~np.asarray(texts.str.fullmatch(pattern))[codes]
+        return filled
+
+    @cached_property
+    def cells(self) -> np.ndarray:
+        """Every cell of the file, title rows and header included. For small tables."""
+        columns = map(self.column, range(len(self.header)))
+        body = np.column_stack([texts.to_numpy(object)[codes] for codes, texts in columns])
+        top = [fit_row(row, len(self.header)) for row in (*self.above, self.header)]
+        return np.vstack([np.array(top, dtype=object), body])
+
+    def place(self, row: int, column: int | None = None) -> str:
+        """Name a position in `cells` for a message."""
+        where = f"{self.name}, row {row + 1}"
+        if column is None:
+            return where
+        heading = self.header[column].strip()
+        return f"{where}, column {quote(heading) if heading else column + 1}"
+
+
+def fit_row(row: Row, width: int) -> list[str]:
+    return [*row[:width], *[""] * (width - len(row))]
+
+
+def is_filler(row: Row) -> bool:
+    comment = bool(row) and row[0].startswith("#") and len(row) == 1
+    return comment or all(re.fullmatch(_FILLER, cell) for cell in row)
+
+
+def find_header(name: str, head: Sequence[Row], expect: Expectation) -> int:
+    """The position of the header among a file's first rows, below any title."""
+    counts = [0 if is_filler(row) else sum(bool(cell.strip()) for cell in row) for row in head]
+    if not any(counts):
+        raise InputError(f"{name}: the file is empty. Choose a file with a header and some rows.")
+    # R leaves the heading of its row names empty.
+    counts = [n + (n > 0 and not row[0].strip()) for n, row in zip(counts, head, strict=True)]
+    wide = [i for i, count in enumerate(counts) if count >= max(2, 0.6 * max(counts))]
+    if not wide:
+        raise InputError(
+            f"{name}, row 1: only one column was found. "
+            "Save it as a table, with commas, semicolons or tabs between the columns."
+        )
+    named = (i for i in wide if any(key(cell) in expect.headings for cell in head[i]))
+    return next(named, wide[0])
+
+
+def compact(texts: pa.Array) -> pa.DictionaryArray:
+    """One byte a cell where a column has few distinct texts, as answer columns do."""
+    coded = texts.dictionary_encode()
+    return (
+        coded.cast(pa.dictionary(pa.int8(), pa.string())) if len(coded.dictionary) < 128 else coded
+    )
+
+
+def collect(
+    name: str, batches: Iterable[Sequence[pa.Array]], width: int, expect: Expectation
+) -> list[list[pa.DictionaryArray]]:
+    """Gather batches of text columns, stopping as soon as a limit is passed."""
+    columns: list[list[pa.DictionaryArray]] = [
+        [compact(pa.array([], pa.string()))] for _ in range(width)
+    ]
+    rows = 0
+    for batch in batches:
+        rows += len(batch[0])
+        expect.check(name, rows, width)
+        for column, texts in zip(columns, batch, strict=True):
+            column.append(compact(texts))
+    if not rows and not expect.may_be_empty:
+        raise InputError(f"{name}: there are no rows below the header. Choose the full file.")
+    return columns
+
+
+def in_batches(rows: Iterable[Row], width: int) -> Iterable[list[pa.Array]]:
+    remaining = iter(rows)
+    while batch := list(islice(remaining, max(1, min(100_000, _CELLS_PER_BATCH // width)))):
+        yield [pa.array(column, pa.string()) for column in zip(*batch, strict=True)]
+
+
+def from_rows(
+    name: str, rows: Sequence[Row], expect: Expectation, header: int | None = None
+) -> Table:
+    """A table from a rectangle of text."""
+    at = find_header(name, rows[:HEAD_ROWS], expect) if header is None else header
+    width = len(rows[at])
+    expect.check(name, len(rows), width)
+    columns = collect(name, in_batches(rows[at + 1 :], width), width, expect)
+    return Table(name, rows[:at], list(rows[at]), columns)
+
+
+def as_text(value: object) -> str:
+    """A typed cell as it would stand in a CSV file."""
+    if isinstance(value, bool | np.bool_):
+        return "TRUE" if value else "FALSE"
+    if isinstance(value, float | np.floating) and value.is_integer() and abs(value) < 1e16:
+        return str(int(value))
+    return str(value)
+
+
+def from_frame(name: str, frame: pd.DataFrame, expect: Expectation, null: str = "") -> Table:
+    """A table from typed columns. Row names become the first column."""
+    if frame.index.name or not pd.api.types.is_integer_dtype(frame.index):
+        frame = frame.reset_index(names=frame.index.name or "", allow_duplicates=True)
+    expect.check(name, *frame.shape)
+    if frame.shape[1] < 2:
+        raise InputError(f"{name}: only one column was found. Save the whole table.")
+    columns = []
+    for _, column in frame.items():
+        codes, values = pd.factorize(column)
+        texts = pa.array([*map(as_text, np.asarray(values)), null], pa.string())
+        columns.append(compact(texts.take(np.where(codes < 0, len(values), codes))))
+    header = [as_text(heading) for heading in frame.columns]
+    return Table(
+        name, [], header, collect(name, [columns] if len(frame) else [], len(header), expect)
+    )

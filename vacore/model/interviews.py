@@ -1,0 +1,99 @@
+"""Answers by death and question."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from vacore import limits
+from vacore.digests import digest
+from vacore.errors import InputError
+from vacore.model.frozen import settle
+from vacore.model.names import require_unique
+
+YES, NO, MISSING = 1, 0, -1
+READINGS = {"yes": YES, "no": NO, "missing": MISSING}
+
+
+@dataclass(frozen=True)
+class AnswerCode:
+    code: str
+    count: int
+    reading: str  # a key of READINGS
+
+
+@dataclass(frozen=True, eq=False)
+class Interviews:
+    """Literal answers: `answers` is (n, s) int8, with 1 for yes, 0 for no and -1 for missing.
+
+    The first two fields are all that interviews made in code need. `extras` holds any other
+    columns, such as a site, one row per death.
+    """
+
+    questions: Sequence[str]
+    answers: np.ndarray = field(repr=False)
+    ids: pd.Index = field(default=None, repr=False)
+    extras: pd.DataFrame = field(default=None, repr=False)
+    name: str = "interviews"
+    rows: np.ndarray | None = field(default=None, repr=False)  # (n,) row numbers in the file
+    empty_rows: tuple[int, ...] = ()
+    codes: tuple[AnswerCode, ...] = ()
+    # Why each extra column is not a question: the error to raise should a probbase need it.
+    unreadable: Mapping[str, str] = field(default_factory=dict, repr=False)
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        answers = np.asarray(self.answers)
+        if answers.ndim != 2 or answers.shape[1] != len(self.questions) or not answers.size:
+            raise InputError(f"{self.name}: give one row per death and one column per question.")
+        n = len(answers)
+        limits.check(self.name, n, limits.DEATHS, "deaths")
+        whole = answers.dtype.kind in "iub" or (answers == answers.round()).all()
+        if not whole or answers.min() < MISSING or answers.max() > YES:
+            raise InputError(f"{self.name}: code answers as 1 (yes), 0 (no) or -1 (missing).")
+        ids = pd.Index(np.arange(1, n + 1) if self.ids is None else self.ids).astype(str)
+        extras = pd.DataFrame(index=range(n)) if self.extras is None else self.extras
+        if len(ids) != n or len(extras) != n:
+            raise InputError(f"{self.name}: give one ID and one row of extras per death.")
+        settle(
+            self,
+            questions=tuple(map(str, self.questions)),
+            # A read-only array is already frozen, and may be too large to copy.
+            answers=np.array(answers, np.int8, order="F", copy=answers.flags.writeable or None),
+            ids=ids,
+            extras=extras.reset_index(drop=True).astype("category"),
+        )
+        require_unique(self.name, "question", self.questions)
+
+    def __len__(self) -> int:
+        return len(self.answers)
+
+    @cached_property
+    def digest(self) -> str:
+        labels = pd.util.hash_pandas_object(self.extras.set_axis(self.ids), categorize=False)
+        return digest(self.questions, self.answers, labels.to_numpy(), list(self.extras))
+
+    @property
+    def row_numbers(self) -> np.ndarray:
+        return np.arange(1, len(self) + 1) if self.rows is None else self.rows
+
+    def subset(self, keep: np.ndarray) -> "Interviews":
+        """The deaths picked by `keep`, an (n,) mask or an array of positions."""
+        return Interviews(
+            self.questions,
+            self.answers[keep],
+            self.ids[keep],
+            self.extras.iloc[keep],
+            self.name,
+            self.row_numbers[keep],
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """The plain layout: ID, any extra columns, then y, n or . per question."""
+        answers = {
+            question: pd.Categorical.from_codes(column + 1, [".", "n", "y"])
+            for question, column in zip(self.questions, self.answers.T, strict=True)
+        }
+        return pd.DataFrame({"ID": self.ids, **dict(self.extras.items()), **answers})

@@ -1,0 +1,166 @@
+"""The table of P(answer | cause), with what its file says about it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from vacore import limits
+from vacore.digests import digest
+from vacore.errors import InputError, quote
+from vacore.model.cause_names import cause_name
+from vacore.model.frozen import settle
+from vacore.model.grades import Scale
+from vacore.model.names import positions, require_unique
+from vacore.model.standards import Standard
+
+FLOOR = 1e-3
+
+
+def clamp(values: np.ndarray) -> np.ndarray:
+    """Keep probabilities off 0 and 1, for calibration only."""
+    return np.clip(values, FLOOR, 1 - FLOOR)
+
+
+@dataclass(frozen=True)
+class Condition:
+    question: int
+    answer: int  # literal: YES or NO
+
+
+@dataclass(frozen=True)
+class Rule:
+    """InterVA's consistency rules for one question."""
+
+    dont_ask: tuple[Condition, ...] = ()
+    ask_if: Condition | None = None
+    only_if: Condition | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """Columns that InterVA scores together: causes, pregnancy status or circumstances."""
+
+    names: tuple[str, ...]
+    prior: np.ndarray  # (m,)
+    values: np.ndarray  # (s, m)
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Where the entries stand in the file, so that an export can leave the rest untouched."""
+
+    kind: str  # in words
+    cells: np.ndarray  # every cell of the file, as text
+    header_row: int
+    rows: np.ndarray  # (s,) in `cells`, or in its transpose
+    columns: np.ndarray  # (r,)
+    transposed: bool = False
+    percent: bool = False
+    delimiter: str = ","
+    decimal: str = "."
+    # Probabilities outside the entries (the prior row, other outcomes), by row and column.
+    other_values: Mapping[tuple[int, int], float] = field(default_factory=dict)
+    irregular: tuple[tuple[int, int], ...] = ()  # entries that are empty or oddly spelt
+
+
+@dataclass(frozen=True, eq=False)
+class Probbase:
+    """P(answer | cause): `values` is (s, r), NaN where unknown.
+
+    The first three fields are all that a table made in code needs; readers fill in the rest.
+    """
+
+    questions: Sequence[str]
+    causes: Sequence[str]
+    values: np.ndarray
+    name: str = "probbase"
+    question_labels: Sequence[str] = ()
+    cause_labels: Sequence[str] = ()
+    refers_to_no: Sequence[bool] = ()  # (s,) the row gives P(No | cause)
+    prior: np.ndarray | None = None  # (r,)
+    scale: Scale | None = None  # None in a table of numbers
+    standard: Standard | None = None
+    rules: tuple[Rule, ...] | None = None  # (s,) in InterVA's own layouts
+    pregnancy: Outcomes | None = None
+    circumstances: Outcomes | None = None
+    option_groups: tuple[tuple[int, ...], ...] = ()  # questions that exclude one another
+    layout: Layout | None = None
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        questions, causes = tuple(map(str, self.questions)), tuple(map(str, self.causes))
+        settle(
+            self,
+            questions=questions,
+            causes=causes,
+            values=np.array(self.values, dtype=float),
+            question_labels=tuple(self.question_labels) or questions,
+            cause_labels=tuple(self.cause_labels) or tuple(map(cause_name, causes)),
+            refers_to_no=tuple(map(bool, self.refers_to_no)) or (False,) * len(questions),
+        )
+        limits.check(self.name, len(questions), limits.QUESTIONS, "questions")
+        limits.check(self.name, len(causes), limits.CAUSES, "causes")
+        if not self.values.size or self.values.shape != (len(questions), len(causes)):
+            raise InputError(f"{self.name}: give one row per question and one column per cause.")
+        require_unique(self.name, "question", questions)
+        require_unique(self.name, "cause", causes)
+        for k, j in np.argwhere((self.values < 0) | (self.values > 1))[:1]:
+            raise InputError(
+                f"{self.place(k, j)}: {self.values[k, j]:g} is not a probability. "
+                "Use a number from 0 to 1."
+            )
+
+    @cached_property
+    def digest(self) -> str:
+        cells = self.layout.cells if self.layout else None
+        labels = (self.question_labels, self.cause_labels)
+        return digest(self.questions, self.causes, self.values, self.refers_to_no, labels, cells)
+
+    def to_frame(self) -> pd.DataFrame:
+        index = pd.Index(self.questions, name="question")
+        return pd.DataFrame(self.values, index, list(self.causes))
+
+    def with_values(self, values: np.ndarray) -> "Probbase":
+        return replace(self, values=values)
+
+    def with_changes(self, changes: Mapping[tuple[str, str], float]) -> "Probbase":
+        """A copy with new values at some (question, cause) entries."""
+        values = self.values.copy()
+        values[self.locate(list(changes))] = list(changes.values())
+        return self.with_values(values)
+
+    def with_cause_names(self, names: Mapping[str, str]) -> "Probbase":
+        found, texts = positions(self.causes, list(names)), list(names.values())
+        if (found < 0).all():
+            raise InputError(
+                f"None of the cause codes with a name is in {self.name}. "
+                "Use the causetext file of the same WHO version."
+            )
+        labels = [texts[i] if i >= 0 else self.cause_labels[j] for j, i in enumerate(found)]
+        return replace(self, cause_labels=labels)
+
+    def find_causes(self, names: Sequence[str]) -> np.ndarray:
+        return positions(names, self.causes, self.cause_labels)
+
+    def locate(self, entries: Sequence[tuple[str, str]]) -> tuple[np.ndarray, np.ndarray]:
+        """The rows and columns of (question, cause) pairs."""
+        rows = positions([question for question, _ in entries], self.questions)
+        columns = self.find_causes([cause for _, cause in entries])
+        for i in np.flatnonzero((rows < 0) | (columns < 0))[:1]:
+            what, name = ("question", entries[i][0]) if rows[i] < 0 else ("cause", entries[i][1])
+            raise InputError(f"{self.name} has no {what} {quote(name)}. Check its spelling.")
+        return rows, columns
+
+    def place(self, k: int, j: int) -> str:
+        return f"{self.name}, question {quote(self.questions[k])}, cause {quote(self.causes[j])}"
+
+    def require_complete(self) -> None:
+        unknown = np.argwhere(np.isnan(self.values))
+        if len(unknown):
+            raise InputError(
+                f"{self.place(*unknown[0])}: the entry is empty or unknown ({len(unknown)} in "
+                "all). Fill it in, or have it fitted: 'vacore recover', or the Compare page."
+            )
