@@ -1,0 +1,1 @@
+"""VA algorithms: answers and a probbase in, a posterior over causes out."""

@@ -1,0 +1,61 @@
+"""The algorithms that can be chosen by name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from vacore.algorithms import loglinear
+from vacore.algorithms.base import Algorithm
+from vacore.algorithms.oracle import Oracle
+
+
+@dataclass(frozen=True, eq=False)
+class Dependence:
+    """How answers go together given the cause: what an algorithm may be fitted to."""
+
+    correlation: np.ndarray  # (s, s)
+    fine_blocks: np.ndarray  # (s,)
+    deaths: int
+    causes: int
+
+
+@dataclass(frozen=True)
+class Choice:
+    title: str
+    summary: str
+    build: Callable[[Dependence], Algorithm]
+
+
+def positive_definite(correlation: np.ndarray) -> np.ndarray:
+    """Shrunk a little: questions that copy one another make a correlation matrix singular."""
+    return 0.99 * correlation + 0.01 * np.eye(correlation.shape[-1])
+
+
+def _oracle(found: Dependence) -> Oracle:
+    shared = positive_definite(found.correlation)[None]
+    return Oracle(found.fine_blocks, shared, np.zeros(found.causes, dtype=int))
+
+
+ALGORITHMS = {
+    "weighted": Choice(
+        "Weighted naive Bayes",
+        "Uses yes and no answers, and discounts questions that repeat one another.",
+        lambda found: loglinear.weighted(found.correlation, found.deaths),
+    ),
+    "interva": Choice(
+        "InterVA",
+        "Multiplies the entries of the yes answers and ignores the rest.",
+        lambda found: loglinear.interva(len(found.correlation)),
+    ),
+    "naive-bayes": Choice(
+        "Naive Bayes",
+        "Uses yes and no answers as if all were independent.",
+        lambda found: loglinear.naive_bayes(len(found.correlation)),
+    ),
+    "oracle": Choice(
+        "Oracle (slow)",
+        "Models the dependence within small blocks of questions, as learned from the interviews.",
+        _oracle,
+    ),
+}
