@@ -1,0 +1,1 @@
+"""From a probbase and interviews to findings: review, search, recovery and comparison."""

@@ -1,0 +1,176 @@
+"""The recommended review's own posterior: sharing the deaths out among the causes.
+
+It is computed once, not iterated: repeated rounds drift towards clusters of related symptoms.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit, logit
+
+from vacore.algorithms.answers import Answers, row_chunks
+from vacore.algorithms.loglinear import weighted
+from vacore.model import FLOOR, clamp
+
+ROUGH_TEMPERATURE = 3  # naive Bayes overcounts evidence about threefold on real interviews
+DISCRIMINANT_SHARE = 0.4  # the rest of the score is weighted naive Bayes
+RIDGE = 2  # keeps the discriminant from magnifying the table's own errors
+EM_STEPS = 2  # more steps let fractions drift, as more rounds would
+BARRED = 50  # log odds against a cause that age or sex rules out
+MOST_RESCALING = 1e4  # so that given fractions cannot force deaths on an impossible cause
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    answers: Answers  # (n, s)
+    table: np.ndarray  # (s, r), not clamped
+    held: np.ndarray  # (s, r) entries that no shift may move
+    barred: np.ndarray  # (n, r) causes that a death's age or sex rules out
+    gaps: str
+
+    @property
+    def even_fractions(self) -> np.ndarray:
+        """A start that favours no cause beyond the share of deaths open to it."""
+        open_to = 1.001 - self.barred.mean(axis=0)
+        return open_to / open_to.sum()
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """Expected answers among each cause's deaths."""
+
+    yes: np.ndarray  # (s, r)
+    no: np.ndarray  # (s, r)
+    deaths: np.ndarray  # (r,)
+    squares: np.ndarray  # (r,) sum of squared posteriors
+
+    @property
+    def missing(self) -> np.ndarray:
+        return np.maximum(self.deaths - self.yes - self.no, 0)
+
+    @property
+    def clarity(self) -> np.ndarray:
+        """(r,) near 1 for a cause whose deaths are easy to tell from the others."""
+        return self.squares / np.maximum(self.deaths, 1e-12)
+
+    def __add__(self, other: "Counts") -> "Counts":
+        return Counts(
+            *(a + b for a, b in zip(vars(self).values(), vars(other).values(), strict=True))
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Attribution:
+    """Each death's posterior, held as likelihoods and a multiplier per cause."""
+
+    population: Population
+    likelihoods: np.ndarray  # (n, r) float32
+    multipliers: np.ndarray  # (r,)
+    fractions: np.ndarray  # (r,)
+
+    def chunks(self) -> Iterator[tuple[slice, Answers, np.ndarray]]:
+        for rows, answers in self.population.answers.chunks():
+            posterior = self.likelihoods[rows] * self.multipliers
+            yield rows, answers, posterior / posterior.sum(axis=1, keepdims=True)
+
+    def counts(self) -> Counts:
+        s, r = self.population.table.shape
+        total = Counts(*np.zeros((2, s, r)), *np.zeros((2, r)))
+        for _, answers, v in self.chunks():
+            total += Counts(answers.yes.T @ v, answers.no.T @ v, v.sum(axis=0), (v * v).sum(axis=0))
+        return total
+
+    def residual_correlation(self) -> np.ndarray:
+        """(s, s): how answers go together beyond what the causes explain."""
+        table = shifted(self.population, self.fractions)
+        yes, no = self.population.answers.totals
+        answered = np.maximum(yes + no, 1)
+        counts = self.counts()
+        mean = (yes - (table * (counts.yes + counts.no)).sum(axis=1)) / answered
+        products = np.zeros((len(table), len(table)))
+        for _, answers, v in self.chunks():
+            residual = answers.yes.T - (table + mean[:, None]) @ v.T
+            residual *= answers.answered.T
+            products += residual @ residual.T
+        spread = np.sqrt(products.diagonal()) + 1e-9
+        # In a question with one answer only, what is left is the table's error, not dependence.
+        spread[(yes == 0) | (no == 0)] = np.inf
+        correlation = products / spread / spread[:, None]
+        np.fill_diagonal(correlation, 1)
+        return correlation
+
+
+def shifted(population: Population, fractions: np.ndarray) -> np.ndarray:
+    """The table with each row moved by the one logit shift that gives the observed yes rate."""
+    q = clamp(population.table)
+    yes, no = population.answers.totals
+    if_no = yes / len(population.answers)
+    if_unknown = np.where(yes + no > 0, yes / np.maximum(yes + no, 1), q @ fractions)
+    low, high = {"either": (if_no, if_unknown), "no": (if_no,) * 2, "unknown": (if_unknown,) * 2}[
+        population.gaps
+    ]
+    target = clamp(np.clip(q @ fractions, low, high))
+    logits, free = logit(q), ~population.held
+    shift, step = np.zeros((len(q), 1)), -2 * float(logit(FLOOR))
+    for _ in range(30):
+        step /= 2
+        shift += step * np.sign(target - expit(logits + shift * free) @ fractions)[:, None]
+    return clamp(expit(logits + shift * free))
+
+
+def rough_attribution(population: Population, fractions: np.ndarray, known: bool) -> Attribution:
+    """Tempered naive Bayes, for use before the dependence between answers is known."""
+    table = shifted(population, fractions)
+    scores = np.log([table, 1 - table]) / ROUGH_TEMPERATURE
+    return _attribute(population, scores, fractions, known)
+
+
+def attribution(
+    population: Population, correlation: np.ndarray, fractions: np.ndarray, known: bool
+) -> Attribution:
+    """A blend of two ways to allow for dependence, whose errors differ.
+
+    Weighted naive Bayes discounts repeated questions; a linear discriminant uses how they are
+    correlated. `fractions` are matched if `known`, and otherwise only a start.
+    """
+    table = shifted(population, fractions)
+    weights = weighted(correlation, len(population.answers)).weights[:, None]
+    bayes = weights * np.log([table, 1 - table])
+
+    mean = (table @ fractions)[:, None]
+    spread = np.sqrt((table * (1 - table)) @ fractions + 0.005)[:, None]
+    distances = (table - mean) / spread
+    directions = np.linalg.solve(correlation + RIDGE * np.eye(len(table)), distances)
+    discriminant = directions * (np.array([1 - mean, -mean]) / spread - distances / 2)
+
+    scores = (1 - DISCRIMINANT_SHARE) * bayes + DISCRIMINANT_SHARE * discriminant
+    return _attribute(population, scores, fractions, known)
+
+
+def _attribute(
+    population: Population, scores: np.ndarray, fractions: np.ndarray, known: bool
+) -> Attribution:
+    """`scores` is (2, s, r): what a yes, and what a no, adds to each cause's log score."""
+    n, r = population.barred.shape
+    likelihoods = np.empty((n, r), dtype=np.float32)
+    for rows, answers in population.answers.chunks():
+        logs = answers.yes @ scores[0] + answers.no @ scores[1] - BARRED * population.barred[rows]
+        # The floor keeps float32 clear of slow denormal numbers.
+        likelihoods[rows] = np.exp(np.maximum(logs - logs.max(axis=1, keepdims=True), -70))
+
+    multipliers = fractions
+    for _ in range(30 if known else EM_STEPS):
+        deaths = multipliers * sum(_pull(likelihoods[rows], multipliers) for rows in row_chunks(n))
+        if known:
+            multipliers = multipliers * fractions * n / np.maximum(deaths, 1e-100)
+            multipliers = np.minimum(multipliers / multipliers.sum(), MOST_RESCALING * fractions)
+            multipliers = np.maximum(multipliers, fractions / MOST_RESCALING**2)
+        else:
+            multipliers = fractions = (deaths + 1) / (n + r)
+    return Attribution(population, likelihoods, multipliers, fractions)
+
+
+def _pull(likelihoods: np.ndarray, multipliers: np.ndarray) -> np.ndarray:
+    exact = likelihoods.astype(float)
+    return (1 / (exact @ multipliers)) @ exact

@@ -1,0 +1,185 @@
+"""The paper's second task: fit unknown entries jointly."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from vacore.algorithms.base import Entries
+from vacore.calibration.faults import MIN_DEATHS
+from vacore.calibration.review import require_blocks, study_warnings
+from vacore.calibration.settings import Settings
+from vacore.calibration.study import prepare
+from vacore.errors import InputError, require_choice, some
+from vacore.model import FLOOR, Interviews, Probbase
+from vacore.model.names import among
+from vacore.objectives import OBJECTIVES, Objective, Sample
+from vacore.progress import Progress, part, silent
+
+MOST_STEPS = 500
+_RESAMPLES = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Recovery:
+    probbase: Probbase  # with the fitted values filled in
+    entries: pd.DataFrame  # question, cause, value, low, high (90%), deaths, status
+    converged: bool
+    steps: int
+    warnings: tuple[str, ...]
+
+    @property
+    def summary(self) -> str:
+        counts = ", ".join(
+            f"{n} {status}" for status, n in self.entries["status"].value_counts().items()
+        )
+        ending = "converged" if self.converged else "did not converge, so distrust it; it stopped"
+        return f"Entries: {counts}. The fit {ending} after {self.steps} steps."
+
+
+def mark_unknown(
+    probbase: Probbase, entries: Sequence[tuple[str, str]] = (), questions: Sequence[str] = ()
+) -> Probbase:
+    """A copy with these entries and whole rows unknown. A question that it lacks is added."""
+    new = [
+        name
+        for name, known in zip(questions, among(questions, probbase.questions), strict=True)
+        if not known
+    ]
+    if new:
+        probbase = Probbase(
+            [*probbase.questions, *new],
+            probbase.causes,
+            np.pad(probbase.values, ((0, len(new)), (0, 0))),
+            probbase.name,
+            [*probbase.question_labels, *new],
+            probbase.cause_labels,
+            [*probbase.refers_to_no, *[False] * len(new)],
+        )
+    rows = [(question, cause) for question in questions for cause in probbase.causes]
+    return probbase.with_changes(dict.fromkeys([*entries, *rows], np.nan))
+
+
+def recover(
+    probbase: Probbase,
+    interviews: Interviews,
+    settings: Settings | None = None,
+    *,
+    objective: str = "imputation",
+    seed: int = 0,
+    progress: Progress = silent,
+) -> Recovery:
+    """Fit the entries that are NaN (`?` in a file). The intervals cover sampling error only."""
+    require_choice("objective", objective, OBJECTIVES)
+    unknown = np.isnan(probbase.values)
+    if not unknown.any():
+        raise InputError(f"{probbase.name}: no entry is unknown. Put ? in the cells to be fitted.")
+    settings = replace(settings or Settings(), fixed={})
+    study = prepare(probbase, interviews, settings, part(progress, 0, 0.1))
+    require_blocks(study, objective)
+    k, j = np.nonzero(unknown[np.ix_(study.rows, study.columns)])
+    if not len(k):
+        raise InputError(
+            f"{interviews.name} has no usable answers for "
+            f"{some(np.array(probbase.questions)[unknown.any(axis=1)])}, or their causes are left "
+            "out. Check the column names and the data faults."
+        )
+    fit, converged, steps = fit_entries(
+        OBJECTIVES[objective], study.sample(), study.table(), (k, j), part(progress, 0.1, 0.6)
+    )
+    error = standard_errors(fit, (k, j), np.random.default_rng(seed), part(progress, 0.6, 1))
+
+    value, deaths = fit.q[k, j], study.fractions[j] * len(fit.sample.answers)
+    # A fit that ends on a bound shows no spread, so allow at least that of labelled deaths.
+    smoothed = (value * deaths + 1) / (deaths + 2)
+    reach = 1.645 * np.maximum(error, np.sqrt(smoothed * (1 - smoothed) / (deaths + 2)))
+    figures = np.full((4, *unknown.shape), np.nan)
+    figures[:, study.rows[k], study.columns[j]] = (
+        value,
+        (value - reach).clip(0),
+        (value + reach).clip(None, 1),
+        deaths,
+    )
+    rows, columns = np.nonzero(unknown)
+    entries = pd.DataFrame(
+        {
+            "question": np.array(probbase.questions)[rows],
+            "cause": np.array(probbase.causes)[columns],
+        }
+        | dict(zip(["value", "low", "high", "deaths"], figures[:, rows, columns], strict=True))
+    )
+    vague = (entries["deaths"] < MIN_DEATHS) | (entries["high"] - entries["low"] > 0.5)
+    entries["status"] = np.select(
+        [entries["value"].isna(), vague], ["no data", "poorly determined"], "fitted"
+    )
+    filled = probbase.with_values(np.where(unknown, figures[0], probbase.values))
+    return Recovery(filled, entries, converged, steps, tuple(study_warnings(study)))
+
+
+def fit_entries(
+    kind: type[Objective],
+    sample: Sample,
+    q: np.ndarray,
+    entries: Entries,
+    progress: Progress = silent,
+) -> tuple[Objective, bool, int]:
+    """Minimise by L-BFGS-B from the values in q. Gives the fit, whether it converged, its steps."""
+    from scipy.optimize import minimize
+
+    # Entries of rare causes barely move the objective, and objectives differ in size by 10^7.
+    scale = np.sqrt(sample.fractions[entries[1]])
+    size = np.abs(kind(sample, q).gradient(sample.weights, entries) / scale).max() or 1.0
+    calls = 0
+
+    def at(x: np.ndarray) -> Objective:
+        table = q.copy()
+        table[entries] = x / scale
+        return kind(sample, table)
+
+    def value_and_slope(x: np.ndarray) -> tuple[float, np.ndarray]:
+        nonlocal calls
+        calls += 1
+        progress(calls / (calls + 50), "Fitting the unknown entries")
+        fit = at(x)
+        return fit.relative(sample.weights) / size, fit.gradient(
+            sample.weights, entries
+        ) / scale / size
+
+    bounds = np.outer(scale, [FLOOR, 1 - FLOOR])
+    options = {"maxiter": MOST_STEPS, "ftol": 1e-13, "gtol": 1e-5, "maxcor": 20}
+    found = minimize(
+        value_and_slope,
+        q[entries] * scale,
+        jac=True,
+        method="L-BFGS-B",
+        bounds=bounds,
+        options=options,
+    )
+    return at(found.x), bool(found.success), int(found.nit)
+
+
+def standard_errors(
+    fit: Objective, entries: Entries, rng: np.random.Generator, progress: Progress
+) -> np.ndarray:
+    """The sandwich estimate: how resampling the deaths moves the gradient, over the curvature."""
+    weights, step, m = fit.sample.weights, 1e-4, len(entries[0])
+    slope = fit.gradient(weights, entries)
+    curvature, shaken = [], []
+    for i, (k, j) in enumerate(zip(*entries, strict=True)):
+        progress(i / (m + _RESAMPLES), "Measuring the uncertainty")
+        curvature.append(
+            (fit.moved(k, j, fit.q[k, j] + step).gradient(weights, entries) - slope) / step
+        )
+    for i in range(_RESAMPLES):
+        progress((m + i) / (m + _RESAMPLES), "Measuring the uncertainty")
+        shaken.append(fit.gradient(rng.multinomial(len(weights), weights) / len(weights), entries))
+    # On a bound the curvature may be negative. A flat direction leaves its entries undetermined.
+    levels, directions = np.linalg.eigh((np.array(curvature) + np.transpose(curvature)) / 2)
+    inverse = (
+        directions / np.maximum(np.abs(levels), 1e-9 * np.abs(levels).max() + 1e-300) @ directions.T
+    )
+    errors = np.minimum(np.abs((shaken - np.mean(shaken, axis=0)) @ inverse), 1e6)
+    return np.where(
+        np.diagonal(curvature) == 0, np.inf, np.sqrt((errors**2).sum(axis=0) / (_RESAMPLES - 1))
+    )

@@ -1,0 +1,123 @@
+"""Faults of the probbase that need no estimate: they follow from its zeros and its sums."""
+
+import numpy as np
+
+from vacore.algorithms.answers import Answers
+from vacore.calibration.faults import Fault
+from vacore.errors import some
+from vacore.model import Probbase
+from vacore.model.demography import age_questions, sex_questions
+
+WELL_OVER_ONE = 1.5  # grades are coarse, so sound options sum to as much as 1.3
+
+
+def table_faults(probbase: Probbase) -> list[Fault]:
+    """What is wrong with a table on its own, before any interviews."""
+    return [
+        *(
+            Fault(
+                "never for every cause",
+                "question",
+                probbase.questions[k],
+                "InterVA finds no possible cause for a death with this answer.",
+            )
+            for k in np.flatnonzero((probbase.values == 0).all(axis=1))
+        ),
+        *_unassignable(probbase),
+        *_irregular(probbase),
+        *_excess(probbase),
+    ]
+
+
+def _unassignable(probbase: Probbase) -> list[Fault]:
+    never = probbase.values == 0
+    tests = {"Every entry is never.": never.all(axis=0)}
+    if probbase.prior is not None:
+        tests["Its prior is 0."] = probbase.prior == 0
+    if len(ages := list(age_questions(probbase))) > 2:
+        tests["It is never at every age."] = never[ages].all(axis=0)
+    sexes = sex_questions(probbase)
+    if {"male", "female"} <= set(sexes.values()):
+        tests["It is never for every sex."] = never[list(sexes)].all(axis=0)
+    for k in np.flatnonzero(never.sum(axis=1) < never.shape[1]):
+        # A cause cannot be given to a typical death if an answer it requires rules it out.
+        for parent in _implied(probbase, k):
+            detail = f"It needs {some([probbase.questions[k]])} but rules out what that implies."
+            tests[detail] = (probbase.values[k] == 1) & never[parent]
+    return [
+        Fault("can never be assigned", "cause", cause, reasons[0])
+        for j, cause in enumerate(probbase.causes)
+        if (reasons := [detail for detail, fails in tests.items() if fails[j]])
+    ]
+
+
+def _implied(probbase: Probbase, k: int) -> list[int]:
+    """The question that InterVA's ask-if rule gives its substantive answer when k has its own."""
+    rule = probbase.rules[k].ask_if if probbase.rules else None
+    return (
+        [rule.question]
+        if rule and bool(rule.answer) != probbase.refers_to_no[rule.question]
+        else []
+    )
+
+
+def _irregular(probbase: Probbase) -> list[Fault]:
+    faults = []
+    for k, j in probbase.layout.irregular if probbase.layout else ():
+        value = probbase.values[k, j]
+        reading = "unknown" if np.isnan(value) else f"{value:g}"
+        name = f"{probbase.questions[k]} / {probbase.causes[j]}"
+        faults.append(Fault("empty or irregular cell", "entry", name, f"Read as {reading}."))
+    return faults
+
+
+def _excess(probbase: Probbase) -> list[Fault]:
+    groups = list(probbase.option_groups)
+    if probbase.standard:  # elsewhere, nothing says that the age groups do not overlap
+        groups.append(tuple(age_questions(probbase)))
+    groups.append(tuple(sex_questions(probbase)))
+    faults = []
+    for rows in map(list, groups):
+        flipped = np.array(probbase.refers_to_no)[rows, None]
+        totals = np.where(flipped, 1 - probbase.values[rows], probbase.values[rows]).sum(axis=0)
+        if over := np.flatnonzero(totals > WELL_OVER_ONE).tolist():
+            detail = (
+                f"These options exclude one another, yet sum to as much as {totals[over].max():.1f} "
+                f"for {some(probbase.cause_labels[j] for j in over)}."
+            )
+            name = " + ".join(probbase.questions[k] for k in rows)
+            faults.append(Fault("options sum to over 1", "entry", name, detail))
+    return faults
+
+
+def impossible_deaths(probbase: Probbase, answers: Answers) -> list[Fault]:
+    """Deaths for which InterVA's exact zeros leave no cause, and the entries responsible.
+
+    Responsible are the zeros that bar a death's best cause: the one with the fewest zeros and
+    then the highest product.
+    """
+    never = (probbase.values == 0).astype(np.float32)
+    if not never.any(axis=0).all():
+        return []
+    logs = np.log(np.where(probbase.values > 0, probbase.values, 1))
+    blame, count = np.zeros(never.shape), 0
+    for _, chunk in answers.chunks():
+        yes = (chunk.codes == 1).astype(np.float32)
+        zeros = yes @ never
+        lost = zeros.min(axis=1) > 0
+        best = (yes[lost] @ logs - 1e6 * zeros[lost].astype(float)).argmax(axis=1)
+        blame += never * (yes[lost].T @ np.eye(never.shape[1])[best])
+        count += int(lost.sum())
+    if not count:
+        return []
+    detail = f"For {count:,} deaths, InterVA's zeros rule out every cause."
+    worst = np.argsort(-blame, axis=None, kind="stable")[: min(30, np.count_nonzero(blame))]
+    return [Fault("no possible cause", "records", "", detail)] + [
+        Fault(
+            "zero that leaves no cause",
+            "entry",
+            f"{probbase.questions[k]} / {probbase.causes[j]}",
+            f"Bars the likeliest cause of {blame[k, j]:,.0f} of those deaths.",
+        )
+        for k, j in zip(*np.unravel_index(worst, blame.shape), strict=True)
+    ]
