@@ -1,0 +1,32 @@
+"""Starting the browser app."""
+
+import os
+from pathlib import Path
+
+import click
+
+
+@click.command(context_settings={"ignore_unknown_options": True})
+@click.option(
+    "--port", type=click.IntRange(1, 65535), help="By default, the first free one from 8501."
+)
+@click.option("--no-browser", is_flag=True, help="Do not open a browser.")
+@click.option("--hosted", is_flag=True, help="Serve several people: keep nothing on disk.")
+@click.argument("streamlit_options", nargs=-1, type=click.UNPROCESSED)
+def app(
+    port: int | None, no_browser: bool, hosted: bool, streamlit_options: tuple[str, ...]
+) -> None:
+    """Serve the app on this machine only. Further options go to Streamlit."""
+    from streamlit.web import cli
+
+    package = Path(__file__).resolve().parents[1]
+    # A wheel carries the app inside the package; in a checkout it lies beside it.
+    script = (
+        package / "_app" / "app.py" if (package / "_app").is_dir() else package.parent / "app.py"
+    )
+    if hosted:
+        os.environ["VACORE_HOSTED"] = "1"
+    arguments = [f"--server.port={port}"] * bool(port) + ["--server.headless=true"] * (
+        no_browser or hosted
+    )
+    cli.main(["run", str(script), *arguments, *streamlit_options], prog_name="streamlit")

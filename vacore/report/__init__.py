@@ -1,0 +1,1 @@
+"""Findings for people: sentences, figures, the HTML report, the workbook and project files."""

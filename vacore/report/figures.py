@@ -1,0 +1,295 @@
+"""Plotly figures. Colours are from Okabe and Ito's colour-blind-safe set; names are escaped."""
+
+import html
+from collections.abc import Iterable
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from vacore.calibration.result import Review
+from vacore.model import Probbase
+
+BLUE, ORANGE, GREY = "#0072B2", "#E69F00", "#8C8C8C"
+PALETTE = [BLUE, ORANGE, "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#B8A900", GREY]
+DIVERGING = [[0, BLUE], [0.5, "rgba(150,150,150,0.12)"], [1, "#D55E00"]]
+
+
+def _text(names: Iterable[str], most: int = 200) -> list[str]:
+    cut = (name if len(name) <= most else name[: most - 1] + "…" for name in names)
+    return [html.escape(name, quote=False) for name in cut]
+
+
+def _ticks(names: Iterable[str], most: int) -> dict[str, object]:
+    """Positions with labels, since two names may be alike, or look like numbers."""
+    labels = _text(names, most)
+    return {
+        "tickvals": list(range(len(labels))),
+        "ticktext": labels,
+        "showgrid": False,
+        "zeroline": False,
+        "automargin": True,
+    }
+
+
+def _figure(traces: list[object], height: int, **layout: object) -> go.Figure:
+    legend = {"orientation": "h", "y": 1, "yanchor": "bottom", "x": 0}
+    margin = {"l": 10, "r": 10, "t": 30, "b": 10}
+    return go.Figure(traces, {"height": height, "margin": margin, "legend": legend} | layout)
+
+
+def change_heatmap(probbase: Probbase, entries: pd.DataFrame) -> go.Figure:
+    """Suggested changes for the questions and causes among these entries; flags are dotted.
+
+    A heatmap cannot be clicked, so markers on top carry each entry's index.
+    """
+    k, j = np.divmod(entries.index.to_numpy(), len(probbase.causes))
+    (y, rows), (columns, x) = pd.factorize(k), np.unique(j, return_inverse=True)
+    change = np.full((len(rows), len(columns)), np.nan)
+    change[y, x] = entries["suggested"] - entries["current"]
+    reach = max(0.1, np.nanmax(np.abs(change)))
+    hover = [
+        f"{question}<br>{cause}<br>{current:.1%} now, {suggested:.1%} suggested: {status}"
+        for question, cause, current, suggested, status in zip(
+            _text(entries["question_text"]),
+            _text(entries["cause_name"]),
+            entries["current"],
+            entries["suggested"],
+            entries["status"],
+            strict=True,
+        )
+    ]
+    dots = {
+        "size": 7,
+        "color": "white",
+        "line": {"color": "black", "width": 1},
+        "opacity": (entries["status"] == "flagged") * 1.0,
+    }
+    bar = {
+        "title": "Change",
+        "tickformat": "+.0%",
+        "thickness": 10,
+        "len": 240,
+        "lenmode": "pixels",
+        "y": 1,
+        "yanchor": "top",
+    }
+    traces = [
+        go.Heatmap(
+            z=change,
+            zmin=-reach,
+            zmax=reach,
+            colorscale=DIVERGING,
+            colorbar=bar,
+            hoverinfo="skip",
+            xgap=1,
+            ygap=1,
+        ),
+        go.Scatter(
+            x=x,
+            y=y,
+            mode="markers",
+            marker=dots,
+            customdata=entries.index.tolist(),
+            hovertext=hover,
+            hoverinfo="text",
+            showlegend=False,
+        ),
+    ]
+    return _figure(
+        traces,
+        160 + 20 * len(rows),
+        xaxis=_ticks((probbase.cause_labels[j] for j in columns), 22)
+        | {
+            "side": "top",
+            "tickangle": -50,
+            "range": [-0.5, len(columns) - 0.5],
+            "fixedrange": True,
+        },
+        yaxis=_ticks((probbase.question_labels[k] for k in rows), 32)
+        | {"range": [len(rows) - 0.5, -0.5], "fixedrange": True},
+        hoverdistance=-1,
+    )
+
+
+def expected_and_observed(entry: pd.Series) -> go.Figure:
+    """Among the deaths that look like the entry's cause."""
+    deaths, yes, answer = entry["deaths"], entry["yes"], entry["answer"]
+    parts = {
+        answer.capitalize(): ([deaths * entry["current"], yes], ORANGE),
+        "Other answer": ([deaths * (1 - entry["current"]), entry["answered"] - yes], BLUE),
+        "Missing": ([0, deaths - entry["answered"]], GREY),
+    }
+    traces = [
+        go.Bar(
+            x=x,
+            y=["Expected", "Observed"],
+            name=name,
+            orientation="h",
+            marker_color=colour,
+            texttemplate="%{x:,.0f}",
+            hoverinfo="skip",
+        )
+        for name, (x, colour) in parts.items()
+        if max(x) >= 0.5
+    ]
+    figure = _figure(
+        traces, 170, barmode="stack", xaxis={"title": "Deaths"}, yaxis={"autorange": "reversed"}
+    )
+    return figure.update_layout(legend_traceorder="normal")
+
+
+def misfit_curve(review: Review, entry: pd.Series) -> go.Figure:
+    k, j = divmod(int(entry.name), len(review.probbase.causes))
+    curve = review.curves[k, j]
+    traces = [
+        go.Scatter(
+            x=review.curve_values,
+            y=curve,
+            mode="lines",
+            line_color=GREY,
+            showlegend=False,
+            hoverinfo="skip",
+        )
+    ]
+    for name, colour in (("current", BLUE), ("suggested", ORANGE)):
+        height = np.interp(entry[name], review.curve_values, curve)
+        traces.append(
+            go.Scatter(
+                x=[entry[name]],
+                y=[height],
+                name=name.capitalize(),
+                mode="markers",
+                marker={"size": 11, "color": colour},
+            )
+        )
+    xaxis = {"title": "Value of the entry", "tickformat": ".0%", "range": [-0.02, 1.02]}
+    return _figure(
+        traces, 220, xaxis=xaxis, yaxis={"title": "Misfit (lower is better)", "exponentformat": "e"}
+    )
+
+
+def across_causes(review: Review, entry: pd.Series, most: int = 12) -> go.Figure:
+    """The entry's question, for its cause and the commonest others."""
+    row = review.entries[review.entries["question"] == entry["question"]].drop(entry.name)
+    row = review.entries.loc[[entry.name, *row.nlargest(most - 1, "deaths").index]]
+    y = list(range(len(row)))
+    spread = {
+        "array": row["high"] - row["suggested"],
+        "arrayminus": row["suggested"] - row["low"],
+        "width": 0,
+        "thickness": 1.5,
+    }
+    traces = [
+        go.Scatter(
+            x=row["suggested"],
+            y=y,
+            name="Suggested, with range",
+            mode="markers",
+            marker={"color": ORANGE, "size": 9},
+            error_x=spread,
+            hoverinfo="x",
+        ),
+        go.Scatter(
+            x=row["current"],
+            y=y,
+            name="Current",
+            mode="markers",
+            marker={"color": BLUE, "symbol": "diamond", "size": 7},
+            hoverinfo="x",
+        ),
+    ]
+    yaxis = _ticks(row["cause_name"], 26) | {"autorange": "reversed"}
+    return _figure(
+        traces, 80 + 19 * len(row), xaxis={"tickformat": ".0%", "range": [-0.02, 1.02]}, yaxis=yaxis
+    )
+
+
+def paired_fractions(table: pd.DataFrame, series: dict[str, str], most: int = 16) -> go.Figure:
+    """The commonest causes; `series` gives a title to each column that is drawn."""
+    table = table.loc[table[list(series)].max(axis="columns").nlargest(most).index]
+    traces = [
+        go.Bar(
+            x=table[column],
+            y=list(range(len(table))),
+            name=title,
+            orientation="h",
+            marker_color=colour,
+            hovertemplate="%{x:.1%}",
+        )
+        for (column, title), colour in zip(series.items(), PALETTE, strict=False)
+    ]
+    yaxis = _ticks(table["cause_name"], 34) | {"autorange": "reversed"}
+    return _figure(
+        traces, 80 + 24 * len(table), xaxis={"tickformat": ".0%"}, yaxis=yaxis, showlegend=True
+    )
+
+
+def dependence_heatmap(
+    correlation: np.ndarray, labels: list[str], blocks: np.ndarray, fine: np.ndarray
+) -> go.Figure:
+    order = np.lexsort((fine, blocks))
+    names = [f"{i + 1}. {name}" for i, name in enumerate(_text(np.array(labels)[order], 60))]
+    heatmap = go.Heatmap(
+        z=correlation[np.ix_(order, order)].round(2),
+        x=names,
+        y=names,
+        zmin=-0.5,
+        zmax=0.5,
+        colorscale=DIVERGING,
+        colorbar={"thickness": 10},
+        hovertemplate="%{y}<br>%{x}<br>correlation %{z}<extra></extra>",
+    )
+    hidden = {"showticklabels": False, "type": "category", "showgrid": False}
+    figure = _figure([heatmap], 400, xaxis=hidden, yaxis=hidden | {"autorange": "reversed"})
+    edges = np.append(0, np.bincount(blocks).cumsum()) - 0.5
+    boxes = [
+        {"type": "rect", "x0": a, "x1": b, "y0": a, "y1": b, "line": {"color": GREY}}
+        for a, b in pairwise(edges)
+    ]
+    return figure.update_layout(shapes=boxes)
+
+
+def detection_curves(curves: pd.DataFrame, x: str, y: str) -> go.Figure:
+    titles = {
+        "recall": "Share of the errors found",
+        "false_rate": "Share of sound entries listed",
+        "precision": "Share of the list that is wrong",
+    }
+    traces = [
+        go.Scatter(
+            x=points[x],
+            y=points[y],
+            name=method,
+            mode="lines",
+            line={"color": PALETTE[i % len(PALETTE)], "dash": "solid" if i == 0 else "dot"},
+        )
+        for i, (method, points) in enumerate(curves.groupby("method", sort=False))
+    ]
+    axes = [{"title": titles[name], "tickformat": ".0%", "range": [-0.02, 1.02]} for name in (x, y)]
+    return _figure(traces, 400, xaxis=axes[0], yaxis=axes[1])
+
+
+def experiment_figures(summary: pd.DataFrame) -> dict[str, go.Figure]:
+    """A figure per study and measure: the mean against the number of interviews."""
+    colours = dict(zip(summary["objective"].unique(), PALETTE, strict=False))
+    figures = {}
+    for (study, measure), rows in summary.groupby(["study", "measure"], sort=False):
+        lines = rows.groupby(["algorithm", "independent_blocks", "objective"], sort=False)
+        traces = [
+            go.Scatter(
+                x=line["deaths"],
+                y=line["mean"],
+                error_y={"array": line["error"], "width": 0},
+                name=f"{objective}, {algorithm}" + ("" if independent else ", dependent blocks"),
+                line={"color": colours[objective], "dash": "solid" if independent else "dot"},
+                mode="lines+markers",
+                marker_symbol="square" if algorithm == "oracle" else "circle",
+            )
+            for (algorithm, independent, objective), line in lines
+        ]
+        figures[f"{study.capitalize()}: {measure}"] = _figure(
+            traces, 380, xaxis={"title": "Interviews"}, yaxis={"rangemode": "tozero"}, legend={}
+        )
+    return figures

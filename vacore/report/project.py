@@ -1,0 +1,177 @@
+"""The project file: a zip of JSON, Parquet and plain arrays. It holds no interview records."""
+
+import io
+import json
+import os
+import zipfile
+from dataclasses import asdict, dataclass, field, fields, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vacore import limits
+from vacore.calibration.cohort import Account
+from vacore.calibration.decisions import Decision, Decisions
+from vacore.calibration.entries import COLUMNS
+from vacore.calibration.faults import Fault
+from vacore.calibration.result import Review
+from vacore.calibration.settings import Settings
+from vacore.errors import InputError
+from vacore.io.export import layout_of
+from vacore.io.probbases import EXPECTATION, parse_probbase
+from vacore.io.source import Source, name_of, read_whole, refusing_damage
+from vacore.io.table import from_rows
+from vacore.io.writing import write_files
+from vacore.model import Blocks, CauseFractions, Interviews, Probbase
+from vacore.version import __version__
+
+FORMAT_VERSION = 1
+_FORMAT = "probbase-review-project"
+_TABLES = ("entries", "questions", "fractions", "strata")
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    review: Review
+    decisions: Decisions = field(default_factory=Decisions)
+
+    def was_made_from(self, interviews: Interviews) -> bool:
+        return interviews.digest == self.review.interviews_digest
+
+
+def save_project(project: Project, path: str | os.PathLike[str]) -> None:
+    write_files({Path(path): project_bytes(project)})
+
+
+def project_bytes(project: Project, packed_review: bytes | None = None) -> bytes:
+    """Pass `pack_review`'s result to save often: only the decisions are then written anew."""
+    out = io.BytesIO(packed_review or pack_review(project.review))
+    with zipfile.ZipFile(out, "a", zipfile.ZIP_DEFLATED) as archive:
+        steps = [[asdict(decision) for decision in step] for step in project.decisions.steps]
+        archive.writestr("decisions.json", json.dumps(steps))
+    return out.getvalue()
+
+
+def pack_review(review: Review) -> bytes:
+    about = {
+        "format": _FORMAT,
+        "version": FORMAT_VERSION,
+        "written_by": __version__,
+        "probbase": _probbase_json(review.probbase),
+        "settings": _settings_json(review.settings),
+        "interviews": {"name": review.interviews_name, "digest": review.interviews_digest},
+        "account": asdict(review.account),
+        "blocks": asdict(review.blocks),
+        "faults": [asdict(fault) for fault in review.faults],
+        "warnings": review.warnings,
+        "curve_values": review.curve_values.tolist(),
+    }
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("project.json", json.dumps(about))
+        for name in _TABLES:
+            archive.writestr(f"{name}.parquet", getattr(review, name).to_parquet())
+        archive.writestr("curves.float32", review.curves.astype("<f4").tobytes())
+    return out.getvalue()
+
+
+def open_project(source: Source) -> Project:
+    name = name_of(source)
+    with (
+        refusing_damage(name, "a Probbase Review project"),
+        zipfile.ZipFile(io.BytesIO(read_whole(source))) as archive,
+    ):
+        size = sum(member.file_size for member in archive.infolist())
+        limits.check(name, size, limits.LOADED_BYTES, "bytes when unpacked")
+        about = json.loads(archive.read("project.json"))
+        if about["format"] != _FORMAT or about["version"] != FORMAT_VERSION:
+            raise InputError(
+                f"{name}: saved in a format that this version does not know. Update Probbase Review."
+            )
+        try:
+            return _unpack(archive, about)
+        except InputError as error:
+            raise InputError(f"{name} is damaged; use another copy. {error}") from None
+
+
+def _unpack(archive: zipfile.ZipFile, about: dict[str, Any]) -> Project:
+    probbase = _probbase_from(about["probbase"])
+    tables = {
+        name: pd.read_parquet(io.BytesIO(archive.read(f"{name}.parquet"))) for name in _TABLES
+    }
+    grid = np.array(about["curve_values"], dtype=float)
+    curves = np.frombuffer(archive.read("curves.float32"), "<f4")
+    review = Review(
+        probbase=probbase,
+        settings=_settings_from(about["settings"]),
+        interviews_name=str(about["interviews"]["name"]),
+        interviews_digest=str(about["interviews"]["digest"]),
+        account=Account(**about["account"]),
+        blocks=Blocks(**about["blocks"]),
+        faults=tuple(Fault(**fault) for fault in about["faults"]),
+        warnings=tuple(map(str, about["warnings"])),
+        curve_values=grid,
+        curves=curves.reshape(*probbase.values.shape, len(grid)),
+        **tables,
+    )
+    steps = json.loads(archive.read("decisions.json"))
+    decisions = Decisions(tuple(tuple(Decision(**d) for d in step) for step in steps))
+    probbase.locate(list(decisions.latest))
+    current = review.entries[COLUMNS].sort_index()["current"]
+    if not np.array_equal(current, probbase.values.ravel()):
+        raise InputError("Its results are not those of its probbase.")
+    return Project(review, decisions)
+
+
+def _probbase_json(probbase: Probbase) -> dict[str, Any]:
+    """The file's cells and how they were read, so that exports keep the original layout."""
+    layout = layout_of(probbase)
+    return {
+        "name": probbase.name,
+        "cells": layout.cells.tolist(),
+        "header_row": layout.header_row,
+        "delimiter": layout.delimiter,
+        "grade_scale": probbase.scale.name if probbase.scale else None,
+        "percent": layout.percent,
+        "transposed": layout.transposed,
+        "values": probbase.values.tolist(),
+        "cause_labels": probbase.cause_labels,
+    }
+
+
+def _probbase_from(saved: dict[str, Any]) -> Probbase:
+    table = from_rows(str(saved["name"]), saved["cells"], EXPECTATION, saved["header_row"])
+    table = replace(table, delimiter=saved["delimiter"])
+    probbase = parse_probbase(table, saved["grade_scale"], saved["percent"], saved["transposed"])
+    return replace(probbase, values=saved["values"], cause_labels=saved["cause_labels"])
+
+
+def _settings_json(settings: Settings) -> dict[str, Any]:
+    saved = {item.name: getattr(settings, item.name) for item in fields(settings)}
+    if fractions := settings.fractions:
+        saved["fractions"] = vars(fractions) | {"values": fractions.values.tolist()}
+    return saved | {
+        "algorithm": settings.algorithm if isinstance(settings.algorithm, str) else None,
+        "blocks": asdict(settings.blocks) if settings.blocks else None,
+        "fixed": [[*entry, value] for entry, value in settings.fixed.items()],
+    }
+
+
+def _settings_from(saved: dict[str, Any]) -> Settings:
+    return Settings(
+        **saved
+        | {
+            "algorithm": saved["algorithm"] or _unsaved_algorithm,
+            "fractions": CauseFractions(**saved["fractions"]) if saved["fractions"] else None,
+            "blocks": Blocks(**saved["blocks"]) if saved["blocks"] else None,
+            "fixed": {(question, cause): value for question, cause, value in saved["fixed"]},
+        }
+    )
+
+
+def _unsaved_algorithm(answers: np.ndarray, q: np.ndarray) -> np.ndarray:
+    raise InputError(
+        "A project file cannot hold your own algorithm. Pass it again, or choose a built-in one."
+    )

@@ -1,0 +1,1 @@
+"""Simulated interviews, planted errors and the studies built on them."""
