@@ -28,7 +28,9 @@ def interviews(truth: vacore.Probbase, rng: np.random.Generator) -> pd.DataFrame
     answers = drawn.answers.copy()
     for k, conditions in exclusions(truth).items():  # no pregnant men
         for condition in conditions:
-            answers[(answers[:, condition.question] == condition.answer) & (answers[:, k] == YES), k] = NO
+            answers[
+                (answers[:, condition.question] == condition.answer) & (answers[:, k] == YES), k
+            ] = NO
     answers[(rng.random(answers.shape) < LOST) & ~demographic(truth)] = MISSING
     extras = {
         "site": rng.choice(["Coast", "Highlands", "Town"], DEATHS),
@@ -44,8 +46,12 @@ def errors(truth: vacore.Probbase, rng: np.random.Generator) -> pd.DataFrame:
         j = rng.integers(len(truth.causes))
         right = truth.values[k, j]
         wrong = rng.choice([value for value in (0.02, 0.2, 0.5, 0.8) if abs(value - right) >= 0.25])
-        rows.append((truth.questions[k], truth.causes[j], right, wrong, *FIFTEEN.letters([right, wrong])))
-    return pd.DataFrame(rows, columns=["question", "cause", "true", "planted", "true_grade", "planted_grade"])
+        rows.append(
+            (truth.questions[k], truth.causes[j], right, wrong, *FIFTEEN.letters([right, wrong]))
+        )
+    return pd.DataFrame(
+        rows, columns=["question", "cause", "true", "planted", "true_grade", "planted_grade"]
+    )
 
 
 def example_files() -> dict[str, str]:

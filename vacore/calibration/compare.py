@@ -10,7 +10,7 @@ from vacore.algorithms.base import Algorithm, PosteriorFunction
 from vacore.calibration.review import study_warnings
 from vacore.calibration.settings import Settings
 from vacore.calibration.study import Study, prepare
-from vacore.errors import InputError, require_choice, some
+from vacore.errors import InputError, quote, require_choice, some
 from vacore.model import Interviews, Probbase, clamp
 from vacore.model.names import among, positions
 from vacore.objectives import OBJECTIVES, THE_FIVE, Sample
@@ -203,6 +203,7 @@ def _aligned(first: Probbase, other: Probbase) -> np.ndarray:
 
 
 def _overall(name: str, baseline: str, rows: pd.DataFrame) -> str:
+    name, baseline = quote(name), quote(baseline)
     # Coherence is mostly noise at any real size, so it has no vote.
     votes = rows.loc[rows["objective"] != "coherence", "verdict"]
     better, worse = (votes == "fits better").sum(), (votes == "fits worse").sum()

@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from vacore.calibration.groups import defining_questions
 from vacore.calibration.study import Study
 from vacore.model.demography import structural
+from vacore.model.names import key
 
 SURE = 0.9999  # above this, differences of chance mean nothing and impact decides
 COLUMNS = [
@@ -15,6 +17,18 @@ COLUMNS = [
 ]  # fmt: skip
 
 
+def partial_coverage(study: Study) -> dict[str, list[int]]:
+    """The age or sex questions, if some groups are absent: then they describe the sampling."""
+    absent = {f.name for f in study.faults if f.set_aside and f.kind in ("never yes", "always yes")}
+    found = {}
+    for by in ("age", "sex"):
+        rows = list(defining_questions(study.probbase, by))
+        filtered = by in map(key, study.settings.only)
+        if rows and (filtered or absent & {study.probbase.questions[k] for k in rows}):
+            found[by] = rows
+    return found
+
+
 def exemptions(study: Study) -> np.ndarray:
     """Why an entry is not reviewed at all, over the whole probbase; empty where it is."""
     probbase = study.probbase
@@ -22,6 +36,8 @@ def exemptions(study: Study) -> np.ndarray:
     reasons[study.rows] = "cause left out, or its fraction is 0"
     reasons[np.ix_(study.rows, study.columns)] = ""
     reasons[(reasons == "") & structural(probbase)] = "structural: age or sex rules the cause out"
+    for by, rows in partial_coverage(study).items():
+        reasons[rows] = f"the interviews cover only some {by} groups"
     aside = [fault for fault in study.faults if fault.set_aside]
     for fault in aside:
         if fault.about == "cause":

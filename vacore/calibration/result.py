@@ -42,6 +42,6 @@ class Review:
 def fault_table(faults: tuple[Fault, ...] | list[Fault]) -> pd.DataFrame:
     columns = ["kind", "about", "name", "detail", "set_aside"]
     table = pd.DataFrame(map(asdict, faults), columns=columns)
-    # The many unasked questions of a short questionnaire come last.
-    order = np.lexsort((~table["set_aside"].astype(bool), table["kind"] == "never asked"))
+    # A rare kind of fault is news; the many unasked questions of a short questionnaire are not.
+    order = np.lexsort((table["kind"], table.groupby("kind")["kind"].transform("size")))
     return table.iloc[order].reset_index(drop=True)

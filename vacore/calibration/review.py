@@ -10,7 +10,7 @@ import pandas as pd
 from vacore.calibration.attribution import Counts, shifted
 from vacore.calibration.belief import ANGLES
 from vacore.calibration.blocks import block_warnings
-from vacore.calibration.entries import entry_table, exemptions
+from vacore.calibration.entries import entry_table, exemptions, partial_coverage
 from vacore.calibration.evidence import Evidence, probability, weigh
 from vacore.calibration.fractions import fraction_table, fraction_warnings, other_fractions
 from vacore.calibration.impact import impact
@@ -107,7 +107,11 @@ def review_study(study: Study, progress: Progress = silent) -> Review:
 
 
 def study_warnings(study: Study) -> list[str]:
-    return [*fraction_warnings(study), *block_warnings(study.blocks, len(study.columns))]
+    coverage = [
+        f"The interviews cover only some {by} groups, so the findings hold for those alone."
+        for by in partial_coverage(study)
+    ]
+    return [*fraction_warnings(study), *coverage, *block_warnings(study.blocks, len(study.columns))]
 
 
 def require_blocks(study: Study, objective: str) -> None:

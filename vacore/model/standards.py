@@ -35,7 +35,30 @@ WHO2022 = Standard("2022", TEN, _AGES, ("i019b", "i019c"), ("i058a", "i446o"), *
 AGE_NAMES = ("65+", "50-64", "15-49", "5-14", "1-4", "1-11 months", "newborn")
 
 # Entries of these 2016 questions give the probability of No, even in a table with no `subst`.
-REFER_TO_NO_2016 = ["i104o", "i109o", "i110o", "i271o", "i272o", "i330o", "i337a", "i342o", "i355a", "i356o", "i360a", "i362o", "i367a", "i376o", "i387o", "i391o", "i393o", "i408o", "i428o", "i450o", "i451o", "i458o"]
+REFER_TO_NO_2016 = [
+    "i104o",
+    "i109o",
+    "i110o",
+    "i271o",
+    "i272o",
+    "i330o",
+    "i337a",
+    "i342o",
+    "i355a",
+    "i356o",
+    "i360a",
+    "i362o",
+    "i367a",
+    "i376o",
+    "i387o",
+    "i391o",
+    "i393o",
+    "i408o",
+    "i428o",
+    "i450o",
+    "i451o",
+    "i458o",
+]
 
 _ONLY_2016 = {"i004b", "i019a", "i090o", "i108a", "i152o", "i168o", "i187o", "i450o", "i459o"}
 _ONLY_2022 = {"i019c", "i058a", "i058b", "i077a", "i088a", "i097o", "i120c", "i446o", "i482o"}

@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 
 from vacore.calibration.result import Review
 from vacore.model import Probbase
+from vacore.report.wording import brief
 
 BLUE, ORANGE, GREY = "#0072B2", "#E69F00", "#8C8C8C"
 PALETTE = [BLUE, ORANGE, "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#B8A900", GREY]
@@ -35,14 +36,14 @@ def _ticks(names: Iterable[str], most: int) -> dict[str, object]:
 
 def _figure(traces: list[object], height: int, **layout: object) -> go.Figure:
     legend = {"orientation": "h", "y": 1, "yanchor": "bottom", "x": 0}
-    margin = {"l": 10, "r": 10, "t": 30, "b": 10}
+    margin = {"l": 10, "r": 10, "t": 10, "b": 10}
     return go.Figure(traces, {"height": height, "margin": margin, "legend": legend} | layout)
 
 
 def change_heatmap(probbase: Probbase, entries: pd.DataFrame) -> go.Figure:
     """Suggested changes for the questions and causes among these entries; flags are dotted.
 
-    A heatmap cannot be clicked, so markers on top carry each entry's index.
+    A heatmap cannot be clicked, so there is a marker on top for each entry, in their order.
     """
     k, j = np.divmod(entries.index.to_numpy(), len(probbase.causes))
     (y, rows), (columns, x) = pd.factorize(k), np.unique(j, return_inverse=True)
@@ -91,7 +92,6 @@ def change_heatmap(probbase: Probbase, entries: pd.DataFrame) -> go.Figure:
             y=y,
             mode="markers",
             marker=dots,
-            customdata=entries.index.tolist(),
             hovertext=hover,
             hoverinfo="text",
             showlegend=False,
@@ -107,7 +107,7 @@ def change_heatmap(probbase: Probbase, entries: pd.DataFrame) -> go.Figure:
             "range": [-0.5, len(columns) - 0.5],
             "fixedrange": True,
         },
-        yaxis=_ticks((probbase.question_labels[k] for k in rows), 32)
+        yaxis=_ticks(brief(entries["question_text"].groupby(y).first()), 38)
         | {"range": [len(rows) - 0.5, -0.5], "fixedrange": True},
         hoverdistance=-1,
     )
@@ -135,7 +135,7 @@ def expected_and_observed(entry: pd.Series) -> go.Figure:
         if max(x) >= 0.5
     ]
     figure = _figure(
-        traces, 170, barmode="stack", xaxis={"title": "Deaths"}, yaxis={"autorange": "reversed"}
+        traces, 150, barmode="stack", xaxis={"title": "Deaths"}, yaxis={"autorange": "reversed"}
     )
     return figure.update_layout(legend_traceorder="normal")
 
@@ -175,6 +175,9 @@ def across_causes(review: Review, entry: pd.Series, most: int = 12) -> go.Figure
     row = review.entries[review.entries["question"] == entry["question"]].drop(entry.name)
     row = review.entries.loc[[entry.name, *row.nlargest(most - 1, "deaths").index]]
     y = list(range(len(row)))
+    row.loc[row["high"] - row["low"] == 1, ["low", "high", "suggested"]] = (
+        np.nan
+    )  # nothing is known
     spread = {
         "array": row["high"] - row["suggested"],
         "arrayminus": row["suggested"] - row["low"],

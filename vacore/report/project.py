@@ -51,6 +51,9 @@ def project_bytes(project: Project, packed_review: bytes | None = None) -> bytes
     with zipfile.ZipFile(out, "a", zipfile.ZIP_DEFLATED) as archive:
         steps = [[asdict(decision) for decision in step] for step in project.decisions.steps]
         archive.writestr("decisions.json", json.dumps(steps))
+        # So that a list of saved projects need not open them.
+        count = len(project.decisions.latest)
+        archive.comment = f"{project.review.probbase.name[:200]}, {count:,} decided".encode()
     return out.getvalue()
 
 

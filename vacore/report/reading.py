@@ -5,7 +5,7 @@ import numpy as np
 from vacore.errors import some
 from vacore.io.export import layout_of
 from vacore.model import Interviews, Probbase
-from vacore.model.matching import match_questions
+from vacore.model.names import positions
 
 
 def describe_probbase(probbase: Probbase) -> list[str]:
@@ -33,7 +33,7 @@ def describe_interviews(interviews: Interviews, probbase: Probbase | None) -> li
     ]
     unused = list(interviews.extras)
     if probbase:
-        found = match_questions(probbase, interviews)
+        found = positions(probbase.questions, interviews.questions)
         told.append(f"They have {(found >= 0).sum():,} of the probbase's {len(found):,} questions.")
         if (found < 0).any():
             told.append(f"Absent, and so missing: {some(np.array(probbase.questions)[found < 0])}.")

@@ -1,11 +1,14 @@
 """Findings in plain sentences. These are plain text: whoever shows them escapes them."""
 
+import re
+
 import pandas as pd
 
 from vacore.calibration.result import Review
 from vacore.calibration.settings import GAPS, METHODS
 from vacore.model import Probbase
 
+DECIDED = {"accept": "accepted", "edit": "edited", "reject": "rejected", "defer": "deferred"}
 LIMITS = (
     "No cause labels were used. An error that also changes which deaths look like a cause, such "
     "as two causes with their columns swapped, cannot be seen without them.",
@@ -13,6 +16,13 @@ LIMITS = (
     "was asked or coded here, and it need not hold for another population.",
     "Inconclusive is not a clean bill of health: rare causes need very many interviews.",
     "A better probbase has so far raised top-cause accuracy by only a few points.",
+)
+
+
+_OPENING = re.compile(
+    r"^(during the (final )?illness( that led to death)?,? )?"
+    r"((did|was) (\(s\)he|s\(he\)|s/he|she) (have )?(any |an? )?|(did|was) the (?=baby))?",
+    re.IGNORECASE,
 )
 
 
@@ -29,6 +39,17 @@ def graded(value: float, probbase: Probbase) -> str:
 
 def named(label: str, code: str) -> str:
     return label if label == code else f"{label} [{code}]"
+
+
+def brief(labels: pd.Series) -> pd.Series:
+    """Questions without the openings that many share, for narrow columns."""
+    short = {label: _OPENING.sub("", label) or label for label in labels.unique()}
+    return labels.map(
+        {
+            label: text if text == label else text[0].upper() + text[1:]
+            for label, text in short.items()
+        }
+    )
 
 
 def finding(entry: pd.Series, probbase: Probbase) -> str:
@@ -86,7 +107,7 @@ def headline(review: Review) -> str:
     )
     if flagged and (false := review.expected_false_flags) is not None:
         number = "Fewer than 1" if false < 0.95 else f"About {false:,.0f}"
-        told += f" {number} of the flags should be false; on real deaths allow for a few more."
+        told += f" {number} of the flags should be false; on real deaths, expect more."
     return told
 
 

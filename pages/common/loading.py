@@ -1,0 +1,87 @@
+"""Taking in a probbase, interviews or a project. A refusal leaves what was loaded as it was."""
+
+import threading
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import vacore
+from pages.common.autosave import Saved
+from pages.common.state import Reading, Workspace
+from vacore.io.source import Source, Upload
+from vacore.model.matching import match_questions
+
+EXAMPLE = Path(__file__).resolve().parents[2] / "sample_data"
+EXAMPLE_PREFIX = "example "
+_ONE_AT_A_TIME = threading.Lock()  # across visitors: reading takes several times the file's size
+
+
+def _example(name: str) -> Reading:
+    return Reading(Upload(EXAMPLE_PREFIX + name, (EXAMPLE / name).read_bytes()))
+
+
+def load_example(space: Workspace) -> None:
+    load(
+        space, probbase=_example("probbase_with_errors.csv"), interviews=_example("interviews.csv")
+    )
+
+
+def load(space: Workspace, **offered: Reading) -> None:
+    """Offer a `probbase`, `interviews` or both.
+
+    A file that was refused for not matching the other is tried again beside a new partner, so
+    that a pair can be replaced one file at a time.
+    """
+    waiting = {role: reading for role, (reading, _) in space.refused.items() if role not in offered}
+    if waiting:
+        with suppress(vacore.InputError):
+            _adopt(space, waiting | offered)
+            return
+    try:
+        _adopt(space, offered)
+    except vacore.InputError as error:
+        space.refused |= {role: (reading, error) for role, reading in offered.items()}
+        space.generation += 1
+
+
+def _adopt(space: Workspace, offered: dict[str, Reading]) -> None:
+    probbase, interviews = space.probbase, space.interviews
+    with _ONE_AT_A_TIME:
+        if reading := offered.get("interviews"):
+            interviews = vacore.read_interviews(reading.upload, **reading.options)
+        # New interviews may show that a plain table is the other way round.
+        if reading := offered.get("probbase") or space.readings.get("probbase"):
+            options = dict(reading.options)
+            names = options.pop("causetext", None)
+            asked = interviews.questions if interviews else ()
+            probbase = vacore.read_probbase(reading.upload, asked=asked, **options)
+            if names:
+                probbase = probbase.with_cause_names(vacore.read_cause_names(names))
+    if probbase and interviews:
+        match_questions(probbase, interviews)
+    space.use(probbase, interviews)
+    space.readings |= offered
+    for role in offered:
+        space.refused.pop(role, None)
+
+
+def reread(space: Workspace, role: str, reading: Reading, **options: Any) -> None:
+    load(space, **{role: Reading(reading.upload, reading.options | options)})
+
+
+def open_project(space: Workspace, source: Source) -> None:
+    with _ONE_AT_A_TIME:
+        project = vacore.open_project(source)
+    space.restore(project)
+    if space.interviews is None:
+        example = _example("interviews.csv")
+        if project.was_made_from(interviews := vacore.read_interviews(example.upload)):
+            space.interviews, space.readings["interviews"] = interviews, example
+
+
+def resume(space: Workspace, saved: Saved) -> None:
+    """Carry on in a new file. A tab that still has the old one open will write it again."""
+    open_project(space, saved.path)
+    space.save()
+    if not space.desk.problem:
+        saved.path.unlink(missing_ok=True)

@@ -1,0 +1,72 @@
+"""Picking earlier work up again, and saying whether present work is safe."""
+
+import streamlit as st
+
+import vacore
+from pages.common import loading
+from pages.common.autosave import is_local, saved_work
+from pages.common.navigation import page
+from pages.common.state import Workspace
+from pages.common.widgets import alert, as_upload
+
+
+def offer_resume(space: Workspace) -> None:
+    own = {desk.autosave.path for desk in space.desks.values()}
+    found = [saved for saved in saved_work() if saved.path not in own] if is_local() else []
+    if not found:
+        return
+    with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
+        saved = st.selectbox(
+            "Decisions saved on this computer", found, format_func=lambda s: s.description
+        )
+        resume = st.button("Resume", type="primary")
+        with st.popover("Delete"):
+            st.button("Delete these decisions for good", on_click=saved.path.unlink, args=(True,))
+    if resume:
+        try:
+            loading.resume(space, saved)
+            st.switch_page(page("review"))
+        except vacore.InputError as error:
+            alert("error", str(error))
+
+
+def offer_project(space: Workspace) -> None:
+    if file := st.file_uploader("Project file", key=space.key("project")):
+        try:
+            loading.open_project(space, as_upload(file))
+            st.switch_page(page("review"))
+        except vacore.InputError as error:
+            alert("error", str(error))
+
+
+def warn_of_other_interviews(space: Workspace) -> bool:
+    review, interviews = space.desk.review, space.interviews
+    if (
+        review
+        and interviews
+        and space.desk.restored
+        and interviews.digest != review.interviews_digest
+    ):
+        alert(
+            "warning",
+            f"The attached interviews, {interviews.name}, differ from those that this project was "
+            f"made from, {review.interviews_name}, or are read differently.",
+        )
+        return True
+    return False
+
+
+def show_safety(space: Workspace) -> None:
+    desk = space.desk
+    if desk.problem:
+        alert("error", f"Your decisions are not being saved. {desk.problem}")
+    if desk.decisions != desk.kept:
+        st.caption(
+            ":orange[**Unsaved decisions.**] Download the project file on the Results page to keep them."
+        )
+    elif desk.decisions.steps:
+        st.caption(
+            "Decisions are saved on this computer."
+            if is_local()
+            else "Your project file has every decision."
+        )

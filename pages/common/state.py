@@ -1,0 +1,109 @@
+"""Everything that one visitor has loaded, chosen and decided."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from pages.common.autosave import Autosave, is_local
+from pages.common.jobs import Job
+from vacore import Decisions, InputError, Interviews, Probbase, Project, Review, Settings
+from vacore.digests import digest
+from vacore.io.source import Upload
+
+
+@dataclass
+class Desk:
+    """The work on one probbase. It is kept when another is loaded, so that nothing is lost."""
+
+    review: Review | None = None
+    decisions: Decisions = field(default_factory=Decisions)
+    autosave: Autosave = field(default_factory=Autosave)
+    kept: Decisions = field(default_factory=Decisions)  # as last saved or downloaded
+    problem: str = ""  # why the last save failed
+    restored: bool = False  # the review came from a file and has not been run since
+    selected: int | None = None  # index in the review's entries
+
+
+@dataclass(frozen=True)
+class Reading:
+    """An uploaded file, and the options that it is read with."""
+
+    upload: Upload
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Workspace:
+    probbase: Probbase | None = None
+    interviews: Interviews | None = None
+    readings: dict[str, Reading] = field(default_factory=dict)
+    refused: dict[str, tuple[Reading, InputError]] = field(default_factory=dict)
+    settings: Settings = field(default_factory=Settings)
+    desks: dict[str, Desk] = field(default_factory=dict)
+    jobs: dict[str, dict[str, Job]] = field(default_factory=dict)
+    rivals: dict[str, Probbase] = field(default_factory=dict)  # for the Compare page
+    page: str = ""
+    # Part of widgets' keys, and raised to make them show the workspace's values afresh.
+    generation: int = 0
+
+    @property
+    def desk(self) -> Desk:
+        probbase = self.probbase
+        name = digest(probbase.questions, probbase.causes, probbase.values) if probbase else ""
+        return self.desks.setdefault(name, Desk())
+
+    def key(self, name: str) -> str:
+        return f"{name}-{self.generation}"
+
+    def choose(self, **settings: Any) -> None:
+        self.settings = replace(self.settings, **settings)
+
+    def use(self, probbase: Probbase | None, interviews: Interviews | None) -> None:
+        """Take new inputs, and drop the settings that name things they may not have."""
+        old, desk = self.probbase, self.desk
+        if interviews is not self.interviews and self.interviews is not None:
+            self.choose(only={}, strata=None)
+        self.probbase, self.interviews = probbase, interviews
+        if not (old and probbase) or (old.questions, old.causes) != (
+            probbase.questions,
+            probbase.causes,
+        ):
+            self.settings = Settings()
+        elif desk is not self.desk:
+            self.choose(fixed={})
+        self.generation += 1
+
+    def restore(self, project: Project) -> None:
+        self.probbase, self.settings = project.review.probbase, project.review.settings
+        self.readings.pop("probbase", None)
+        self.refused.clear()
+        desk = self.desk
+        desk.review, desk.restored, desk.selected = project.review, True, None
+        # Decisions already made here stay in the history, and in their own saved file.
+        earlier = () if desk.decisions == project.decisions else desk.decisions.steps
+        desk.decisions, desk.kept = (
+            Decisions((*earlier, *project.decisions.steps)),
+            project.decisions,
+        )
+        desk.autosave = Autosave()
+        self.generation += 1
+
+    def record(self, decisions: Decisions) -> None:
+        self.desk.decisions = decisions
+        self.save()
+
+    def save(self) -> None:
+        desk = self.desk
+        if desk.review and is_local() and (desk.decisions.steps or desk.kept.steps):
+            try:
+                desk.autosave.save(Project(desk.review, desk.decisions))
+                desk.kept, desk.problem = desk.decisions, ""
+            except InputError as error:
+                desk.problem = str(error)
+
+
+def workspace() -> Workspace:
+    if "workspace" not in st.session_state:
+        st.session_state["workspace"] = Workspace()
+    return st.session_state["workspace"]

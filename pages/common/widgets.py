@@ -1,0 +1,77 @@
+"""Small shared widgets. Streamlit runs Markdown in most places, so users' text goes through here."""
+
+import re
+from collections.abc import Callable, Iterable
+from pathlib import PurePath
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from vacore.digests import digest
+from vacore.io.source import Upload
+from vacore.io.writing import csv_bytes
+
+# Links, emoji codes and arrows would still be transformed after escaping.
+_RISKY = re.compile(r"[^\w .,;:'()%+=?/-]|www\.|:\S|\s--\s")
+_HEADINGS = {
+    "error": "This cannot be used:",
+    "warning": "Take care:",
+    "info": "Note:",
+    "success": "Done:",
+}
+CHART = {"displayModeBar": False}
+
+
+def alert(kind: str, text: str) -> None:
+    """An error, warning, info or success box whose text appears literally."""
+    if _RISKY.search(text):
+        getattr(st, kind)(_HEADINGS[kind])
+        st.text(text)
+    else:
+        getattr(st, kind)(re.sub(r"([_.+()=-])", r"\\\1", text))
+
+
+def warnings(texts: Iterable[str]) -> None:
+    for text in texts:
+        alert("warning", text)
+
+
+def chart(figure: go.Figure, key: str | None = None) -> None:
+    st.plotly_chart(figure, config=CHART, key=key)
+
+
+def share_column(title: str, help: str | None = None) -> Any:
+    return st.column_config.NumberColumn(title, format="percent", step=0.001, help=help)
+
+
+def table(frame: pd.DataFrame, columns: dict[str, Any], **options: Any) -> Any:
+    """The named columns, in order, each with a title or a column configuration."""
+    return st.dataframe(
+        frame[list(columns)], column_config=columns, hide_index=True, placeholder="", **options
+    )
+
+
+def stamped(name: str, inputs: object) -> str:
+    """A file name with a digest of its inputs; otherwise Streamlit may serve a stale file."""
+    path = PurePath(name)
+    return f"{path.stem}-{digest(inputs)[:10]}{path.suffix}"
+
+
+def download(
+    label: str, name: str, inputs: object, make: Callable[[], bytes], **options: Any
+) -> None:
+    """`make` runs on a click, off the page's thread, so it must not touch the workspace."""
+    options = {"on_click": "ignore", "icon": ":material/download:"} | options
+    st.download_button(label, make, stamped(name, inputs), key=f"download {label}", **options)
+
+
+def download_table(label: str, name: str, frame: pd.DataFrame) -> None:
+    contents = pd.util.hash_pandas_object(frame, index=False).to_numpy()
+    download(label, name, contents, lambda: csv_bytes(frame, 10))
+
+
+def as_upload(file: UploadedFile) -> Upload:
+    return Upload(file.name, file.getvalue())
