@@ -1,6 +1,7 @@
 """Which of these probbases fits my deaths, and what should its unknown entries be?"""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -10,6 +11,7 @@ from pages.common.computed import require_inputs
 from pages.common.navigation import enter
 from pages.common.running import compute
 from pages.common.widgets import (
+    KEPT,
     alert,
     as_upload,
     download,
@@ -39,11 +41,14 @@ def choose_candidates() -> dict[str, vacore.Candidate]:
                 try:
                     rival = vacore.read_probbase(as_upload(file), asked=interviews.questions)
                 except vacore.AmbiguousInputError as error:
-                    choice = st.selectbox("Read it as", error.choices, None, error.choices.get)
+                    choice = st.selectbox(
+                        "Read it as", error.choices, None, error.choices.__getitem__
+                    )
                     if choice is None:
                         raise
+                    answer: dict[str, Any] = {error.option: choice}
                     rival = vacore.read_probbase(
-                        as_upload(file), asked=interviews.questions, **{error.option: choice}
+                        as_upload(file), asked=interviews.questions, **answer
                     )
                 space.rivals[f"{len(space.rivals) + 2}. {file.name}"] = rival
                 space.generation += 1
@@ -84,7 +89,8 @@ def comparison() -> None:
             alert("info", verdict)
         if "With my decisions" in candidates:
             st.caption(
-                "Your decisions drew on these same interviews, which flatters them. The Results page tests them fairly."
+                "Your decisions drew on these same interviews, which flatters them. The Results "
+                "page tests them fairly."
             )
         warnings(result.warnings)
         number = partial(st.column_config.NumberColumn, format="%.3g")
@@ -106,7 +112,8 @@ def comparison() -> None:
         )
         st.subheader("Rank among perturbed copies of itself")
         st.caption(
-            f"Each copy has noise on 20 entries. Of {result.ranks['out_of'].max()}, a middling rank shows a table to be far off. A rank near 1 does not show it to be right."
+            f"Each copy has noise on 20 entries. Of {result.ranks['out_of'].max()}, a middling "
+            "rank shows a table to be far off. A rank near 1 does not show it to be right."
         )
         ranks = result.ranks.pivot(
             index="candidate", columns="objective", values="rank"
@@ -139,7 +146,8 @@ def comparison() -> None:
 
 def recovery() -> None:
     st.caption(
-        f"Mark entries here, or with ? in the file ({np.isnan(probbase.values).sum():,} are). A question that only the interviews have becomes a new row."
+        f"Mark entries here, or with ? in the file ({np.isnan(probbase.values).sum():,} are). A "
+        "question that only the interviews have becomes a new row."
     )
     titles = dict(
         zip(
@@ -154,13 +162,13 @@ def recovery() -> None:
             ~among(interviews.questions, probbase.questions)
         ].tolist()
     }
-    columns, kept = st.columns([3, 3, 2]), {"persist_state": "session"}
+    columns = st.columns([3, 3, 2])
     questions = columns[0].multiselect(
         "Unknown questions",
         titles,
         format_func=titles.__getitem__,
         key=f"unknown rows {probbase.digest}",
-        **kept,
+        **KEPT,
     )
     labels = dict(zip(probbase.causes, probbase.cause_labels, strict=True))
     causes = columns[1].multiselect(
@@ -169,7 +177,7 @@ def recovery() -> None:
         format_func=labels.__getitem__,
         placeholder="All causes",
         key=f"unknown causes {probbase.digest}",
-        **kept,
+        **KEPT,
     )
     objective = columns[2].selectbox(
         "Objective",
@@ -177,7 +185,7 @@ def recovery() -> None:
         list(TITLES).index("imputation"),
         TITLES.__getitem__,
         key="objective",
-        **kept,
+        **KEPT,
     )
     partly = [question for question in questions if causes and question in probbase.questions]
     marked = vacore.mark_unknown(

@@ -14,14 +14,16 @@ space = enter()
 st.title("Probbase Review")
 with st.container(horizontal=True, vertical_alignment="center"):
     st.markdown(
-        "Find the wrong entries of a verbal-autopsy probbase from interviews that have no cause labels."
+        "Find the wrong entries of a verbal-autopsy probbase from interviews that have no cause "
+        "labels."
     )
     st.button(
         "Load the example",
         on_click=loading.load_example,
         args=(space,),
         type="secondary" if space.probbase else "primary",
-        help="A model-written table with 25 planted errors, and simulated interviews. Not for assigning real causes.",
+        help="A model-written table with 25 planted errors, and simulated interviews. Not for "
+        "assigning real causes.",
     )
     with st.popover("Open a project"):
         offer_project(space)
@@ -46,7 +48,8 @@ if study:
     st.subheader("Deaths")
     reasons = "".join(f"\n    {count:,}: {reason}" for reason, count in account.left_out.items())
     st.text(
-        f"{account.read:,} rows read = {account.used:,} used + {account.read - account.used:,} left out{reasons}"
+        f"{account.read:,} rows read = {account.used:,} used + {account.read - account.used:,} "
+        f"left out{reasons}"
     )
     if account.left_out:
         download_table("Rows left out", "left-out.csv", study.cohort.left_out)
@@ -57,7 +60,8 @@ if faults.empty:
     st.text("None was found.")
 else:
     st.caption(
-        "What is set aside raises no flags and plays no part in sharing the deaths out among causes."
+        "What is set aside raises no flags and plays no part in sharing the deaths out among "
+        "causes."
     )
     kinds = faults["kind"].value_counts(sort=False)
     st.text("; ".join(f"{kind}: {count}" for kind, count in kinds.items()).capitalize() + ".")

@@ -6,7 +6,7 @@ import vacore
 from pages.common.loading import EXAMPLE
 from pages.common.navigation import enter
 from pages.common.running import compute
-from pages.common.widgets import chart, download_table, share_column, table
+from pages.common.widgets import KEPT, chart, download_table, share_column, table
 from vacore.algorithms.registry import ALGORITHMS
 from vacore.objectives import OBJECTIVES
 from vacore.progress import Progress
@@ -16,7 +16,7 @@ from vacore.simulation.planting import ERROR_KINDS
 
 space = enter()
 st.title("Demo")
-KEPT = {"persist_state": "session"}
+
 TITLES = {name: kind.title for name, kind in OBJECTIVES.items()}
 with st.container(horizontal=True, vertical_alignment="center", gap="large"):
     modes = ["Plant errors and find them", "The paper's experiments"]
@@ -55,7 +55,9 @@ def world() -> vacore.World:
 
 def planting() -> None:
     st.caption(
-        "Interviews are simulated from a known table, and the review is handed a copy with errors. Vary the number of interviews to see how many you need; real ones are messier, so allow for more."
+        "Interviews are simulated from a known table, and the review is handed a copy with "
+        "errors. Vary the number of interviews to see how many you need; real ones are messier, "
+        "so allow for more."
     )
     columns = st.columns([2, 2, 3, 3, 1], gap="medium")
     deaths = columns[0].select_slider(
@@ -90,7 +92,9 @@ def planting() -> None:
         return
     best = demo.summary.iloc[0]
     st.success(
-        f"With {deaths:,} interviews the recommended review flagged {best['found']} of the {len(demo.planted)} entries that are off by over 0.1, and raised {best['false_flags']} false flags."
+        f"With {deaths:,} interviews the recommended review flagged {best['found']} of the "
+        f"{len(demo.planted)} entries that are off by over 0.1, and raised {best['false_flags']} "
+        "false flags."
     )
     scores = {
         name: st.column_config.NumberColumn(title, format="%.2f")
@@ -125,7 +129,9 @@ def planting() -> None:
 
 def experiments() -> None:
     st.caption(
-        "Distinguish: does the true table beat wrong ones? Recover: how well are unknown entries fitted? Search: are noisy entries found? Large studies belong on the command line: vacore experiment."
+        "Distinguish: does the true table beat wrong ones? Recover: how well are unknown entries "
+        "fitted? Search: are noisy entries found? Large studies belong on the command line: "
+        "vacore experiment."
     )
     first, second = st.columns(3), st.columns(3)
     blocks = {True: "Independent", False: "Dependent"}

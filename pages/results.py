@@ -37,7 +37,10 @@ if stays_graded(probbase, numeric=False):
 after = vacore.corrected(probbase, decisions, numeric)
 log = decisions.log(probbase, after)
 changed = int((log["old"] != log["value"]).sum())
-told = f"Entries decided: {len(log):,}. Changed in the export: {changed:,}. Every other entry keeps its value."
+told = (
+    f"Entries decided: {len(log):,}. Changed in the export: {changed:,}. Every other entry keeps "
+    "its value."
+)
 if unmoved := len(decisions.changes) - changed:
     told += f" {unmoved:,} decided values round to the grade that the entry already had."
 st.text(told)
@@ -77,11 +80,12 @@ else:
             persist_state="session",
             help="Used for accuracy only. It never enters the review.",
         )
+    inputs = (review, interviews, decisions)
     outcome = compute(
         "Testing the changes",
         (review_identity(review), interviews, decisions.latest, numeric, reference),
         lambda progress: vacore.assess(
-            review, interviews, decisions, numeric=numeric, reference=reference, progress=progress
+            *inputs, numeric=numeric, reference=reference, progress=progress
         ),
     )
 with records:
@@ -95,7 +99,8 @@ if outcome:
     else:
         (st.success if gain.low > 0 else st.warning)(gain.verdict)
         st.caption(
-            "The fall in imputation error. Each fifth of the deaths judges suggestions made from the rest; values that you typed are taken as they are."
+            "The fall in imputation error. Each fifth of the deaths judges suggestions made from "
+            "the rest; values that you typed are taken as they are."
         )
     left, right = st.columns(2, gap="large")
     with left:
@@ -103,7 +108,8 @@ if outcome:
         chart(paired_fractions(outcome.fractions, {"before": "Before", "after": "After"}))
     with right:
         st.markdown(
-            f"**{outcome.moves['deaths'].sum():,} of {outcome.deaths:,} deaths change their top cause**"
+            f"**{outcome.moves['deaths'].sum():,} of {outcome.deaths:,} deaths change their top "
+            "cause**"
         )
         table(outcome.moves, {"before": "From", "after": "To", "deaths": "Deaths"}, height=180)
         if outcome.accuracy is not None:

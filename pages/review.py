@@ -31,7 +31,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
         "All entries",
         "entries.csv",
         review_identity(review),
-        partial(csv_bytes, review.entries, 10),
+        partial(csv_bytes, review.entries),
     )
 with st.container():
     if review.settings.method != "recommended":
@@ -73,7 +73,8 @@ with left:
         entry_list.strata(review)
     elif passing.empty:
         st.info(
-            "No entry passes these filters. Under Show, the inconclusive entries say what is lacking."
+            "No entry passes these filters. Under Show, the inconclusive entries say what is "
+            "lacking."
         )
     elif view == "Heatmap":
         entry_list.heatmap(space, review, passing)
@@ -87,8 +88,10 @@ with left:
     if space.interviews and (desk.decisions.steps or space.settings.fixed):
         with st.expander("Review again with decided entries held fixed"):
             st.caption(
-                "Your corrections then help to share the deaths out among causes. Do this once at most: over repeated "
-                "rounds the causes drift towards clusters of related symptoms, and false flags multiply."
+                "Your corrections then help to share the deaths out among causes. Do this once at "
+                "most: over repeated "
+                "rounds the causes drift towards clusters of related symptoms, and false flags "
+                "multiply."
             )
             with st.container(horizontal=True):
                 settled = desk.decisions.settled(review.probbase)

@@ -42,8 +42,8 @@ def interviews(truth: vacore.Probbase, rng: np.random.Generator) -> pd.DataFrame
 def errors(truth: vacore.Probbase, rng: np.random.Generator) -> pd.DataFrame:
     """Slips to another common grade, at least 0.25 away, in questions other than age and sex."""
     rows = []
-    for k in rng.choice(np.flatnonzero(~demographic(truth)), ERRORS, replace=False):
-        j = rng.integers(len(truth.causes))
+    for k in rng.choice(np.flatnonzero(~demographic(truth)), ERRORS, replace=False).tolist():
+        j = int(rng.integers(len(truth.causes)))
         right = truth.values[k, j]
         wrong = rng.choice([value for value in (0.02, 0.2, 0.5, 0.8) if abs(value - right) >= 0.25])
         rows.append(

@@ -98,7 +98,8 @@ def blocks_panel(space: Workspace, study: Study) -> None:
 
     with controls:
         st.caption(
-            "Blocks are groups of questions taken to be independent of one another, given the cause."
+            "Blocks are groups of questions taken to be independent of one another, given the "
+            "cause."
         )
         if given := space.settings.blocks:
             st.text(f"In use: {given.name}.")
@@ -154,7 +155,8 @@ def blocks_panel(space: Workspace, study: Study) -> None:
         warnings(block_warnings(blocks, len(study.columns)))
         sizes = ", ".join(map(str, pd.Series(blocks).value_counts().sort_index()))
         st.caption(
-            f"Correlation between answers, beyond what the causes explain. The boxes are blocks of {sizes} questions; little should show outside them."
+            "Correlation between answers, beyond what the causes explain. The boxes are blocks of "
+            f"{sizes} questions; little should show outside them."
         )
         labels = [study.probbase.question_labels[k] for k in study.rows]
         chart(dependence_heatmap(study.correlation, labels, blocks, study.fine_blocks))

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.common.state import Workspace
-from pages.common.widgets import CHART, download_table, share_column, table
+from pages.common.widgets import CHART, KEPT, download_table, share_column, table
 from vacore import Review
 from vacore.digests import digest
 from vacore.report.figures import change_heatmap
@@ -23,8 +23,7 @@ def filtered(space: Workspace, review: Review) -> pd.DataFrame:
     """The entries that pass the filters, with their decisions, in the chosen order."""
     probbase, entries = review.probbase, review.entries
     columns = st.columns([2, 3, 3, 2])
-    kept = {"persist_state": "session"}
-    status = _SHOWN[columns[0].selectbox("Show", list(_SHOWN), key="show", **kept)]
+    status = _SHOWN[columns[0].selectbox("Show", list(_SHOWN), key="show", **KEPT)]
     if status:
         entries = entries[entries["status"] == status]
     namings = {
@@ -35,10 +34,10 @@ def filtered(space: Workspace, review: Review) -> pd.DataFrame:
         titles = dict(zip(codes, map(named, labels, codes), strict=True))
         key = f"{name} filter {digest(codes)[:8]}"
         if chosen := column.selectbox(
-            name.capitalize(), codes, None, titles.__getitem__, key, placeholder="Any", **kept
+            name.capitalize(), codes, None, titles.__getitem__, key, placeholder="Any", **KEPT
         ):
             entries = entries[entries[name] == chosen]
-    if columns[3].selectbox("Order by", ["Priority", "Impact"], key="order", **kept) == "Impact":
+    if columns[3].selectbox("Order by", ["Priority", "Impact"], key="order", **KEPT) == "Impact":
         entries = entries.sort_values("impact", ascending=False, kind="stable")
     return entries.assign(decision=space.desk.decisions.actions(entries))
 
@@ -117,7 +116,8 @@ def heatmap(space: Workspace, review: Review, entries: pd.DataFrame) -> None:
             starts,
             label_visibility="collapsed",
             format_func=lambda i: (
-                f"Questions {i + 1} to {min(i + _HEATMAP_ROWS, len(questions))} of {len(questions)}, in the list's order"
+                f"Questions {i + 1} to {min(i + _HEATMAP_ROWS, len(questions))} of "
+                f"{len(questions)}, in the list's order"
             ),
         )
     page = review.entries[review.entries["question"].isin(questions[start : start + _HEATMAP_ROWS])]

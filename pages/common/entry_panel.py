@@ -42,7 +42,8 @@ def entry_panel(space: Workspace, review: vacore.Review, listed: pd.DataFrame) -
     entry = review.entries.loc[space.desk.selected]
     with st.container(border=True, gap="xsmall", key="entry"):
         st.text(
-            f"{named(entry['question_text'], entry['question'])}\nin {named(entry['cause_name'], entry['cause'])}"
+            f"{named(entry['question_text'], entry['question'])}\nin "
+            f"{named(entry['cause_name'], entry['cause'])}"
         )
         st.text(finding(entry, review.probbase))
         if made := space.desk.decisions.latest.get((entry["question"], entry["cause"])):

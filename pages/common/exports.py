@@ -123,7 +123,8 @@ def returned_workbook(space: Workspace, review: vacore.Review) -> None:
         )
     if returned.conflicts:
         st.warning(
-            f"On {len(returned.conflicts)} entries it conflicts with your decisions. Yours stand unless you tick a row and take the workbook's."
+            f"On {len(returned.conflicts)} entries it conflicts with your decisions. Yours stand "
+            "unless you tick a row and take the workbook's."
         )
         rows = [
             (*a.entry, a.action, a.value, a.note, b.action, b.value, b.note)

@@ -37,7 +37,11 @@ def _uploader(space: Workspace, role: str, label: str, help: str) -> None:
     alert("warning" if isinstance(error, AmbiguousInputError) else "error", str(error))
     if isinstance(error, AmbiguousInputError):
         choice = st.selectbox(
-            "Read it as", error.choices, None, error.choices.get, key=space.key(f"{role} choice")
+            "Read it as",
+            error.choices,
+            None,
+            error.choices.__getitem__,
+            key=space.key(f"{role} choice"),
         )
         if choice:
             loading.reread(space, role, reading, **{error.option: choice})

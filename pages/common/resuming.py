@@ -62,7 +62,8 @@ def show_safety(space: Workspace) -> None:
         alert("error", f"Your decisions are not being saved. {desk.problem}")
     if desk.decisions != desk.kept:
         st.caption(
-            ":orange[**Unsaved decisions.**] Download the project file on the Results page to keep them."
+            ":orange[**Unsaved decisions.**] Download the project file on the Results page to "
+            "keep them."
         )
     elif desk.decisions.steps:
         st.caption(

@@ -42,7 +42,9 @@ def compute(
         _watch(job)
     elif job.result is None:
         alert("error" if job.error else "info", job.error or f"{title} was stopped.")
-        st.button("Start again", key=f"again {title}", on_click=jobs.pop, args=(key, None))
+        if st.button("Start again", key=f"again {title}"):
+            jobs[key] = Job(key, title, space.page, work)
+            st.rerun()
     return job.result if not job.running else None
 
 

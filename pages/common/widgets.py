@@ -1,4 +1,4 @@
-"""Small shared widgets. Streamlit runs Markdown in most places, so users' text goes through here."""
+"""Shared widgets. Streamlit runs Markdown in most places, so users' text goes through here."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -22,6 +22,7 @@ _HEADINGS = {
     "info": "Note:",
     "success": "Done:",
 }
+KEPT: dict[str, Any] = {"persist_state": "session"}  # for a widget to outlast a page switch
 CHART = {"displayModeBar": False}
 
 
@@ -70,7 +71,7 @@ def download(
 
 def download_table(label: str, name: str, frame: pd.DataFrame) -> None:
     contents = pd.util.hash_pandas_object(frame, index=False).to_numpy()
-    download(label, name, contents, lambda: csv_bytes(frame, 10))
+    download(label, name, contents, lambda: csv_bytes(frame))
 
 
 def as_upload(file: UploadedFile) -> Upload:

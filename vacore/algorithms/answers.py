@@ -5,13 +5,19 @@ from functools import cached_property
 
 import numpy as np
 
-from vacore.model import MISSING, NO, YES
+from vacore.model import NO, YES
 
 CHUNK_ROWS = 2048
+SINGLE_PRECISION_FROM = 20_000  # deaths
 
 
 def row_chunks(n: int) -> Iterator[slice]:
     return (slice(start, start + CHUNK_ROWS) for start in range(0, n, CHUNK_ROWS))
+
+
+def single(values: np.ndarray) -> np.ndarray:
+    """float32, without the tiny numbers whose products would be slow denormals."""
+    return np.where(np.abs(values) < 1e-16, 0, values).astype(np.float32)
 
 
 class Answers:
@@ -20,23 +26,35 @@ class Answers:
     The float views take eight times the memory, so code that must scale works on `chunks`.
     """
 
-    def __init__(self, codes: np.ndarray) -> None:
-        self.codes = codes
+    def __init__(self, codes: np.ndarray, precision: type = np.float64) -> None:
+        self.codes, self.precision = codes, precision
+        self._views: dict[int, np.ndarray] = {}
 
     def __len__(self) -> int:
         return len(self.codes)
 
-    @cached_property
+    def quick(self, rows: slice) -> "Answers":
+        """A chunk. Of many deaths it is multiplied in single precision, at twice the speed."""
+        large = len(self) >= SINGLE_PRECISION_FROM
+        return Answers(self.codes[rows], np.float32 if large else np.float64)
+
+    def rounded(self, factor: np.ndarray) -> np.ndarray:
+        """The other factor of a product, in these answers' precision."""
+        return factor if self.precision is np.float64 else single(factor)
+
+    # Not cached_property: before Python 3.12, its one lock would make threads take turns.
+    def _floats(self, code: int) -> np.ndarray:
+        if code not in self._views:
+            self._views[code] = (self.codes == code).astype(self.precision)
+        return self._views[code]
+
+    @property
     def yes(self) -> np.ndarray:
-        return (self.codes == YES).astype(float)
+        return self._floats(YES)
 
-    @cached_property
+    @property
     def no(self) -> np.ndarray:
-        return (self.codes == NO).astype(float)
-
-    @cached_property
-    def answered(self) -> np.ndarray:
-        return (self.codes != MISSING).astype(float)
+        return self._floats(NO)
 
     @cached_property
     def totals(self) -> tuple[np.ndarray, np.ndarray]:
@@ -52,7 +70,7 @@ class Answers:
         return self if keep.all() else Answers(np.compress(keep, self.codes.T, axis=1).T)
 
     def of_questions(self, keep: np.ndarray) -> "Answers":
-        return self if keep.all() else Answers(self.codes.T[keep].T)
+        return self if keep.all() else Answers(self.codes.T[keep].T, self.precision)
 
 
 def distinct_rows(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

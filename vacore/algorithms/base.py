@@ -1,7 +1,7 @@
 """The interface that every algorithm has."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -18,7 +18,13 @@ class Algorithm(ABC):
     def posterior(
         self, answers: Answers, q: np.ndarray, fractions: np.ndarray, keep: np.ndarray | None = None
     ) -> np.ndarray:
-        """(n, r) from an (s, r) table inside (0, 1), using only the questions in the mask `keep`."""
+        """(n, r) from an (s, r) table inside (0, 1), using the questions in the mask `keep`."""
+
+    def posteriors_without(
+        self, answers: Answers, q: np.ndarray, fractions: np.ndarray, blocks: list[np.ndarray]
+    ) -> Iterator[np.ndarray]:
+        """A posterior with each block left out in turn. The (s,) masks cover every question."""
+        return (self.posterior(answers, q, fractions, ~block) for block in blocks)
 
 
 class LikelihoodAlgorithm(Algorithm):
@@ -45,6 +51,7 @@ def softmax(scores: np.ndarray) -> np.ndarray:
     """Rows scaled to sum to 1, in place. A row with no possible cause stays all zeros."""
     top = scores.max(axis=1, keepdims=True)
     scores -= np.where(np.isfinite(top), top, 0)
+    scores[scores < -200] = -np.inf  # nothing, and its products would be slow denormals
     np.exp(scores, out=scores)
     scores /= np.maximum(scores.sum(axis=1, keepdims=True), 1e-300)
     return scores

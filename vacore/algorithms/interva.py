@@ -53,7 +53,7 @@ def check_answers(probbase: Probbase, literal: np.ndarray) -> int:
                 parent[(own == substantive) & (parent != substantive)] = rule.ask_if.answer
             if rule.only_if:
                 own[(own == substantive) & (literal[:, rule.only_if.question] != YES)] = MISSING
-    return sum(np.count_nonzero(a != b) for a, b in zip(before.T, literal.T, strict=True))
+    return sum(int(np.count_nonzero(a != b)) for a, b in zip(before.T, literal.T, strict=True))
 
 
 def to_substantive(probbase: Probbase, literal: np.ndarray) -> Answers:

@@ -31,11 +31,11 @@ def assign(
     if algorithm == "interva":
         return run_interva(probbase, interviews, CauseFractions(probbase.causes, study.estimated))
     sample, q = study.sample(), study.table()
-    parts = [
-        sample.algorithm.posterior(answers, q, sample.fractions) for answers in sample.in_parts()
-    ]
+    parts = sample.in_parts(
+        lambda answers: sample.algorithm.posterior(answers, q, sample.fractions)
+    )
     posterior = np.zeros((len(interviews), len(probbase.causes)))
-    posterior[:, study.columns] = np.vstack(parts)
+    posterior[:, study.columns] = np.vstack(list(parts))
     return assignment_table(
         interviews.ids, np.full(len(interviews), "ok"), list(probbase.causes), posterior
     )

@@ -3,15 +3,17 @@
 It is computed once, not iterated: repeated rounds drift towards clusters of related symptoms.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property, reduce
+from operator import add
 
 import numpy as np
 from scipy.special import expit, logit
 
 from vacore.algorithms.answers import Answers, row_chunks
 from vacore.algorithms.loglinear import weighted
-from vacore.model import FLOOR, clamp
+from vacore.model import FLOOR, MISSING, clamp
+from vacore.threads import in_threads
 
 ROUGH_TEMPERATURE = 3  # naive Bayes overcounts evidence about threefold on real interviews
 DISCRIMINANT_SHARE = 0.4  # the rest of the score is weighted naive Bayes
@@ -69,30 +71,37 @@ class Attribution:
     multipliers: np.ndarray  # (r,)
     fractions: np.ndarray  # (r,)
 
-    def chunks(self) -> Iterator[tuple[slice, Answers, np.ndarray]]:
-        for rows, answers in self.population.answers.chunks():
-            posterior = self.likelihoods[rows] * self.multipliers
-            yield rows, answers, posterior / posterior.sum(axis=1, keepdims=True)
+    def posterior(self, rows: slice) -> np.ndarray:
+        scaled = self.likelihoods[rows] * self.multipliers
+        return scaled / scaled.sum(axis=1, keepdims=True)
 
+    @cached_property
     def counts(self) -> Counts:
-        s, r = self.population.table.shape
-        total = Counts(*np.zeros((2, s, r)), *np.zeros((2, r)))
-        for _, answers, v in self.chunks():
-            total += Counts(answers.yes.T @ v, answers.no.T @ v, v.sum(axis=0), (v * v).sum(axis=0))
-        return total
+        def count(rows: slice) -> Counts:
+            answers, v = self.population.answers.quick(rows), self.posterior(rows)
+            yes, no = np.array([answers.yes.T @ (w := answers.rounded(v)), answers.no.T @ w], float)
+            return Counts(yes, no, v.sum(axis=0), (v * v).sum(axis=0))
+
+        return reduce(add, in_threads(count, row_chunks(len(self.likelihoods))))
 
     def residual_correlation(self) -> np.ndarray:
         """(s, s): how answers go together beyond what the causes explain."""
         table = shifted(self.population, self.fractions)
         yes, no = self.population.answers.totals
         answered = np.maximum(yes + no, 1)
-        counts = self.counts()
+        counts = self.counts
         mean = (yes - (table * (counts.yes + counts.no)).sum(axis=1)) / answered
-        products = np.zeros((len(table), len(table)))
-        for _, answers, v in self.chunks():
-            residual = answers.yes.T - (table + mean[:, None]) @ v.T
-            residual *= answers.answered.T
-            products += residual @ residual.T
+
+        def multiply(rows: slice) -> np.ndarray:
+            answers = self.population.answers.quick(rows)
+            expected = (
+                answers.rounded(table + mean[:, None]) @ answers.rounded(self.posterior(rows)).T
+            )
+            residual = answers.yes.T - expected
+            residual *= answers.codes.T != MISSING
+            return (residual @ residual.T).astype(float)
+
+        products = reduce(add, in_threads(multiply, row_chunks(len(self.likelihoods))))
         spread = np.sqrt(products.diagonal()) + 1e-9
         # In a question with one answer only, what is left is the table's error, not dependence.
         spread[(yes == 0) | (no == 0)] = np.inf
@@ -154,11 +163,16 @@ def _attribute(
     """`scores` is (2, s, r): what a yes, and what a no, adds to each cause's log score."""
     n, r = population.barred.shape
     likelihoods = np.empty((n, r), dtype=np.float32)
-    for rows, answers in population.answers.chunks():
-        logs = answers.yes @ scores[0] + answers.no @ scores[1] - BARRED * population.barred[rows]
+
+    def score(rows: slice) -> None:
+        answers = population.answers.quick(rows)
+        for_yes, for_no = answers.rounded(scores)
+        logs = answers.yes @ for_yes + answers.no @ for_no
+        logs[population.barred[rows]] -= BARRED
         # The floor keeps float32 clear of slow denormal numbers.
         likelihoods[rows] = np.exp(np.maximum(logs - logs.max(axis=1, keepdims=True), -70))
 
+    list(in_threads(score, row_chunks(n)))
     multipliers = fractions
     for _ in range(30 if known else EM_STEPS):
         deaths = multipliers * sum(_pull(likelihoods[rows], multipliers) for rows in row_chunks(n))

@@ -56,7 +56,7 @@ def select_cohort(
         skipped = skip_reasons(probbase, literal)
         for code, status in enumerate(STATUSES[1:], 1):
             tests[f"skipped by InterVA: {status.replace('_', ' ')}"] = skipped == code
-    reason = np.select([*tests.values(), True], range(len(tests) + 1))
+    reason = np.select([*tests.values(), np.ones(len(records), bool)], range(len(tests) + 1))
     used = reason == len(tests)
     reasons = [
         *np.array(list(tests), object)[reason[~used]],

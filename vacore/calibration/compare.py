@@ -165,12 +165,11 @@ def _common_study(
     """A study of the questions that all share, and each table in the first one's order."""
     first = probbases[0]
     values = [_aligned(first, probbase) for probbase in probbases]
-    unshared = [
-        q for q, gap in zip(first.questions, np.isnan(values).any(axis=(0, 2)), strict=True) if gap
-    ]
+    unshared = np.array(first.questions)[np.isnan(values).any(axis=(0, 2))].tolist()
     if len(unshared) == len(first.questions):
         raise InputError(
-            f"{some(p.name for p in probbases)} have no questions in common. Compare tables of one questionnaire."
+            f"{some(p.name for p in probbases)} have no questions in common. Compare tables of one "
+            "questionnaire."
         )
     settings = replace(
         settings, without_questions=(*settings.without_questions, *unshared), fixed={}
@@ -212,7 +211,10 @@ def _overall(name: str, baseline: str, rows: pd.DataFrame) -> str:
     if not better and not worse:
         return f"Cannot tell {name} from {baseline} with these interviews."
     word = "better" if better else "worse"
-    return f"{name} fits {word} than {baseline}, by {better + worse} of {len(votes)} usable objectives."
+    return (
+        f"{name} fits {word} than {baseline}, by {better + worse} of {len(votes)} usable "
+        "objectives."
+    )
 
 
 def _differing_entries(first: Probbase, names: list[str], values: list[np.ndarray]) -> pd.DataFrame:

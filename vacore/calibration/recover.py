@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from vacore.algorithms.base import Entries
+from vacore.calibration.evidence import angle, probability
 from vacore.calibration.faults import MIN_DEATHS
 from vacore.calibration.review import require_blocks, study_warnings
 from vacore.calibration.settings import Settings
 from vacore.calibration.study import prepare
 from vacore.errors import InputError, require_choice, some
-from vacore.model import FLOOR, Interviews, Probbase
+from vacore.model import FLOOR, Interviews, Probbase, clamp
 from vacore.model.names import among
 from vacore.objectives import OBJECTIVES, Objective, Sample
 from vacore.progress import Progress, part, silent
@@ -127,14 +128,15 @@ def fit_entries(
     """Minimise by L-BFGS-B from the values in q. Gives the fit, whether it converged, its steps."""
     from scipy.optimize import minimize
 
-    # Entries of rare causes barely move the objective, and objectives differ in size by 10^7.
+    # Conditioning: an entry moves the objective more if its cause is common or it is near 0 or 1,
+    # and the objectives differ in size by a factor of 10^7.
     scale = np.sqrt(sample.fractions[entries[1]])
     size = np.abs(kind(sample, q).gradient(sample.weights, entries) / scale).max() or 1.0
     calls = 0
 
     def at(x: np.ndarray) -> Objective:
         table = q.copy()
-        table[entries] = x / scale
+        table[entries] = clamp(probability(x / scale))
         return kind(sample, table)
 
     def value_and_slope(x: np.ndarray) -> tuple[float, np.ndarray]:
@@ -142,15 +144,14 @@ def fit_entries(
         calls += 1
         progress(calls / (calls + 50), "Fitting the unknown entries")
         fit = at(x)
-        return fit.relative(sample.weights) / size, fit.gradient(
-            sample.weights, entries
-        ) / scale / size
+        slope = fit.gradient(sample.weights, entries) * np.sin(2 * x / scale) / scale
+        return fit.relative(sample.weights) / size, slope / size
 
-    bounds = np.outer(scale, [FLOOR, 1 - FLOOR])
+    bounds = np.outer(scale, angle(np.array([FLOOR, 1 - FLOOR])))
     options = {"maxiter": MOST_STEPS, "ftol": 1e-13, "gtol": 1e-5, "maxcor": 20}
     found = minimize(
         value_and_slope,
-        q[entries] * scale,
+        angle(q[entries]) * scale,
         jac=True,
         method="L-BFGS-B",
         bounds=bounds,

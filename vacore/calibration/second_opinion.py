@@ -1,9 +1,14 @@
 """A second opinion on each entry, from the paper's leave-block-out imputation."""
 
+from functools import reduce
+from operator import add
+
 import numpy as np
 
+from vacore.algorithms.answers import Answers
 from vacore.calibration.evidence import MOST_DEATHS
 from vacore.calibration.verdicts import SIGNIFICANT
+from vacore.model import MISSING
 from vacore.objectives import Sample
 
 
@@ -17,14 +22,18 @@ def second_opinion(
     """
     if len(sample.masks) < 2:
         return np.full(q.shape, np.nan), np.full(q.shape, "cannot tell", dtype=object)
-    score, information = np.zeros((2, *q.shape))
-    for answers in sample.in_parts():
-        for block in sample.masks:
-            v = sample.algorithm.posterior(answers, table, sample.fractions, ~block)
-            predicted = table[block] @ v.T
-            precision = answers.answered.T[block] / (predicted * (1 - predicted))
-            score[block] += (precision * (answers.yes.T[block] - predicted)) @ v
+
+    def derivatives(answers: Answers) -> np.ndarray:
+        score, information = both = np.zeros((2, *q.shape))
+        others = sample.algorithm.posteriors_without(answers, table, sample.fractions, sample.masks)
+        for block, v in zip(sample.masks, map(answers.rounded, others), strict=True):
+            codes, predicted = answers.codes.T[block], answers.rounded(table[block]) @ v.T
+            precision = (codes != MISSING) / (predicted * (1 - predicted))
+            score[block] += (precision * (codes - predicted)) @ v
             information[block] += precision @ (v * v)
+        return both
+
+    score, information = reduce(add, sample.in_parts(derivatives))
     information += 1e-9
     value = np.clip(table + score / information, 0, 1)
     middle = (value + q) / 2

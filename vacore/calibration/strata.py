@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from vacore.algorithms.answers import row_chunks
 from vacore.calibration.attribution import Counts, attribution
 from vacore.calibration.groups import defining_questions, group_of
 from vacore.calibration.study import Study
@@ -26,8 +27,8 @@ def split(study: Study, by: str) -> list[Stratum]:
     whole = study.population
     pooled = attribution(whole, study.correlation, study.attainable(study.fractions), known=True)
     deaths = np.zeros((len(groups.categories), len(study.columns)))
-    for rows, _, posterior in pooled.chunks():
-        np.add.at(deaths, groups.codes[rows], posterior)
+    for rows in row_chunks(len(groups)):
+        np.add.at(deaths, groups.codes[rows], pooled.posterior(rows))
     strata = []
     for code, name in enumerate(groups.categories):
         inside = groups.codes == code

@@ -100,7 +100,7 @@ class Study:
         """Expected answers when the deaths are shared out to match these (r,) fractions."""
         return attribution(
             self.population, self.correlation, self.attainable(fractions), True
-        ).counts()
+        ).counts
 
     def attainable(self, fractions: np.ndarray) -> np.ndarray:
         """The fractions, less any sizeable share for a cause that attracts no deaths."""
@@ -128,7 +128,7 @@ def prepare(
     asked = np.sum(answers.totals, axis=0) > 0
     faults += [
         Fault("never asked", "question", probbase.questions[k], "No interview answers it.", True)
-        for k in np.flatnonzero(wanted & ~asked)
+        for k in np.flatnonzero(wanted & ~asked).tolist()
     ]
     rows = np.flatnonzero(wanted & asked)
     population = _population(probbase, settings, answers, rows, columns)
@@ -137,7 +137,7 @@ def prepare(
     progress(0.25, "Looking for data faults")
     rough = rough_attribution(population, population.even_fractions, known=False)
     found = question_faults(
-        probbase, rows, clamp(population.table), rough.counts(), cohort.ruled_out[rows]
+        probbase, rows, clamp(population.table), rough.counts, cohort.ruled_out[rows]
     )
     faults += (found := _as_allowed(found, settings))
     aside = [fault.name for fault in found if fault.set_aside]
@@ -154,7 +154,7 @@ def prepare(
     del rough
     progress(0.75, "Estimating the cause fractions")
     free = attribution(population, correlation, start, known=False)
-    counts = free.counts()
+    counts = free.counts
     is_never_likeliest = free.likelihoods.max(axis=0) < 1
     empty = [
         Fault("attracts no deaths", "cause", probbase.causes[j], "No interview resembles it.", True)

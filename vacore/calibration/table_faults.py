@@ -21,7 +21,7 @@ def table_faults(probbase: Probbase) -> list[Fault]:
                 probbase.questions[k],
                 "InterVA finds no possible cause for a death with this answer.",
             )
-            for k in np.flatnonzero((probbase.values == 0).all(axis=1))
+            for k in np.flatnonzero((probbase.values == 0).all(axis=1)).tolist()
         ),
         *_unassignable(probbase),
         *_irregular(probbase),
@@ -39,26 +39,11 @@ def _unassignable(probbase: Probbase) -> list[Fault]:
     sexes = sex_questions(probbase)
     if {"male", "female"} <= set(sexes.values()):
         tests["It is never for every sex."] = never[list(sexes)].all(axis=0)
-    for k in np.flatnonzero(never.sum(axis=1) < never.shape[1]):
-        # A cause cannot be given to a typical death if an answer it requires rules it out.
-        for parent in _implied(probbase, k):
-            detail = f"It needs {some([probbase.questions[k]])} but rules out what that implies."
-            tests[detail] = (probbase.values[k] == 1) & never[parent]
     return [
         Fault("can never be assigned", "cause", cause, reasons[0])
         for j, cause in enumerate(probbase.causes)
         if (reasons := [detail for detail, fails in tests.items() if fails[j]])
     ]
-
-
-def _implied(probbase: Probbase, k: int) -> list[int]:
-    """The question that InterVA's ask-if rule gives its substantive answer when k has its own."""
-    rule = probbase.rules[k].ask_if if probbase.rules else None
-    return (
-        [rule.question]
-        if rule and bool(rule.answer) != probbase.refers_to_no[rule.question]
-        else []
-    )
 
 
 def _irregular(probbase: Probbase) -> list[Fault]:
@@ -82,7 +67,8 @@ def _excess(probbase: Probbase) -> list[Fault]:
         totals = np.where(flipped, 1 - probbase.values[rows], probbase.values[rows]).sum(axis=0)
         if over := np.flatnonzero(totals > WELL_OVER_ONE).tolist():
             detail = (
-                f"These options exclude one another, yet sum to as much as {totals[over].max():.1f} "
+                "These options exclude one another, yet sum to as much as "
+                f"{totals[over].max():.1f} "
                 f"for {some(probbase.cause_labels[j] for j in over)}."
             )
             name = " + ".join(probbase.questions[k] for k in rows)

@@ -51,7 +51,7 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
         "strata": result.strata,
     }
     files = {
-        f"{name}.csv": csv_bytes(table, 10) for name, table in tables.items() if len(table.columns)
+        f"{name}.csv": csv_bytes(table) for name, table in tables.items() if len(table.columns)
     }
     files["report.html"] = vacore.report_html(result).encode()
     files["project.vacore"] = project_bytes(vacore.Project(result))
@@ -60,7 +60,8 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
     remark("Warning", result.warnings)
     account, aside = result.account, sum(fault.set_aside for fault in result.faults)
     click.echo(
-        f"{account.read:,} rows read, {account.read - account.used:,} left out; {aside} questions or causes set aside."
+        f"{account.read:,} rows read, {account.read - account.used:,} left out; {aside} questions "
+        "or causes set aside."
     )
     if account.changed_by_checks is not None:
         click.echo(f"InterVA's checks changed {account.changed_by_checks:,} answers.")
@@ -154,7 +155,7 @@ def recover(
     write_folder(
         out,
         {
-            "recovered.csv": csv_bytes(result.entries, 10),
+            "recovered.csv": csv_bytes(result.entries),
             "probbase.csv": probbase_bytes(result.probbase, "csv", numeric),
         },
     )

@@ -192,7 +192,8 @@ def load_fractions(options: Options, probbase: vacore.Probbase) -> vacore.CauseF
     if options["csmf"] not in (None, "prior"):
         if levels:
             raise InputError(
-                "--hiv, --malaria and --covid set the prior row, which --csmf replaces. Use one or the other."
+                "--hiv, --malaria and --covid set the prior row, which --csmf replaces. Use one "
+                "or the other."
             )
         return vacore.read_fractions(options["csmf"])
     return vacore.prior_fractions(probbase, **levels) if options["csmf"] or levels else None
@@ -206,6 +207,5 @@ def load_settings(options: Options, probbase: vacore.Probbase) -> vacore.Setting
     if given["algorithm"] == "recommended":
         del given["algorithm"]
     blocks = vacore.read_blocks(options["blocks"]) if options["blocks"] else None
-    return vacore.Settings(
-        **given | {"only": only, "blocks": blocks, "fractions": load_fractions(options, probbase)}
-    )
+    given.update(only=only, blocks=blocks, fractions=load_fractions(options, probbase))
+    return vacore.Settings(**given)

@@ -9,7 +9,7 @@ import vacore
 from vacore.cli import options as opt
 from vacore.cli.terminal import progress_bar, write_folder
 from vacore.io.lists import read_correlation, read_pairs
-from vacore.io.writing import csv_bytes, large_csv_bytes, write_files
+from vacore.io.writing import csv_bytes, write_files
 from vacore.objectives import OBJECTIVES
 from vacore.report.html import experiment_html
 from vacore.simulation.experiments import EXPERIMENT_ALGORITHMS, STUDIES, summarise
@@ -87,9 +87,7 @@ def simulate(
         independent_blocks=not dependent_blocks,
         missing=missing,
     )
-    write_files(
-        {out: large_csv_bytes(drawn.to_frame().drop(columns=[] if true_causes else TRUE_CAUSE))}
-    )
+    write_files({out: csv_bytes(drawn.to_frame().drop(columns=[] if true_causes else TRUE_CAUSE))})
     opt.tell_notes(world.probbase)
     click.echo(f"Wrote {deaths:,} simulated interviews to {out}")
 
@@ -143,8 +141,8 @@ def experiment(out: Path, jobs: int, dask: str | None, **options: Any) -> None:
         results = vacore.run_experiment(world, design, jobs=jobs, dask=dask, progress=progress)
     summary = summarise(results)
     files = {
-        "results.csv": csv_bytes(results, 10),
-        "summary.csv": csv_bytes(summary, 6),
+        "results.csv": csv_bytes(results),
+        "summary.csv": csv_bytes(summary),
         "plots.html": experiment_html(summary).encode(),
     }
     write_folder(out, files)

@@ -13,7 +13,7 @@ from vacore.cli import options as opt
 from vacore.cli.terminal import remark
 from vacore.io.export import as_exported
 from vacore.io.lists import changed_questions, read_changes
-from vacore.io.writing import large_csv_bytes, write_files
+from vacore.io.writing import csv_bytes, write_files
 from vacore.report.reading import describe_interviews, describe_probbase
 
 
@@ -50,7 +50,7 @@ def assign(out: Path, algorithm: str, **options: Any) -> None:
     probbase, interviews = opt.load_both(options, like_interva=algorithm == "interva")
     fractions = opt.load_fractions(options, probbase)
     table = vacore.assign(probbase, interviews, fractions, algorithm)
-    write_files({out: large_csv_bytes(table)})
+    write_files({out: csv_bytes(table)})
     opt.tell_notes(probbase, interviews)
     if fractions is None and probbase.prior is None:
         remark("Note", ["The probbase has no prior row, so cause fractions were estimated."])

@@ -17,12 +17,10 @@ def progress_bar() -> Iterator[Progress]:
     if not sys.stderr.isatty():
         yield silent
         return
-    with click.progressbar(
-        length=100, file=sys.stderr, show_eta=False, width=24, item_show_func=lambda step: step
-    ) as bar:
+    with click.progressbar(length=100, file=sys.stderr, show_eta=False, width=24) as bar:
 
         def show(share: float, step: str) -> None:
-            bar.current_item = step
+            bar.label = f"{step:44.44}"
             bar.update(round(100 * share) - bar.pos)
             bar.render_progress()
 

@@ -21,11 +21,13 @@ from vacore.io.table import (
     Row,
     Table,
     collect,
+    compact,
     find_header,
     fit_row,
     in_batches,
     is_filler,
 )
+from vacore.threads import in_threads
 
 _BATCH_CHARS = 1 << 23
 FAST_FROM_CELLS = 2_000  # in the first rows; smaller files gain nothing from Arrow's parser
@@ -105,24 +107,25 @@ def _arrow_batches(
 ) -> Iterator[list[pa.Array]]:
     names = [str(i) for i in range(width)]
     options = (
-        pyarrow.csv.ReadOptions(use_threads=False, block_size=8 * _BATCH_CHARS, column_names=names),
+        pyarrow.csv.ReadOptions(
+            use_threads=False, block_size=2 * limits.LINE_BYTES, column_names=names
+        ),
         pyarrow.csv.ParseOptions(
             delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False
         ),
         pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
     )
+
+    def parse(batch: str) -> list[pa.Array]:
+        if batch.count('"') % 2:
+            raise pa.ArrowInvalid  # Arrow would let an open quote swallow the following rows
+        table = pyarrow.csv.read_csv(pa.BufferReader(batch.encode()), *options)
+        return [compact(column.combine_chunks()) for column in table.columns]
+
     with _decoded(source, encoding) as text:
-        list(
-            islice(
-                csv.reader(iter(text.readline, ""), delimiter=delimiter, skipinitialspace=True),
-                skip,
-            )
-        )
-        while batch := text.read(_BATCH_CHARS) + text.readline():
-            if batch.count('"') % 2:
-                raise pa.ArrowInvalid  # Arrow would let an open quote swallow the following rows
-            table = pyarrow.csv.read_csv(pa.BufferReader(batch.encode()), *options)
-            yield [column.combine_chunks() for column in table.columns]
+        top = csv.reader(iter(text.readline, ""), delimiter=delimiter, skipinitialspace=True)
+        list(islice(top, skip))
+        yield from in_threads(parse, iter(lambda: text.read(_BATCH_CHARS) + text.readline(), ""))
 
 
 def _checked_rows(

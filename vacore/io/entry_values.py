@@ -93,4 +93,7 @@ def irregular_entries(cells: np.ndarray) -> tuple[tuple[int, int], ...]:
         for text in pd.unique(cells.ravel())
         if not text.strip() or (squeeze(text) in GRADES and " " in text.strip())
     ]
-    return tuple((int(k), int(j)) for k, j in np.argwhere(pd.DataFrame(cells).isin(odd)))
+    return tuple(
+        (int(k), int(j))
+        for k, j in np.argwhere(pd.Index(cells.ravel()).isin(odd).reshape(cells.shape))
+    )

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ from vacore.model import Interviews
 from vacore.model.interviews import READINGS, AnswerCode
 from vacore.model.names import key, require_unique
 from vacore.model.standards import recognise
+from vacore.threads import in_threads
 
 _ID_HEADINGS = ("id", "meta-instanceid", "instanceid", "death_id", "record_id", "va_id", "uuid")
 _MOST_CODES = 200  # a column with more distinct texts than this holds no answers
@@ -64,15 +66,20 @@ def _parse(table: Table, stated: dict[str, str], like_interva: bool) -> Intervie
     known = {code: position for position, code in enumerate(readings)}
     counts: Counter[str] = Counter()
     answers = np.empty((len(rows), len(named)), dtype=np.int8, order="F")
-    questions, extras, unreadable = [], {}, {}
-    for position in (i for i in named if i != id_column):
-        cells, texts = _column(table, position)
-        found = [code_of(text) for text in texts[:_MOST_CODES]]
+    questions: list[str] = []
+    extras, unreadable = {}, {}
+    others = [i for i in named if i != id_column]
+    for position, (cells, texts) in zip(
+        others, in_threads(partial(_column, table), others), strict=True
+    ):
+        found = [code_of(text) for text in texts[:_MOST_CODES].tolist()]
         if len(texts) <= _MOST_CODES and all(code in known for code in found):
-            answers[:, len(questions)] = np.array([known[code] for code in found], np.int8)[cells]
+            answers[:, len(questions)] = np.array([known[code] for code in found], np.int8).take(
+                cells
+            )
             questions.append(headings[position])
-            for code, count in zip(found, np.bincount(cells).tolist(), strict=True):
-                counts[code] += count
+            for i, code in enumerate(found):
+                counts[code] += int(np.count_nonzero(cells == i))
         else:
             merged, labels = pd.factorize(texts.str.strip())
             extras[headings[position]] = pd.Categorical.from_codes(merged[cells], labels)
@@ -91,7 +98,7 @@ def _parse(table: Table, stated: dict[str, str], like_interva: bool) -> Intervie
     answers = answers[:, : len(questions)]
     lookup = np.array([READINGS[reading] for reading in readings.values()], np.int8)
     for column in answers.T:
-        column[:] = lookup[column]
+        column[:] = lookup.take(column)
     answers.flags.writeable = False
 
     notes = [

@@ -103,12 +103,13 @@ def _sort_columns(table: Table, rows: np.ndarray) -> tuple[int, np.ndarray, list
     """The column of names, the columns of probabilities, and the rest."""
     keys = [key(heading) for heading in table.header]
     body = table.cells[rows]
-    readable = pd.DataFrame(body).isin([t for t in pd.unique(body.ravel()) if is_value(t)])
-    has_values = readable.any().to_numpy()
+    codes, texts = pd.factorize(body.ravel())
+    readable = np.array([is_value(text) for text in texts], bool)[codes].reshape(body.shape)
+    has_values = readable.any(axis=0)
     # A named but empty column is a cause whose entries are unknown, not a column to drop.
     is_empty = [not "".join(column).strip() for column in body.T]
     named = [i for i, name in enumerate(keys) if name in QUESTION_HEADINGS | CAUSE_HEADINGS]
-    wordy = [i for i in range(len(keys)) if not readable[i].all() and not is_empty[i]]
+    wordy = [i for i in range(len(keys)) if not readable[:, i].all() and not is_empty[i]]
     name_column = (named or [i for i in wordy if i < 2 or not has_values[i]] or [0])[0]
     described = {*_WORDING_HEADINGS, "subst", "note", "notes", "comment", "comments"}
     columns = [

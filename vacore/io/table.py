@@ -17,6 +17,7 @@ from vacore.model.names import key
 Row = Sequence[str]
 HEAD_ROWS = 60  # the header is looked for among these
 _CELLS_PER_BATCH = 2_000_000
+_ONE_BYTE = 128
 _FILLER = r"\s*(?:[-=_]{3,}\s*)?"  # nothing, or a ruled line
 
 
@@ -56,8 +57,10 @@ class Table:
     def column(self, position: int) -> tuple[np.ndarray, pd.Index]:
         """A column as (n,) positions in an index of its distinct texts."""
         wide = pa.dictionary(pa.int32(), pa.string())
-        parts = [part.cast(wide) for part in self.columns[position]]
-        merged = pa.chunked_array(parts, wide).combine_chunks()
+        parts = self.columns[position]
+        if sum(len(part.dictionary) for part in parts) >= _ONE_BYTE:
+            parts = [part.cast(wide) for part in parts]
+        merged = pa.chunked_array(parts).combine_chunks()
         return merged.indices.to_numpy(), pd.Index(merged.dictionary.to_pandas(), dtype="str")
 
     @cached_property
@@ -119,7 +122,9 @@ def compact(texts: pa.Array) -> pa.DictionaryArray:
     """One byte a cell where a column has few distinct texts, as answer columns do."""
     coded = texts.dictionary_encode()
     return (
-        coded.cast(pa.dictionary(pa.int8(), pa.string())) if len(coded.dictionary) < 128 else coded
+        coded.cast(pa.dictionary(pa.int8(), pa.string()))
+        if len(coded.dictionary) < _ONE_BYTE
+        else coded
     )
 
 
@@ -162,7 +167,7 @@ def as_text(value: object) -> str:
     """A typed cell as it would stand in a CSV file."""
     if isinstance(value, bool | np.bool_):
         return "TRUE" if value else "FALSE"
-    if isinstance(value, float | np.floating) and value.is_integer() and abs(value) < 1e16:
+    if isinstance(value, float | np.floating) and value.is_integer() and abs(float(value)) < 1e16:
         return str(int(value))
     return str(value)
 

@@ -1,5 +1,6 @@
 """Writing files so that nothing is left half done, and no text turns into a formula."""
 
+import io
 import os
 import uuid
 from collections.abc import Mapping
@@ -13,30 +14,27 @@ import pyarrow.csv
 from vacore.errors import InputError
 
 
-def csv_bytes(frame: pd.DataFrame, digits: int | None = None) -> bytes:
+def csv_bytes(frame: pd.DataFrame) -> bytes:
     """A CSV file, with an apostrophe before any text that a spreadsheet would run."""
-    form = f"%.{digits}g" if digits else None
-    return _safe(frame).to_csv(index=False, lineterminator="\n", float_format=form).encode()
-
-
-def large_csv_bytes(frame: pd.DataFrame) -> bytes:
-    """As `csv_bytes`, ten times faster, and with all text in quotes."""
-    frame, out = _safe(frame), pa.BufferOutputStream()
-    columns = [pa.array(column, from_pandas=True) for _, column in frame.items()]
-    pyarrow.csv.write_csv(pa.table(columns, list(frame.columns)), out)
-    return out.getvalue().to_pybytes()
-
-
-def _safe(frame: pd.DataFrame) -> pd.DataFrame:
-    safe = pd.DataFrame({i: _guarded(column) for i, (_, column) in enumerate(frame.items())})
-    return safe.set_axis(list(_guarded(frame.columns.to_series())), axis="columns")
+    columns = [pa.array(_guarded(column), from_pandas=True) for _, column in frame.items()]
+    table, out = pa.table(columns, list(frame.columns)), io.BytesIO()
+    header = pd.DataFrame(columns=_guarded(frame.columns.to_series()))
+    start = out.write(header.to_csv(index=False, lineterminator="\n").encode())
+    try:
+        pyarrow.csv.write_csv(
+            table, out, pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
+        )
+    except pa.ArrowInvalid:  # some text needs quotes, and Arrow then quotes it all
+        out.truncate(out.seek(start))
+        pyarrow.csv.write_csv(table, out, pyarrow.csv.WriteOptions(include_header=False))
+    return out.getvalue()
 
 
 def _guarded(column: pd.Series) -> pd.Series:
-    if pd.api.types.is_numeric_dtype(column) or not len(column):
-        return column
     if isinstance(column.dtype, pd.CategoricalDtype):
         return column.cat.rename_categories(list(_guarded(column.cat.categories.to_series())))
+    if pd.api.types.is_numeric_dtype(column := column.infer_objects()):
+        return column
     text = column.astype("str")
     return text.mask(text.str.match(r"\s*[=+\-@]"), "'" + text)
 

@@ -101,7 +101,8 @@ class ThreeWay(_Agreement):
     title = "Three-way agreement"
     establishes = (
         "Lowest at the true table alone, given three independent blocks with at least as many "
-        "questions each as there are causes. Says nothing about the algorithm. Moderately practical."
+        "questions each as there are causes. Says nothing about the algorithm. Moderately "
+        "practical."
     )
     order = min_blocks = 3
 

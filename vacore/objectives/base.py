@@ -1,17 +1,18 @@
 """What every objective is computed from, and what it offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
-from vacore.algorithms.answers import Answers, distinct_rows
+from vacore.algorithms.answers import Answers, distinct_rows, row_chunks
 from vacore.algorithms.base import Algorithm, Entries, LikelihoodAlgorithm
 from vacore.algorithms.loglinear import LogLinear
 from vacore.progress import Progress
+from vacore.threads import in_threads
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +33,11 @@ class Sample:
         """An (s,) mask per block."""
         return [self.blocks == block for block in np.unique(self.blocks)]
 
-    def in_parts(self) -> Iterable[Answers]:
-        """The answers in chunks, unless the algorithm may need to see all deaths together."""
+    def in_parts(self, work: Callable[[Answers], np.ndarray]) -> Iterable[np.ndarray]:
+        """`work` on chunks of the deaths, unless the algorithm may need to see them together."""
         if isinstance(self.algorithm, LogLinear):
-            return (chunk for _, chunk in self.answers.chunks())
-        return [self.answers]
+            return in_threads(work, map(self.answers.quick, row_chunks(len(self.answers))))
+        return [work(self.answers)]
 
     @cached_property
     def yes_by_block(self) -> list[np.ndarray]:

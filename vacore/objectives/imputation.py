@@ -9,9 +9,11 @@ from scipy.special import expit
 
 from vacore.algorithms.base import Entries
 from vacore.algorithms.loglinear import LogLinear
+from vacore.model import MISSING
 from vacore.objectives.base import Objective
-from vacore.objectives.tabulation import NODES, along_grid, in_threads, pull
+from vacore.objectives.tabulation import NODES, along_grid, pull
 from vacore.progress import Progress
+from vacore.threads import in_threads
 
 _RUN = 64  # factors of at least 0.001 whose product cannot underflow
 _DEATHS_AT_ONCE = 16 * _RUN  # so that a block's work stays in the processor's cache
@@ -61,7 +63,7 @@ class Imputation(Objective):
 
     def answered_losses(self) -> np.ndarray:
         """(n,) each death's loss, leaving out the questions that it did not answer."""
-        answered = self.sample.answers.answered.T
+        answered = self.sample.answers.codes.T != MISSING
         parts = [
             task.scale * _log_product(task.chance ** answered[task.target]) for task in self._tasks
         ]
@@ -83,7 +85,11 @@ class Imputation(Objective):
         if self.sample.shares is not None:
             raise NotImplementedError  # multiplying the deaths' factors needs equal weights
         _ = [task.slope for task in self._tasks], self.sample.answers.no  # before the threads
-        return np.stack(in_threads(self._profile_of_cause, self.q.shape[1], progress), axis=1)
+        columns = []
+        for column in in_threads(self._profile_of_cause, range(self.q.shape[1])):
+            columns.append(column)
+            progress(len(columns) / self.q.shape[1], "Searching the entries")
+        return np.stack(columns, axis=1)
 
     def _profile_of_cause(self, j: int) -> np.ndarray:
         answers, algorithm = self.sample.answers, self.sample.algorithm

@@ -6,39 +6,34 @@ summed over deaths by one matrix product, and interpolated. These functions are 
 strip of half-width pi, so Chebyshev interpolation gains a digit with every five nodes.
 """
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from os import cpu_count
-
 import numpy as np
 from numpy.polynomial import chebyshev
 from scipy.special import expit, logit
 
 from vacore.algorithms.loglinear import LogLinear
 from vacore.model import FLOOR
-from vacore.progress import Progress
 
 REACH = float(logit(1 - FLOOR))  # of an entry's logit, and of log t
 GRID = expit(np.linspace(-REACH, REACH, 241))
 
 
 class Nodes:
-    """Chebyshev nodes from -REACH to REACH."""
+    """Chebyshev nodes from -reach to reach."""
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, reach: float = REACH) -> None:
         unit = chebyshev.chebpts1(count)
-        self.at = REACH * unit
+        self.reach, self.at = reach, reach * unit
         self._to_series = np.linalg.inv(chebyshev.chebvander(unit, count - 1))
         self.onto_grid = self.weights(logit(GRID))
 
     def weights(self, x: np.ndarray) -> np.ndarray:
         """(..., nodes): what each node's value contributes to the value at x."""
-        return chebyshev.chebvander(x / REACH, len(self.at) - 1) @ self._to_series
+        return chebyshev.chebvander(x / self.reach, len(self.at) - 1) @ self._to_series
 
     def interpolate(self, values: np.ndarray, x: np.ndarray) -> np.ndarray:
         """Row by row: (m, nodes) values, at (m, p) places."""
         series = self._to_series @ values.T
-        return chebyshev.chebval(x / REACH, series[:, :, None], tensor=False)
+        return chebyshev.chebval(x / self.reach, series[:, :, None], tensor=False)
 
 
 NODES = Nodes(28)
@@ -59,18 +54,3 @@ def along_grid(
     if algorithm.counts_no:
         total += NODES.interpolate(no, for_no)
     return total @ NODES.onto_grid.T
-
-
-def in_threads(
-    work: Callable[[int], np.ndarray], count: int, progress: Progress
-) -> list[np.ndarray]:
-    """`work` on each index. numpy's element-wise loops use one core unless they are split up."""
-    pool = ThreadPoolExecutor(min(4, cpu_count() or 1))
-    try:
-        results = []
-        for result in pool.map(work, range(count)):
-            results.append(result)
-            progress(len(results) / count, "Searching the entries")
-        return results
-    finally:
-        pool.shutdown(cancel_futures=True)

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit
 
+from vacore.algorithms.answers import single
 from vacore.algorithms.base import Entries
 from vacore.algorithms.loglinear import LogLinear
 from vacore.model import MISSING, YES
@@ -82,10 +83,10 @@ class Viability(Objective):
                 c -= pull(posterior[:, :, None], undo)
             c *= self.sample.weights[rows, None, None]
             # What cause j gains, the others lose. Summed apart, as 1 - V is imprecise near 1.
-            gained = _single(c * (1 - posterior)[:, :, None]).reshape(len(rows), -1)
+            gained = single(c * (1 - posterior)[:, :, None]).reshape(len(rows), -1)
             yes = self.sample.answers.yes[rows].astype(np.float32)
-            joint = (_single(posterior)[:, :, None] * yes[:, None, :]).reshape(len(rows), -1)
-            moved = -(_single(c).reshape(len(rows), -1).T @ joint).reshape(change.shape)
+            joint = (single(posterior)[:, :, None] * yes[:, None, :]).reshape(len(rows), -1)
+            moved = -(single(c).reshape(len(rows), -1).T @ joint).reshape(change.shape)
             moved[np.arange(r), :, np.arange(r)] = (gained.T @ yes).reshape(r, -1, s)
             change += moved
         return change.reshape(r, len(_NODES.at), -1)
@@ -99,8 +100,3 @@ class Viability(Objective):
         square = ((spread @ (change @ change.transpose(0, 2, 1))) * spread).sum(axis=2)
         cross = change @ residual.T.ravel() @ spread.T
         return square - 2 * cross + step * (step + 2 * residual[k, :, None] - 2 * own)
-
-
-def _single(values: np.ndarray) -> np.ndarray:
-    """float32, without the tiny numbers whose products would be slow denormals."""
-    return np.where(np.abs(values) < 1e-16, 0, values).astype(np.float32)

@@ -49,7 +49,10 @@ def recipes(probbase: Probbase, stem: str, insilico_file: str, numeric: bool) ->
         caution = "Its cause columns use the 10-level scale, so a + or - there is an error. "
         found.append(Recipe("InterVA2022 (R)", "r", code, caution + _BY_POSITION))
     else:
-        code = f'import pandas as pd\nprobbase = pd.read_csv("{stem}.csv", index_col=0, keep_default_na=False)'
+        code = (
+            f'import pandas as pd\nprobbase = pd.read_csv("{stem}.csv", index_col=0, '
+            "keep_default_na=False)"
+        )
         found.append(
             Recipe(
                 "Python",
@@ -62,9 +65,8 @@ def recipes(probbase: Probbase, stem: str, insilico_file: str, numeric: bool) ->
 
 
 def _recipes_2016(stem: str, load: str, numeric: bool) -> list[Recipe]:
-    in_r = (
-        load
-        + 'fit <- InterVA5::InterVA5(deaths, HIV = "h", Malaria = "h", sci = probbase, write = FALSE)'
+    in_r = load + (
+        'fit <- InterVA5::InterVA5(deaths, HIV = "h", Malaria = "h", sci = probbase, write = FALSE)'
     )
     in_python = (
         "import pandas as pd\nfrom interva.interva5 import InterVA5\n\n"
@@ -74,7 +76,8 @@ def _recipes_2016(stem: str, load: str, numeric: bool) -> list[Recipe]:
     )
     from_csv = (
         'From CSV, read with colClasses = "character" and na.strings = character(0), since NA in a '
-        "rule cell is an error; a table that came from probbase.xls must also lose its row of cause names. "
+        "rule cell is an error; a table that came from probbase.xls must also lose its row of "
+        "cause names. "
     )
     found = [
         Recipe("InterVA5 (R)", "r", in_r, from_csv + _BY_POSITION),
@@ -86,9 +89,9 @@ def _recipes_2016(stem: str, load: str, numeric: bool) -> list[Recipe]:
         ),
     ]
     if not numeric:
-        code = (
-            load
-            + 'fit <- InSilicoVA::insilico(deaths, data.type = "WHO2016", sci = as.data.frame(probbase))'
+        code = load + (
+            'fit <- InSilicoVA::insilico(deaths, data.type = "WHO2016", sci = '
+            "as.data.frame(probbase))"
         )
         found.append(
             Recipe(
@@ -109,9 +112,14 @@ def _insilico(probbase: Probbase, file: str) -> Recipe:
         else f'InSilicoVA::insilico(deaths, data.type = "WHO{year}"'
     )
     apart = "" if year == "2012" else ", external.sep = FALSE"
-    code = f'load("{file}")  # a numeric matrix named CondProbNum\nfit <- {call},\n            CondProbNum = CondProbNum{apart})'
+    code = (
+        f'load("{file}")  # a numeric matrix named CondProbNum\nfit <- {call},\n            '
+        f"CondProbNum = CondProbNum{apart})"
+    )
     caution = (
-        "Pass numbers as CondProbNum, never as sci, and as a matrix, not a data frame. They are not "
-        "re-estimated. With 2016 or 2022 data, injury deaths come back all zero unless external.sep = FALSE."
+        "Pass numbers as CondProbNum, never as sci, and as a matrix, not a data frame. They are "
+        "not "
+        "re-estimated. With 2016 or 2022 data, injury deaths come back all zero unless "
+        "external.sep = FALSE."
     )
     return Recipe("InSilicoVA (R), in numbers", "r", code, caution)

@@ -1,4 +1,4 @@
-"""The project file: a zip of JSON, Parquet and plain arrays. It holds no interview records."""
+"""The project file: a zip of JSON and Parquet. It holds no interview records."""
 
 import io
 import json
@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from vacore import limits
 from vacore.calibration.cohort import Account
@@ -74,9 +75,11 @@ def pack_review(review: Review) -> bytes:
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("project.json", json.dumps(about))
-        for name in _TABLES:
-            archive.writestr(f"{name}.parquet", getattr(review, name).to_parquet())
-        archive.writestr("curves.float32", review.curves.astype("<f4").tobytes())
+        tables = {name: getattr(review, name) for name in _TABLES}
+        tables["curves"] = pd.DataFrame({"misfit": review.curves.ravel()})
+        for name, table in tables.items():
+            packed = table.to_parquet(compression="zstd", use_dictionary=name != "curves")
+            archive.writestr(f"{name}.parquet", packed, zipfile.ZIP_STORED)
     return out.getvalue()
 
 
@@ -91,7 +94,8 @@ def open_project(source: Source) -> Project:
         about = json.loads(archive.read("project.json"))
         if about["format"] != _FORMAT or about["version"] != FORMAT_VERSION:
             raise InputError(
-                f"{name}: saved in a format that this version does not know. Update Probbase Review."
+                f"{name}: saved in a format that this version does not know. Update Probbase "
+                "Review."
             )
         try:
             return _unpack(archive, about)
@@ -99,13 +103,20 @@ def open_project(source: Source) -> Project:
             raise InputError(f"{name} is damaged; use another copy. {error}") from None
 
 
+def _table(archive: zipfile.ZipFile, name: str) -> pd.DataFrame:
+    import pyarrow.parquet
+
+    file = pyarrow.parquet.ParquetFile(pa.BufferReader(archive.read(f"{name}.parquet")))
+    cells = file.metadata.num_rows * file.metadata.num_columns
+    limits.check(name, cells, 2 * limits.LOADED_CELLS, "cells")
+    return file.read(use_threads=False).to_pandas()
+
+
 def _unpack(archive: zipfile.ZipFile, about: dict[str, Any]) -> Project:
     probbase = _probbase_from(about["probbase"])
-    tables = {
-        name: pd.read_parquet(io.BytesIO(archive.read(f"{name}.parquet"))) for name in _TABLES
-    }
+    tables = {name: _table(archive, name) for name in _TABLES}
     grid = np.array(about["curve_values"], dtype=float)
-    curves = np.frombuffer(archive.read("curves.float32"), "<f4")
+    curves = _table(archive, "curves")["misfit"].to_numpy(np.float32)
     review = Review(
         probbase=probbase,
         settings=_settings_from(about["settings"]),
@@ -163,15 +174,13 @@ def _settings_json(settings: Settings) -> dict[str, Any]:
 
 
 def _settings_from(saved: dict[str, Any]) -> Settings:
-    return Settings(
-        **saved
-        | {
-            "algorithm": saved["algorithm"] or _unsaved_algorithm,
-            "fractions": CauseFractions(**saved["fractions"]) if saved["fractions"] else None,
-            "blocks": Blocks(**saved["blocks"]) if saved["blocks"] else None,
-            "fixed": {(question, cause): value for question, cause, value in saved["fixed"]},
-        }
-    )
+    rebuilt: dict[str, Any] = {
+        "algorithm": saved["algorithm"] or _unsaved_algorithm,
+        "fractions": CauseFractions(**saved["fractions"]) if saved["fractions"] else None,
+        "blocks": Blocks(**saved["blocks"]) if saved["blocks"] else None,
+        "fixed": {(question, cause): value for question, cause, value in saved["fixed"]},
+    }
+    return Settings(**saved | rebuilt)
 
 
 def _unsaved_algorithm(answers: np.ndarray, q: np.ndarray) -> np.ndarray:

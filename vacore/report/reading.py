@@ -29,7 +29,8 @@ def describe_probbase(probbase: Probbase) -> list[str]:
 
 def describe_interviews(interviews: Interviews, probbase: Probbase | None) -> list[str]:
     told = [
-        f"{interviews.name}: {len(interviews):,} deaths and {len(interviews.questions):,} questions."
+        f"{interviews.name}: {len(interviews):,} deaths and {len(interviews.questions):,} "
+        "questions."
     ]
     unused = list(interviews.extras)
     if probbase:

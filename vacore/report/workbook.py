@@ -21,8 +21,10 @@ _WIDTHS = {
     "decision": 11, "value": 9, "note": 30, "status": 12, "question": 14, "cause": 14,
 }  # fmt: skip
 _HELP = (
-    "Fill in the three shaded columns of the sheet Entries, then load this file on the Results page.",
-    "decision: accept (take the suggested value), edit (take yours), reject (keep the current value) or defer.",
+    "Fill in the three shaded columns of the sheet Entries, then load this file on the Results "
+    "page.",
+    "decision: accept (take the suggested value), edit (take yours), reject (keep the current "
+    "value) or defer.",
     "value: for edit only. A probability such as 0.35, a percentage such as 35%, or a grade.",
     "You may sort and filter the rows. Leave the columns question and cause as they are.",
 )
@@ -102,7 +104,8 @@ def _reading(row: pd.Series, review: Review, place: str) -> tuple[str, float | N
         return action, entry_value(row["value"] or "?", review.probbase, place)
     if row["value"]:
         raise InputError(
-            f"{place}: there is a value, but the decision is {action}. Write edit, or clear the value."
+            f"{place}: there is a value, but the decision is {action}. Write edit, or clear the "
+            "value."
         )
     # What the expert accepted is the suggestion that they saw, even if the review has moved on.
     seen = action == "accept" and number(row["suggested"]) is not None
