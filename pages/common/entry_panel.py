@@ -90,7 +90,7 @@ def _decision_form(
                 else None
             )
         except vacore.InputError as error:
-            st.session_state["refusal"] = str(error)
+            st.session_state[f"refusal {key}"] = str(error)
             return
         _record(space, review, review.entries.loc[[entry.name]], action, value, note)
         _move_on(space, listed)
@@ -119,7 +119,7 @@ def _decision_form(
             ):
                 st.form_submit_button(label, on_click=submit, args=(action,))
             st.form_submit_button("Next", type="tertiary", on_click=_move_on, args=(space, listed))
-    if refusal := st.session_state.pop("refusal", None):
+    if refusal := st.session_state.get(f"refusal {key}"):
         alert("error", refusal)
 
 

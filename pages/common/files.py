@@ -1,5 +1,8 @@
 """The Data page's two upload panels: what was read, and how to read it otherwise."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
@@ -7,22 +10,11 @@ from pages.common import loading
 from pages.common.state import Reading, Workspace
 from pages.common.widgets import alert, as_upload, table
 from vacore import AmbiguousInputError
+from vacore.io.encoding import CODE_PAGES
 from vacore.model.interviews import READINGS
 from vacore.report.reading import describe_interviews, describe_probbase
 
 _FORMATS = "CSV or TSV (also gzipped), Excel, R, Parquet or Stata."
-_ENCODINGS = [
-    "utf-8",
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp1256",
-    "mac-roman",
-    "cp932",
-    "gb18030",
-]
 
 
 def _uploader(space: Workspace, role: str, label: str, help: str) -> None:
@@ -57,10 +49,10 @@ def _latest(space: Workspace, role: str) -> Reading | None:
     return space.refused[role][0] if role in space.refused else space.readings.get(role)
 
 
-def _option(space: Workspace, role: str, name: str, label: str, choices: dict[object, str]) -> None:
+def _option(space: Workspace, role: str, name: str, label: str, given: Mapping[Any, str]) -> None:
     reading = _latest(space, role)
     assert reading
-    choices = {None: "As found in the file"} | choices
+    choices = {None: "As found in the file", **given}
     now = reading.options.get(name)
     titles = list(choices.values())
     title = st.selectbox(label, titles, titles.index(choices[now]), key=space.key(f"{role} {name}"))
@@ -101,9 +93,7 @@ def probbase_panel(space: Workspace) -> None:
                 "Down the side",
                 {False: "Questions", True: "Causes"},
             )
-            _option(
-                space, "probbase", "encoding", "Text encoding", {name: name for name in _ENCODINGS}
-            )
+            _option(space, "probbase", "encoding", "Text encoding", CODE_PAGES)
             if file := st.file_uploader(
                 "Cause names (a causetext file)", key=space.key("causetext")
             ):
@@ -135,7 +125,7 @@ def interviews_panel(space: Workspace) -> None:
                 "interviews",
                 "encoding",
                 "Text encoding",
-                {name: name for name in _ENCODINGS},
+                CODE_PAGES,
             )
 
 

@@ -12,7 +12,7 @@ from vacore.model.matching import match_questions
 from vacore.model.names import among, key, positions
 
 MOST_GROUPS = 100
-NOT_RECORDED = "not recorded"
+NOT_RECORDED = "other or not recorded"
 
 
 def defining_questions(probbase: Probbase, by: str) -> dict[int, str]:

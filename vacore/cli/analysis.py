@@ -37,7 +37,8 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
         probbase, interviews = opt.load_both(options)
         probbase.require_complete()
         settings = replace(
-            opt.load_settings(options, probbase), fixed=read_changes(hold, probbase) if hold else {}
+            opt.load_settings(options, probbase),
+            fixed=read_changes(hold, probbase, options["encoding"]) if hold else {},
         )
         study = prepare(probbase, interviews, settings, part(progress, 0.2, 0.5))
         result = review_study(study, part(progress, 0.5, 0.95))

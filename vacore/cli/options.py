@@ -34,7 +34,7 @@ SEED = click.option("--seed", type=click.IntRange(0), default=0, help="Seed of t
 NUMERIC = click.option(
     "--numeric", is_flag=True, help="Write numbers, even if the table came in grades."
 )
-ENCODING = click.option("--encoding", help="Encoding of text files, where the guess is wrong.")
+ENCODING = click.option("--encoding", help="Encoding of any text files that are not Unicode.")
 PROBBASE = together(
     click.option("--probbase", required=True, type=FILE, help="The table of P(answer | cause)."),
     click.option("--probbase-sheet", help="Its sheet, or its object in an .rda file."),
@@ -151,7 +151,9 @@ def load_probbase(
         path or options["probbase"], sheet=options["probbase_sheet"], asked=list(asked), **reading
     )
     if options["causetext"]:
-        probbase = probbase.with_cause_names(vacore.read_cause_names(options["causetext"]))
+        probbase = probbase.with_cause_names(
+            vacore.read_cause_names(options["causetext"], encoding=options["encoding"])
+        )
     return probbase
 
 
@@ -195,8 +197,14 @@ def load_fractions(options: Options, probbase: vacore.Probbase) -> vacore.CauseF
                 "--hiv, --malaria and --covid set the prior row, which --csmf replaces. Use one "
                 "or the other."
             )
-        return vacore.read_fractions(options["csmf"])
+        return vacore.read_fractions(options["csmf"], encoding=options["encoding"])
     return vacore.prior_fractions(probbase, **levels) if options["csmf"] or levels else None
+
+
+def load_blocks(options: Options, name: str = "blocks") -> vacore.Blocks | None:
+    return (
+        vacore.read_blocks(options[name], encoding=options["encoding"]) if options[name] else None
+    )
 
 
 def load_settings(options: Options, probbase: vacore.Probbase) -> vacore.Settings:
@@ -206,6 +214,7 @@ def load_settings(options: Options, probbase: vacore.Probbase) -> vacore.Setting
         only.setdefault(column, []).append(value)
     if given["algorithm"] == "recommended":
         del given["algorithm"]
-    blocks = vacore.read_blocks(options["blocks"]) if options["blocks"] else None
-    given.update(only=only, blocks=blocks, fractions=load_fractions(options, probbase))
+    given.update(
+        only=only, blocks=load_blocks(options), fractions=load_fractions(options, probbase)
+    )
     return vacore.Settings(**given)

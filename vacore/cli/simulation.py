@@ -53,7 +53,7 @@ def _load_world(options: opt.Options) -> vacore.World:
         raise vacore.InputError("--correlation applies within fine blocks. Add --fine-blocks.")
     return world.using(
         opt.load_fractions(options, probbase),
-        vacore.read_blocks(options["fine_blocks"]) if options["fine_blocks"] else None,
+        opt.load_blocks(options, "fine_blocks"),
         {group: read_correlation(file) for group, file in files},
         groups,
     )
@@ -135,7 +135,7 @@ def experiment(out: Path, jobs: int, dask: str | None, **options: Any) -> None:
     """Run the paper's simulation studies. Options that name a condition may be repeated."""
     world = _load_world(options)
     given = {name: options[name] for name in vars(_DESIGN) if name in options}
-    given["blocks"] = vacore.read_blocks(options["blocks"]) if options["blocks"] else None
+    given["blocks"] = opt.load_blocks(options)
     design = vacore.Design(**given, independent_blocks=_BLOCKS[options["block_independence"]])
     with progress_bar() as progress:
         results = vacore.run_experiment(world, design, jobs=jobs, dask=dask, progress=progress)

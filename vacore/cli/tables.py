@@ -67,8 +67,8 @@ def assign(out: Path, algorithm: str, **options: Any) -> None:
 def apply(out: Path, changes: Path, numeric: bool, insilico: bool, **options: Any) -> None:
     """Write the probbase in its own layout, with some entries changed."""
     # The changes' questions show which way round a plain table is.
-    probbase = opt.load_probbase(options, changed_questions(changes))
-    wanted = read_changes(changes, probbase)
+    probbase = opt.load_probbase(options, changed_questions(changes, options["encoding"]))
+    wanted = read_changes(changes, probbase, options["encoding"])
     exact = probbase.with_changes(wanted)
     after = as_exported(exact, numeric)
     vacore.write_probbase(after, out, numeric=numeric, insilico=insilico)

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.csv
@@ -30,7 +31,7 @@ from vacore.io.table import (
 from vacore.threads import in_threads
 
 _BATCH_CHARS = 1 << 23
-FAST_FROM_CELLS = 2_000  # in the first rows; smaller files gain nothing from Arrow's parser
+FAST_FROM_CHARS = 200_000  # smaller files gain nothing from Arrow's parser
 
 
 def read_delimited(source: Source, expect: Expectation, encoding: str | None) -> Table:
@@ -39,20 +40,20 @@ def read_delimited(source: Source, expect: Expectation, encoding: str | None) ->
     with _decoded(source, encoding) as text:
         start = text.read(2 * limits.LINE_BYTES)
     delimiter = _delimiter(start)
+    dialect = _dialect(start, delimiter)
     head = list(islice(_split(start, delimiter), HEAD_ROWS))
     at = find_header(name, head, expect)
     header, width = _header(head[at], head[at + 1 :])
     expect.check(name, 0, len(header))
 
     columns = None
-    regular = len(header) == width and f'{delimiter} "' not in start
-    if regular and len(head) * width >= FAST_FROM_CELLS:
+    if len(header) == width and not dialect["skipinitialspace"] and len(start) >= FAST_FROM_CHARS:
         # Anything irregular falls through to the csv module, which can say what and where.
         with suppress(pa.ArrowInvalid):
             batches = _arrow_batches(source, encoding, delimiter, at + 1, width)
             columns = collect(name, batches, width, expect)
     if columns is None:
-        rows = _checked_rows(source, encoding, delimiter, at + 1, header)
+        rows = _checked_rows(source, encoding, dialect, at + 1, header)
         columns = collect(name, in_batches(rows, len(header)), len(header), expect)
     return Table(name, head[:at], header, columns, delimiter, notes)
 
@@ -69,11 +70,14 @@ def _decoded(source: Source, encoding: str) -> Iterator[io.TextIOWrapper]:
             ) from None
 
 
+def _dialect(start: str, delimiter: str) -> dict[str, Any]:
+    # Spaces are kept, for an untouched export, unless they would hide an opening quote.
+    return {"delimiter": delimiter, "skipinitialspace": f'{delimiter} "' in start}
+
+
 def _split(text: str, delimiter: str) -> Iterator[Row]:
     with suppress(csv.Error):  # a look at the start only; the full read reports the fault
-        yield from csv.reader(
-            io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True
-        )
+        yield from csv.reader(io.StringIO(text, newline=""), **_dialect(text, delimiter))
 
 
 def _delimiter(start: str) -> str:
@@ -123,13 +127,13 @@ def _arrow_batches(
         return [compact(column.combine_chunks()) for column in table.columns]
 
     with _decoded(source, encoding) as text:
-        top = csv.reader(iter(text.readline, ""), delimiter=delimiter, skipinitialspace=True)
+        top = csv.reader(iter(text.readline, ""), delimiter=delimiter)
         list(islice(top, skip))
         yield from in_threads(parse, iter(lambda: text.read(_BATCH_CHARS) + text.readline(), ""))
 
 
 def _checked_rows(
-    source: Source, encoding: str, delimiter: str, skip: int, header: Row
+    source: Source, encoding: str, dialect: dict[str, Any], skip: int, header: Row
 ) -> Iterator[Row]:
     name, width, number = name_of(source), len(header), skip
     needed = max(i for i, heading in enumerate(header) if heading.strip()) + 1
@@ -141,7 +145,7 @@ def _checked_rows(
             yield from text
             ended = True
 
-        rows = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)
+        rows = csv.reader(lines(), **dialect)
         try:
             for number, row in enumerate(islice(rows, skip, None), skip + 1):
                 if ended:  # the reader ran out of file in the middle of a cell
@@ -157,7 +161,7 @@ def _checked_rows(
                     raise InputError(
                         f"{name}, row {number}: {len(row)} cells, but the header has {width}. "
                         "Complete or remove the row, and put quotes around text that holds "
-                        f"{delimiter!r}."
+                        f"{dialect['delimiter']!r}."
                     )
         except csv.Error:
             raise InputError(

@@ -4,10 +4,25 @@ import codecs
 import re
 
 from vacore import limits
-from vacore.errors import InputError, quote
+from vacore.errors import AmbiguousInputError, InputError, quote
 from vacore.io.source import Source, name_of, open_source
 from vacore.io.table import Expectation
 
+CODE_PAGES = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1258": "Vietnamese",
+    "cp874": "Thai",
+    "cp932": "Japanese",
+    "gb18030": "Chinese",
+    "cp949": "Korean",
+    "mac-roman": "Older Macintosh",
+}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -15,51 +30,72 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949"]
+# Whole words outside ASCII, bytes that cp1252 lacks, or a UTF-8 letter beside the foreign bytes.
+_NOT_WESTERN = re.compile(
+    rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]|(?:\x83[\x40-\x7e]){2}"
+)
 
 
 def scan(source: Source, expect: Expectation, stated: str | None) -> tuple[str, tuple[str, ...]]:
-    """The file's encoding, and a note if that had to be guessed."""
+    """The file's encoding, and a note if that had to be assumed.
+
+    `stated` serves only for a file that is not Unicode, so one option can cover several files.
+    """
     name = name_of(source)
     utf8 = codecs.getincrementaldecoder("utf-8")()
-    size = lines = 0
-    quoted, foreign = False, b""
+    size = lines = foreign_row = nul_row = 0
+    quoted, western = False, True
     with open_source(source) as stream:
         start = block = stream.read(limits.LINE_BYTES)
         while block:
-            size += len(block)
+            try:
+                utf8.decode(block, final=len(block) < limits.LINE_BYTES)
+            except UnicodeDecodeError as error:
+                foreign_row = foreign_row or lines + block.count(b"\n", 0, error.start) + 1
+            western = western and (block.isascii() or not _NOT_WESTERN.search(block))
+            if not nul_row and b"\0" in block:
+                nul_row = lines + block.count(b"\n", 0, block.index(b"\0")) + 1
             breaks = block.count(b"\n") or block.count(b"\r")
-            lines += breaks
+            size, lines = size + len(block), lines + breaks
             quoted = quoted or b'"' in block  # then a line need not be a row
             limits.check(name, size, limits.TEXT_BYTES, "bytes when unpacked")
             limits.check(name, 0 if breaks else len(block) + 1, limits.LINE_BYTES, "bytes a line")
             expect.check(name, 0 if quoted else lines, 1)
-            try:
-                utf8.decode(block)
-            except UnicodeDecodeError:
-                foreign = foreign or block
             block = stream.read(limits.LINE_BYTES)
-    if stated:
-        return _checked(name, stated), ()
+
     if encoding := _marked(start):
         return encoding, ()
-    if b"\0" in start:
-        raise InputError(f"{name}: not a text table or a known format. Save it as CSV or xlsx.")
-    if not foreign:
+    if nul_row:
+        raise InputError(
+            f"{name}, row {nul_row}: a zero byte, so this is damaged text or an unknown kind of "
+            "file. Save it again as CSV or xlsx."
+        )
+    if not foreign_row:
         return "utf-8-sig", ()
-    guess = _code_page(foreign)
-    note = f"Not UTF-8, so read as {guess}. If letters look wrong, state the encoding (--encoding)."
-    return guess, (note,)
+    if stated:
+        return _checked(name, stated), ()
+    if western:
+        return "cp1252", (
+            "Read as Western European text. If letters look wrong, choose the encoding "
+            "(--encoding).",
+        )
+    # Detectors guess wrongly from the few words that a table of codes has.
+    raise AmbiguousInputError(
+        f"{name}, row {foreign_row}: this text is not UTF-8, and its encoding is not clear. Save "
+        "it as 'CSV UTF-8', or choose the encoding (such as --encoding cp1251 for Cyrillic).",
+        "encoding",
+        CODE_PAGES,
+    )
 
 
 def _checked(name: str, encoding: str) -> str:
     try:
-        "".encode(encoding)
+        "a".encode(encoding)
     except LookupError:
         raise InputError(
-            f"{name}: unknown encoding {quote(encoding)}. Use a name such as utf-8 or cp1252."
+            f"{name}: unknown encoding {quote(encoding)}. Use one of {', '.join(CODE_PAGES)}."
         ) from None
-    return "utf-8-sig" if codecs.lookup(encoding).name == "utf-8" else encoding
+    return encoding
 
 
 def _marked(start: bytes) -> str | None:
@@ -71,13 +107,3 @@ def _marked(start: bytes) -> str | None:
     if odd.count(0) > len(odd) / 2 > even.count(0):
         return "utf-16-le"
     return "utf-16-be" if even.count(0) > len(even) / 2 > odd.count(0) else None
-
-
-def _code_page(block: bytes) -> str:
-    """Western, unless whole words are outside ASCII: detectors confuse the Latin code pages."""
-    if words := re.findall(rb"[\x80-\xff]{4,}", block):
-        from charset_normalizer import from_bytes
-
-        if best := from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS).best():
-            return best.encoding
-    return "cp1250" if re.search(rb"[\x8d\x8f\x9d]", block) else "cp1252"

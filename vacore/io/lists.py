@@ -7,7 +7,7 @@ import pandas as pd
 
 from vacore import limits
 from vacore.errors import InputError, quote
-from vacore.io.cells import number
+from vacore.io.cells import UNKNOWN, number, squeeze
 from vacore.io.containers import read_table
 from vacore.io.entry_values import Notation, parse_value
 from vacore.io.source import Source, name_of
@@ -30,12 +30,16 @@ def read_columns(
     optional: Sequence[str] = (),
     sheet: str | None = None,
     may_be_empty: bool = False,
+    encoding: str | None = None,
 ) -> tuple[Table, pd.DataFrame]:
     """The wanted columns as text, indexed by position in `Table.cells`."""
     spellings = {name: _SYNONYMS.get(name, (name,)) for name in (*wanted, *optional)}
     marks = {spelling for name in wanted for spelling in spellings[name][:3]}
     table = read_table(
-        source, Expectation(limits.QUESTIONS * limits.CAUSES, "rows", marks, may_be_empty), sheet
+        source,
+        Expectation(limits.QUESTIONS * limits.CAUSES, "rows", marks, may_be_empty),
+        sheet,
+        encoding,
     )
     limits.check(table.name, len(table) * len(table.header), limits.LOADED_CELLS, "cells")
     keys = [key(heading) for heading in table.header]
@@ -65,9 +69,9 @@ def _places(frame: pd.DataFrame) -> list[str]:
     return [f"row {row + 1}" for row in frame.index]
 
 
-def read_fractions(source: Source) -> CauseFractions:
+def read_fractions(source: Source, *, encoding: str | None = None) -> CauseFractions:
     """Read `cause,fraction`. Percentages and whole numbers of deaths will do as well."""
-    table, frame = read_columns(source, ["cause", "fraction"])
+    table, frame = read_columns(source, ["cause", "fraction"], encoding=encoding)
     frame = frame[~frame["cause"].map(key).isin(["total", "sum"])]
     require_unique(table.name, "cause", list(frame["cause"]), _places(frame))
     values = np.array([number(text) for text in frame["fraction"]], dtype=float)
@@ -82,22 +86,33 @@ def read_fractions(source: Source) -> CauseFractions:
     return CauseFractions(list(frame["cause"]), values, table.name)
 
 
-def read_pairs(source: Source, first: str, second: str) -> dict[str, str]:
-    table, frame = read_columns(source, [first, second])
+def read_pairs(
+    source: Source, first: str, second: str, encoding: str | None = None
+) -> dict[str, str]:
+    table, frame = read_columns(source, [first, second], encoding=encoding)
     require_unique(table.name, first, list(frame[first]), _places(frame))
     return dict(zip(frame[first], frame[second], strict=True))
 
 
-def read_blocks(source: Source) -> Blocks:
+def read_blocks(source: Source, *, encoding: str | None = None) -> Blocks:
     """Read `question,block`."""
-    pairs = read_pairs(source, "question", "block")
+    pairs = read_pairs(source, "question", "block", encoding)
     labels = [text if (n := number(text)) is None else f"{n:.15g}" for text in pairs.values()]
+    words = [question for question, text in pairs.items() if number(text) is None]
+    gaps = [q for q, text in pairs.items() if squeeze(text) in UNKNOWN or text.startswith("#")]
+    for question in gaps or words[: len(words) == 1 and len(pairs) > 2]:
+        raise InputError(
+            f"{name_of(source)}, question {quote(question)}: its block is missing or mistyped. "
+            "Name or number it like the others."
+        )
     return Blocks(list(pairs), labels, name_of(source))
 
 
-def read_cause_names(source: Source) -> dict[str, str]:
+def read_cause_names(source: Source, *, encoding: str | None = None) -> dict[str, str]:
     """Read InterVA's `causetext`, or any `cause,name` table."""
-    return {code: name for code, name in read_pairs(source, "cause", "name").items() if name}
+    return {
+        code: name for code, name in read_pairs(source, "cause", "name", encoding).items() if name
+    }
 
 
 def locate_rows(table: Table, frame: pd.DataFrame, probbase: Probbase) -> list[tuple[str, str]]:
@@ -126,13 +141,19 @@ def entry_value(text: str, probbase: Probbase, place: str) -> float:
     return value
 
 
-def changed_questions(source: Source) -> list[str]:
-    return list(read_columns(source, _CHANGE_COLUMNS, may_be_empty=True)[1]["question"])
+def changed_questions(source: Source, encoding: str | None = None) -> list[str]:
+    return list(
+        read_columns(source, _CHANGE_COLUMNS, may_be_empty=True, encoding=encoding)[1]["question"]
+    )
 
 
-def read_changes(source: Source, probbase: Probbase) -> dict[tuple[str, str], float]:
+def read_changes(
+    source: Source, probbase: Probbase, encoding: str | None = None
+) -> dict[tuple[str, str], float]:
     """Read `question,cause,value`. A change log will do: rejected and deferred rows are passed."""
-    table, frame = read_columns(source, _CHANGE_COLUMNS, ["decision"], may_be_empty=True)
+    table, frame = read_columns(
+        source, _CHANGE_COLUMNS, ["decision"], may_be_empty=True, encoding=encoding
+    )
     frame = frame[~frame["decision"].map(key).isin(["reject", "defer"])]
     values = [entry_value(text, probbase, table.place(row)) for row, text in frame["value"].items()]
     return dict(zip(locate_rows(table, frame, probbase), values, strict=True))

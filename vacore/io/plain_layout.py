@@ -110,7 +110,14 @@ def _sort_columns(table: Table, rows: np.ndarray) -> tuple[int, np.ndarray, list
     is_empty = [not "".join(column).strip() for column in body.T]
     named = [i for i, name in enumerate(keys) if name in QUESTION_HEADINGS | CAUSE_HEADINGS]
     wordy = [i for i in range(len(keys)) if not readable[:, i].all() and not is_empty[i]]
-    name_column = (named or [i for i in wordy if i < 2 or not has_values[i]] or [0])[0]
+    unheaded = [0] if keys[0] in ("", "id") else []  # names may look like grades or numbers
+    candidates = named or [i for i in wordy if i < 2 or not has_values[i]] or unheaded
+    if not candidates:
+        raise InputError(
+            f"{table.place(len(table.above))}: no column names the questions. Put their names in a "
+            "first column headed 'question'."
+        )
+    name_column = candidates[0]
     described = {*_WORDING_HEADINGS, "subst", "note", "notes", "comment", "comments"}
     columns = [
         i

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from vacore.errors import InputError, quote
+from vacore.errors import InputError, quote, some
 from vacore.io.cells import UNKNOWN, squeeze
 from vacore.io.entry_values import Notation, find_notation, irregular_entries, parse_values
 from vacore.io.table import Table
@@ -15,12 +15,13 @@ from vacore.model.names import key, require_unique
 from vacore.model.probbase import Condition, Layout, Outcomes, Rule
 from vacore.model.standards import WHO2012, WHO2016, WHO2022, Standard, recognise
 
-_TYPE_SUFFIX = re.compile(r"[.,][CN][.,]\d+([.,]\d+)?$", re.IGNORECASE)
+_TYPE_SUFFIX = re.compile(r"[., _][CN][., _]\d+([., _]\d+)?$", re.IGNORECASE)
 
 
 def is_who_layout(table: Table) -> bool:
     keys = {key(_heading(text)) for text in table.header}
-    return {"indic", "qdesc"} <= keys and any(name.startswith("b_") for name in keys)
+    marks = keys & {"indic", "qdesc", "dontask1", "categorical"}
+    return len(marks) > 1 and any(name.startswith("b_") for name in keys)
 
 
 def _heading(text: str) -> str:
@@ -34,6 +35,12 @@ class _Sheet:
         self.table = table
         self.headings = [_heading(text) for text in table.header]
         self.keys = [key(heading) for heading in self.headings]
+        for name in sorted({"indic", "qdesc"} - set(self.keys)):
+            raise InputError(
+                f"{table.place(len(table.above))}: the column '{name}' is missing. Restore it from "
+                "the original."
+            )
+        self.dangling: list[str] = []  # rules about questions that the table lacks
         body = np.flatnonzero(table.filled) + table.first_row - 1
         ids, wording = (table.cells[body, self.keys.index(name)] for name in ("indic", "qdesc"))
         marks = [key(f"{a} {b}") for a, b in zip(ids, wording, strict=True)]
@@ -92,6 +99,12 @@ def read_who_layout(table: Table, grade_scale: str | None) -> Probbase:
             rows = [sheet.prior_row, *sheet.rows.tolist()]
             other |= {(rows[k], int(found[j])): float(v) for (k, j), v in np.ndenumerate(block)}
 
+    rules, notes = _rules(sheet, questions, standard), table.notes
+    if sheet.dangling:
+        notes += (
+            "Rules about questions that it lacks are ignored: "
+            f"{some(dict.fromkeys(sheet.dangling))}.",
+        )
     layout = Layout(
         f"WHO {standard.year} InterVA layout",
         table.cells,
@@ -114,12 +127,12 @@ def read_who_layout(table: Table, grade_scale: str | None) -> Probbase:
         prior=causes.prior,
         scale=notation.scale,
         standard=standard,
-        rules=_rules(sheet, questions, standard),
+        rules=rules,
         pregnancy=sides.get("a_"),
         circumstances=sides.get("c_"),  # InterVA-4 never reports its d_ columns
         option_groups=_option_groups(sheet.texts("categorical")),
         layout=layout,
-        notes=table.notes,
+        notes=notes,
     )
 
 
@@ -162,8 +175,9 @@ def _rules(sheet: _Sheet, questions: list[str], standard: Standard) -> tuple[Rul
                     f"{sheet.table.place(row, sheet.keys.index(heading))}: the rule {quote(text)} "
                     "must be a question's ID followed by Y or N. Correct the cell."
                 )
-            # A rule about a question that the table no longer has can never apply.
             k = index.get(key(name))
+            if text and k is None:
+                sheet.dangling.append(name)
             found.append(None if k is None else Condition(k, YES if answer == "y" else NO))
         return found
 

@@ -59,7 +59,8 @@ class Imputation(Objective):
 
     @cached_property
     def _losses(self) -> np.ndarray:
-        return -np.sum([task.scale * _log_product(task.chance) for task in self._tasks], axis=0)
+        parts = (task.scale * _log_product(task.chance) for task in self._tasks)
+        return -sum(parts, np.zeros(len(self.sample.answers)))
 
     def answered_losses(self) -> np.ndarray:
         """(n,) each death's loss, leaving out the questions that it did not answer."""
