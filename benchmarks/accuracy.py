@@ -1,0 +1,100 @@
+"""`python -m benchmarks.accuracy [SEED ...]` prints the tables of docs/accuracy.md.
+
+The cases and their measures are those of ../shared/bench, which is read in place.
+"""
+
+import importlib
+import sys
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import vacore
+from benchmarks.inputs import SHARED
+from vacore.simulation.planting import WRONG, blind_ranking
+
+SEARCHES = ["imputation", "viability", "two-way", "three-way", "coherence"]
+SHOWN = {
+    "sim-noise": ["auroc", "avg_precision"],
+    "real-correct": ["flags"],
+    "real-blunders": ["avg_precision", "flag_precision"],
+    "new-site": ["top50", "error_all"],
+}
+
+
+def _review(case: Any, method: str) -> vacore.Review:
+    probbase = vacore.Probbase(
+        case.candidate.index, case.candidate.columns, case.candidate.to_numpy()
+    )
+    interviews = vacore.Interviews(case.answers.columns, case.answers.fillna(-1).to_numpy())
+    fractions = (
+        vacore.CauseFractions(case.csmf.index, case.csmf.to_numpy()) if case.give_csmf else None
+    )
+    algorithm = "interva" if method in SEARCHES else "weighted"
+    return vacore.review(
+        probbase,
+        interviews,
+        vacore.Settings(method=method, algorithm=algorithm, fractions=fractions),
+    )
+
+
+def _blind(case: Any) -> pd.DataFrame:
+    """Every entry is sent to its row's median, and flagged if that is far."""
+    values = case.candidate.to_numpy()
+    distance = blind_ranking(values).ravel()
+    entries = pd.MultiIndex.from_product(case.candidate.axes, names=["question", "cause"]).to_frame(
+        index=False
+    )
+    median = np.median(values, axis=1).repeat(values.shape[1])
+    status = np.where(distance > WRONG, "flagged", "inconclusive")
+    return entries.assign(
+        suggested=median, priority=distance, status=status, low=np.nan, high=np.nan
+    )
+
+
+def _honesty(case: Any, review: vacore.Review) -> dict[str, float]:
+    """Claims against the truth, for the causes whose truth is known."""
+    entries = review.entries.sort_index()
+    entries["wrong"] = (case.candidate - case.truth).abs().to_numpy().ravel() > WRONG
+    if case.labels is not None:
+        entries = entries[entries["cause"].map(case.labels.value_counts()) >= 30]
+    flags = entries[entries["status"] == "flagged"]
+    return {
+        "expected_false": (1 - flags["chance_wrong"]).sum(),
+        "false": (~flags["wrong"]).sum(),
+        "wrong_among_consistent": entries.loc[entries["status"] == "consistent", "wrong"].mean(),
+        "fractions_off": (review.fractions["suggested"] - case.csmf.to_numpy()).abs().sum() / 2,
+    }
+
+
+def main(seeds: list[int]) -> None:
+    if not (SHARED / "bench").is_dir():
+        sys.exit(f"Skipped: this needs the cases in {SHARED / 'bench'}.")
+    sys.path.insert(0, str(SHARED / "bench"))
+    cases, score = map(importlib.import_module, ("cases", "score"))
+    rows = []
+    for seed in seeds:
+        for case in cases.all_cases(seed):
+            if case.labels is not None and seed != seeds[0]:
+                continue  # the sites do not depend on the seed
+            review = _review(case, "recommended")
+            found = {"recommended": score.measure(case, review.entries) | _honesty(case, review)}
+            if case.name in SHOWN:
+                found |= {
+                    name: score.measure(case, _review(case, name).entries) for name in SEARCHES
+                }
+                found["ignoring the interviews"] = score.measure(case, _blind(case))
+            rows += [
+                {"method": name, "case": case.name, **figures} for name, figures in found.items()
+            ]
+    means = pd.DataFrame(rows).groupby(["method", "case"], sort=False).mean()
+    print(means.loc["recommended"].round(3).to_string(na_rep=""), end="\n\n")
+    columns = {
+        (case, name): means.xs(case, level="case")[name] for case in SHOWN for name in SHOWN[case]
+    }
+    print(pd.DataFrame(columns).round(2).to_string())
+
+
+if __name__ == "__main__":
+    main([int(seed) for seed in sys.argv[1:]] or [0, 1, 2])

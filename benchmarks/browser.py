@@ -1,0 +1,92 @@
+"""What a visitor waits for, in Chromium on the same two cores as the server."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from statistics import median
+
+from playwright.sync_api import Page, sync_playwright
+
+from benchmarks import inputs
+from benchmarks.measuring import Figure, seconds
+from tests.browser.driving import QUIET, Visitor, find_browser, serving
+
+_PANEL = "document.querySelector('.st-key-entry [data-testid=stText]')?.innerText"
+_IDLE = "document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'"
+
+
+def _until_another_entry(page: Page, act: Callable[[], object]) -> float:
+    """From an action until the panel shows another entry and the page has finished."""
+    before = page.evaluate(_PANEL)
+
+    def work() -> None:
+        act()
+        page.wait_for_function(f"before => {_PANEL} && {_PANEL} !== before && {_IDLE}", arg=before)
+
+    time = seconds(work, 1)
+    page.wait_for_timeout(700)
+    return time
+
+
+def figures() -> Iterator[Figure]:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        serving(folder) as server,
+        sync_playwright() as playwright,
+    ):
+        visitor = Visitor(
+            playwright.chromium.launch(executable_path=find_browser(), args=QUIET), server.url
+        )
+        page = visitor.page
+        visitor.sees("Load the example")
+        visitor.settle()
+
+        def two_clicks() -> None:
+            visitor.button("Load the example").click()
+            page.get_by_text("See the suspect entries").click()
+
+        yield Figure(
+            "From the opened app to the example's flags, in two clicks",
+            _until_another_entry(page, two_clicks),
+            "s",
+            5,
+        )
+
+        visitor.go("Data")
+        probbase, interviews = inputs.write_review_files(Path(folder), 5000)
+        visitor.upload("Probbase", probbase)
+        visitor.upload("Interviews", interviews)
+        visitor.go("Review")
+
+        def timed(act: Callable[[int], object]) -> float:
+            return median(_until_another_entry(page, lambda i=i: act(i)) for i in range(5))  # type: ignore[misc]
+
+        grid = page.get_by_test_id("stDataFrame").first
+        yield Figure(
+            "353 x 61 table: choose an entry",
+            timed(lambda i: grid.click(position={"x": 120, "y": 90 + 35 * i})),
+            "s",
+            1,
+        )
+        yield Figure(
+            "Decide, with the automatic save",
+            timed(lambda _: visitor.button("Accept").click()),
+            "s",
+            1,
+        )
+        visitor.click("Heatmap")
+        plot = page.locator(".nsewdrag").first
+        yield Figure(
+            "Choose a cell of the heatmap",
+            timed(lambda i: plot.click(position={"x": 40 + 30 * i, "y": 30}, force=True)),
+            "s",
+            1,
+        )
+        visitor.click("List")
+        times = []
+        for cause in ("c11", "c12", "c13", "c14", "c15"):
+            page.get_by_role("combobox", name="Cause").fill(cause)
+            times.append(
+                _until_another_entry(page, page.get_by_role("option", name=cause).first.click)
+            )
+        yield Figure("Filter", median(times), "s", 1)

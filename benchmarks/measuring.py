@@ -1,0 +1,69 @@
+"""Timing, peak memory, and the table of results."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from statistics import median
+
+# A child's peak includes its parent's memory at the fork, so a small process does the measuring.
+_MEASURER = (
+    "import resource, subprocess, sys; "
+    "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); "
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+)
+
+
+@dataclass(frozen=True)
+class Figure:
+    work: str
+    value: float
+    unit: str
+    target: float | None = None
+    at_least: bool = False
+
+    @property
+    def met(self) -> bool:
+        return self.target is None or (
+            self.value >= self.target if self.at_least else self.value <= self.target
+        )
+
+    def __str__(self) -> str:
+        value = (
+            f"{self.value:,.0f}"
+            if self.value >= 100
+            else f"{self.value:.2g}"
+            if self.value < 10
+            else f"{self.value:.0f}"
+        )
+        target = (
+            ""
+            if self.target is None
+            else f"{'at least ' * self.at_least}{self.target:,g} {self.unit}"
+        )
+        return f"| {self.work} | {value} {self.unit} | {target}{'' if self.met else ' MISSED'} |"
+
+
+def seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """The median of some runs."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return median(times)
+
+
+def process(*arguments: str | os.PathLike[str]) -> tuple[float, float]:
+    """Seconds and peak gigabytes of a new Python process. Needs Linux or macOS."""
+    start = time.perf_counter()
+    done = subprocess.run(
+        [sys.executable, "-c", _MEASURER, sys.executable, *arguments],
+        check=True,
+        stdout=subprocess.PIPE,
+    )
+    return time.perf_counter() - start, int(done.stdout) * (
+        1 if sys.platform == "darwin" else 1024
+    ) / 1e9

@@ -1,0 +1,159 @@
+"""Starting the app and using it as a visitor would. The browser benchmark shares this."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+expect.set_options(timeout=60_000)
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+
+
+def find_browser():
+    names = ["chromium", "chromium-browser", "google-chrome", "chrome", "msedge"]
+    return os.environ.get("VACORE_BROWSER") or next(filter(None, map(shutil.which, names)), None)
+
+
+class Server:
+    def __init__(self, home, *flags, port=None, **environment):
+        if port is None:
+            with socket.create_server(("127.0.0.1", 0)) as spare:
+                port = spare.getsockname()[1]
+        self.port, self.home, self.url = port, Path(home), f"http://127.0.0.1:{port}"
+        self.home.mkdir(exist_ok=True)
+        self.log = self.home / "server.log"
+        command = [
+            sys.executable,
+            "-m",
+            "vacore",
+            "app",
+            "--no-browser",
+            "--port",
+            str(port),
+            *flags,
+        ]
+        with self.log.open("w") as log:
+            environment = os.environ | {"VACORE_HOME": str(home)} | environment
+            self.process = subprocess.Popen(
+                command, env=environment, stdout=log, stderr=log, cwd=home
+            )
+        for _ in range(600):
+            with suppress(OSError), socket.create_connection(("127.0.0.1", port), 1):
+                return
+            time.sleep(0.1)
+        self.kill()
+        raise RuntimeError(self.log.read_text())
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+
+@contextmanager
+def serving(home, *flags, **options):
+    server = Server(home, *flags, **options)
+    try:
+        yield server
+    finally:
+        server.kill()
+
+
+class Visitor:
+    """A browser profile of its own. Requests for anywhere but the app are noted and stopped."""
+
+    def __init__(self, browser, url, path="", theme="light"):
+        self.context = browser.new_context(
+            viewport={"width": 1366, "height": 768}, color_scheme=theme
+        )
+        self.context.set_default_timeout(60_000)
+        self.outside = []
+        self.context.route(
+            lambda address: not address.startswith((url, "data:", "blob:")), self._stop
+        )
+        self.page = self.context.new_page()
+        self.page.on(
+            "websocket",
+            lambda ws: ws.url.startswith(url.replace("http", "ws")) or self.outside.append(ws.url),
+        )
+        self.page.goto(url + path)
+
+    def _stop(self, route):
+        self.outside.append(route.request.url)
+        route.abort()
+
+    def settle(self):
+        """Wait until the page has been idle for a moment."""
+        self.page.wait_for_function(
+            """() => {
+                const app = document.querySelector('[data-testid=stApp]');
+                const busy = app?.dataset.testScriptState !== 'notRunning'
+                    || document.querySelector('[data-testid=stSkeleton], [class*=st-key-cancel]');
+                if (busy || !window.idleSince) window.idleSince = Date.now();
+                const done = Date.now() - window.idleSince > 300;
+                if (done) window.idleSince = null;
+                return done;
+            }"""
+        )
+
+    def go(self, title):
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).last.click()
+        self.settle()
+
+    def button(self, name):
+        return (
+            self.page.get_by_role("button", name=name, exact=isinstance(name, str))
+            .filter(visible=True)
+            .first
+        )
+
+    def press(self, name):
+        self.button(name).click()
+        self.settle()
+
+    def click(self, text):
+        self.page.get_by_text(text, exact=True).filter(visible=True).first.click()
+        self.settle()
+
+    def sees(self, text):
+        expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
+
+    def upload(self, label, path):
+        self.page.locator(f'section[aria-label="{label}"] input[type=file]').set_input_files(path)
+        self.page.wait_for_timeout(300)
+        self.settle()
+
+    def pick(self, label, option):
+        box = self.page.get_by_role("combobox", name=label).first
+        box.click()
+        box.fill(option)
+        self.page.get_by_role("option", name=option).first.click()
+        self.page.keyboard.press("Escape")
+        self.settle()
+
+    def download(self, label, folder):
+        with self.page.expect_download() as started:
+            self.page.get_by_test_id("stDownloadButton").get_by_text(label, exact=True).filter(
+                visible=True
+            ).click()
+        started.value.save_as(path := Path(folder) / started.value.suggested_filename)
+        return path
+
+    def chosen_entry(self):
+        question, cause = (
+            self.page.locator(".st-key-entry")
+            .get_by_test_id("stText")
+            .first.inner_text()
+            .split("\nin ")
+        )
+        return question, cause

@@ -1,0 +1,182 @@
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from playwright.sync_api import expect
+
+import vacore
+from tests.browser.driving import serving
+from tests.making import EXAMPLE, NASTY, small_world
+from vacore.report.html import experiment_html
+from vacore.simulation.experiments import summarise
+
+
+def test_upload_set_up_review_and_download(server, visit, tmp_path):
+    visitor = visit(server, "/review")  # a deep link on a fresh server
+    visitor.sees("needs a probbase and interviews")
+    visitor.go("Data")
+    visitor.upload("Probbase", EXAMPLE / "probbase_with_errors.csv")
+    visitor.upload("Interviews", EXAMPLE / "interviews.csv")
+    visitor.sees("4,000 rows read")
+    visitor.go("Set-up")
+    visitor.pick("Algorithm", "InterVA")
+    visitor.click("Upload a file of question,block")
+    visitor.upload("Blocks", EXAMPLE / "topics.csv")
+    visitor.sees("In use: topics.csv")
+    visitor.go("Review")
+    visitor.sees("25 flagged")
+
+    settings = vacore.Settings(
+        algorithm="interva", blocks=vacore.read_blocks(EXAMPLE / "topics.csv")
+    )
+    probbase = vacore.read_probbase(EXAMPLE / "probbase_with_errors.csv")
+    expected = vacore.review(
+        probbase, vacore.read_interviews(EXAMPLE / "interviews.csv"), settings
+    ).entries
+    columns = ["question", "cause", "status", "suggested", "impact", "second_value"]
+    found = pd.read_csv(visitor.download("All entries", tmp_path))
+    pd.testing.assert_frame_equal(
+        found[columns], expected[columns].reset_index(drop=True), rtol=1e-4
+    )
+
+    visitor.page.get_by_test_id("stDataFrame").first.click(position={"x": 120, "y": 35 * 3 + 18})
+    visitor.settle()
+    assert visitor.chosen_entry() == tuple(expected.iloc[2][["question", "cause"]])
+    visitor.click("Heatmap")
+    visitor.page.locator(".nsewdrag").first.click(position={"x": 40, "y": 8}, force=True)
+    visitor.settle()
+    assert visitor.chosen_entry() == (expected["question"].iloc[0], "HIV/AIDS")
+
+
+def test_decide_refresh_resume_and_export(server, visit, tmp_path, example):
+    visitor = visit(server)
+    visitor.press("Load the example")
+    visitor.click("See the suspect entries")
+    accepted = visitor.chosen_entry()
+    visitor.press("Accept")
+    edited = visitor.chosen_entry()
+    visitor.page.get_by_label("Your value").fill("A")
+    visitor.page.get_by_label("Note").fill("seen in half")
+    visitor.press("Use my value")
+    rejected = visitor.chosen_entry()
+    visitor.press("Reject")
+    undone = visitor.chosen_entry()
+    visitor.press("Accept")
+    visitor.press(re.compile("Undo"))
+    assert visitor.chosen_entry() == undone
+    visitor.sees("3 of 25 decided")
+
+    visitor.page.reload()
+    visitor.press("Resume")
+    visitor.sees("3 of 25 decided")
+    visitor.press("Defer")
+    server.kill()
+    with serving(server.home) as restarted:
+        visitor = visit(restarted)
+        visitor.press("Resume")
+        visitor.sees("4 of 25 decided")
+        visitor.go("Results")
+        visitor.sees("The changes help")
+        log = pd.read_csv(visitor.download("Change log", tmp_path)).set_index(["question", "cause"])
+        assert log["decision"].to_dict() == {
+            accepted: "accept",
+            edited: "edit",
+            rejected: "reject",
+            undone: "defer",
+        }
+        assert log.loc[edited, "note"] == "seen in half"
+        exported = visitor.download("Probbase, CSV", tmp_path)
+        after, before = (
+            vacore.read_probbase(exported).to_frame().stack(),
+            example[0].to_frame().stack(),
+        )
+        assert after[after != before].to_dict() == {accepted: 0.02, edited: 0.5}
+
+        visitor.go("Compare")
+        visitor.upload("Add another probbase", exported)
+        visitor.press("Compare")
+        visitor.sees("fits better")
+        differences = pd.read_csv(visitor.download("Differences", tmp_path)).drop_duplicates(
+            ["question", "cause"]
+        )
+        assert differences.set_index(["question", "cause"])["value"].to_dict() == {
+            accepted: 0.02,
+            edited: 0.5,
+        }
+        visitor.go("Data")
+        visitor.upload("Probbase", exported)
+        visitor.go("Review")
+        visitor.sees("0 of 24 decided")  # the edit to 50% is still wrong, so one flag has gone
+
+
+def test_long_work_survives_a_page_switch_and_can_be_cancelled(server, visit):
+    visitor = visit(server)
+    visitor.press("Load the example")
+    visitor.go("Set-up")
+    visitor.pick("Algorithm", "Oracle")
+    visitor.pick("Method", "Paper's search: imputation")
+    links = visitor.page.get_by_test_id("stTopNavLink")
+    links.filter(has_text="Review").last.click()
+    visitor.sees("Searching entry")
+    links.filter(has_text="Demo").last.click()
+    visitor.sees("Plant and search")
+    visitor.sees("Searching entry")
+    visitor.press("Cancel")
+    visitor.press("Plant and search")
+    visitor.sees("false flags")
+    visitor.go("Review")
+    visitor.sees("Reviewing was stopped")
+
+
+def test_text_stays_text_and_nothing_leaves_the_machine(server, visit, tmp_path):
+    names = [*NASTY, "![](http://127.0.0.1:9/x) **bold** :smile:"]
+    world = small_world(12, 4)
+    truth = vacore.Probbase([*names, *world.probbase.questions[4:]], names, world.probbase.values)
+    vacore.simulate(replace(world, probbase=truth), 1500).to_frame().to_csv(
+        tmp_path / "![](x).csv", index=False
+    )
+    vacore.write_probbase(
+        truth.with_values(np.where(np.eye(12, 4), 0.999, truth.values)), tmp_path / "table.csv"
+    )
+    (tmp_path / "bad.csv").write_text(f"question,a\n{names[3]},0.5\n{names[3]},0.5\n")
+
+    visitor = visit(server)
+    page = visitor.page
+
+    def check_inert():
+        main = page.get_by_test_id("stMain")
+        expect(main.locator("img, b, a[href*='9/x'], tspan[style*=bold]")).to_have_count(0)
+        expect(page.get_by_test_id("stException")).to_have_count(0)
+
+    visitor.upload("Probbase", tmp_path / "bad.csv")
+    visitor.sees(names[3])
+    visitor.upload("Probbase", tmp_path / "table.csv")
+    visitor.upload("Interviews", tmp_path / "![](x).csv")
+    check_inert()
+    visitor.go("Review")
+    assert set(visitor.chosen_entry()) <= set(names)
+    page.get_by_label("Note").fill(names[3])
+    visitor.press("Accept")
+    visitor.click("Heatmap")
+    expect(page.locator(".xtick").get_by_text("<b>x</b>")).to_be_visible()
+    check_inert()
+    for title in ("Set-up", "Compare", "Demo", "Results"):
+        visitor.go(title)
+        check_inert()
+
+    design = vacore.Design(studies=["search"], sizes=[100], replicates=1, objectives=["two-way"])
+    (plots := tmp_path / "plots.html").write_text(
+        experiment_html(summarise(vacore.run_experiment(world, design))), "utf-8"
+    )
+    report, requests = visitor.download("Report", tmp_path), []
+    visitor.context.unroute_all()
+    visitor.context.set_offline(True)
+    page = visitor.context.new_page()
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(report.as_uri())
+    expect(page.get_by_role("cell", name=names[3], exact=True).first).to_be_visible()
+    expect(page.locator("img, b, script")).to_have_count(0)
+    page.goto(plots.as_uri())
+    expect(page.locator(".scatterlayer .point").first).to_be_visible()
+    assert requests == [report.as_uri(), plots.as_uri()]

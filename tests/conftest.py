@@ -1,0 +1,40 @@
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import vacore
+from tests.making import EXAMPLE
+
+settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
+settings.register_profile("long", max_examples=5000, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Public data and reference outputs, whose licences keep them out of the project."""
+    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("needs the reference data in ../shared/data")
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def _isolated(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # AppTest replaces it
+    monkeypatch.setenv("VACORE_HOME", str(tmp_path / "home"))
+
+
+@pytest.fixture(scope="session")
+def example():
+    return (
+        vacore.read_probbase(EXAMPLE / "probbase_with_errors.csv"),
+        vacore.read_interviews(EXAMPLE / "interviews.csv"),
+    )
+
+
+@pytest.fixture(scope="session")
+def example_review(example):
+    return vacore.review(*example)

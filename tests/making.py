@@ -1,0 +1,103 @@
+"""Small made-up inputs with known truths."""
+
+import csv
+import io
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from click.testing import CliRunner
+
+import vacore
+from vacore.cli import commands
+from vacore.io.source import Upload
+
+ROOT = Path(__file__).resolve().parents[1]
+EXAMPLE = ROOT / "sample_data"
+NASTY = ["=1+1", "<b>x</b>", "![](x)"]
+
+
+def small_world(questions=30, causes=4, seed=0, fractions=None):
+    rng = np.random.default_rng(seed)
+    values = rng.choice([0.05, 0.2, 0.5, 0.8], (questions, causes), p=[0.35, 0.25, 0.2, 0.2])
+    probbase = vacore.Probbase(
+        [f"q{k}" for k in range(questions)], [f"c{j}" for j in range(causes)], values
+    )
+    world = vacore.World.independent(probbase)
+    return world if fractions is None else replace(world, fractions=np.array(fractions))
+
+
+def known_fractions(world):
+    return vacore.CauseFractions(world.probbase.causes, world.fractions)
+
+
+def with_answers(interviews, **columns):
+    """A copy with some questions' answers replaced."""
+    answers = interviews.answers.copy()
+    for question, values in columns.items():
+        answers[:, interviews.questions.index(question)] = values
+    return replace(interviews, answers=answers)
+
+
+def entry(review, question, cause):
+    return review.entries.set_index(["question", "cause"]).loc[question, cause]
+
+
+def flagged(review):
+    return set(zip(review.flags["question"], review.flags["cause"], strict=True))
+
+
+def upload(text, name="file.csv", encoding="utf-8"):
+    return Upload(name, text if isinstance(text, bytes) else text.encode(encoding))
+
+
+def as_csv(rows, **dialect):
+    out = io.StringIO()
+    csv.writer(out, **dialect).writerows(rows)
+    return out.getvalue()
+
+
+def rows_of(data):
+    return list(csv.reader(io.StringIO(data.decode(), newline="")))
+
+
+def run(*arguments):
+    """A command, in this process. A traceback fails the test."""
+    return CliRunner().invoke(commands, list(map(str, arguments)), catch_exceptions=False)
+
+
+def who_rows(year):
+    """A miniature in each WHO layout, with made-up grades."""
+    if year == 2012:
+        text = """INDIN.N.4.0,INDIC.C.10,QDESC.C.70,DONTASK1.C.10,ASKIF.C.10,OCCR.C.7,\
+A_NRP.C.7,B_HIVAIDS.C.7,B_MALAR.C.7,D_COST.C.7
+   0,expected,,,,,A,B,C,A
+1,elder,Old,,,A,A,A-,B -,A
+2,male,Man,female,,A,N,A,A,A
+3,female,Woman,male,,A,I,A,A,A
+4,heart_dis,"Heart, ill",,,B,A,B+,,A
+5,sk_les,Sores,male,heart_dis,B,A,A+,C,A
+6,suicide,Harm,,,B,A,E,D,A"""
+    elif year == 2016:
+        text = """indic,qdesc,sdesc,subst,dontask1,doaskif,nnonly,a_nrp,b_0103,b_0105,c_cult
+,[UNCONDITIONAL PRIOR],v0,,,,,A,B,C,A
+i019a,Man,m,Y,i019bY,,,N,A,A,A
+i019b,Woman,w,Y,i019aY,,,I,A,A,A
+i022a,Old,o,Y,,,,A,A-,B,A
+i022g,Newborn,n,Y,,,,N,B,B-,
+i077o,Hurt,h,Y,,,,A,B+,C,A
+i104o,Cried,c,N,,,i022gY,A,A+,B,A
+i408o,Well,w,Y,i022aY,i077oY,,A,A,A-,A"""
+    else:
+        text = """indic,qdesc,who2022,categorical,a_nrp,b_0103,b_0113
+,[UNCONDITIONAL PRIOR],v0,,A+,B,C-
+i019b,Woman,w,NA,B,B,B
+i022a,Old,o,,A-,A,C
+i058a,Home,h,i058,A,A,B
+i058b,Away,a,i058,A,A,H
+i446o,Seen,s,NA,A,N,N"""
+    return list(csv.reader(text.splitlines()))
+
+
+def who_probbase(year):
+    return vacore.read_probbase(upload(as_csv(who_rows(year)), f"who{year}.csv"))

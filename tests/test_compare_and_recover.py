@@ -1,0 +1,105 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import vacore
+from tests.making import known_fractions, small_world, upload, with_answers
+from vacore import Candidate, Settings
+
+WORLD = small_world(18, 3)
+TRUTH, DEATHS = WORLD.probbase, vacore.simulate(WORLD, 3000)
+SETTINGS = Settings(
+    algorithm="naive-bayes",
+    fractions=known_fractions(WORLD),
+    blocks=vacore.Blocks(TRUTH.questions, np.arange(18) % 3),
+)
+UNKNOWN = [("q0", "c0"), ("q1", "c0"), ("q7", "c2"), ("q8", "c1")]
+
+
+def test_verdicts():
+    wrong = TRUTH.with_changes({(f"q{k}", "c0"): 0.97 for k in range(4)})
+    reordered = vacore.Probbase(TRUTH.questions[::-1], TRUTH.causes[::-1], TRUTH.values[::-1, ::-1])
+    close = TRUTH.with_changes({("q0", "c0"): TRUTH.values[0, 0] + 0.001})
+    candidates = {
+        "truth": TRUTH,
+        "wrong": wrong,
+        "same": reordered,
+        "close": close,
+        "interva": Candidate(TRUTH, "interva"),
+    }
+    result = vacore.compare(candidates, DEATHS, SETTINGS, resamples=50)
+    verdicts = result.objectives.set_index(["candidate", "objective"])["verdict"]
+    assert set(verdicts["wrong"].drop("coherence")) == {"fits worse"}
+    assert set(verdicts["same"]) == {"cannot tell"}
+    assert list(verdicts["interva"][["imputation", "two-way"]]) == ["fits worse", "cannot tell"]
+    assert "fits worse" in result.verdicts["wrong"]
+    assert result.verdicts["close"].startswith("Cannot tell")
+    assert result.differences["candidate"].value_counts().to_dict() == {"wrong": 4, "close": 1}
+    ranks = result.ranks.set_index(["candidate", "objective"])["rank"]
+    assert ranks["truth", "two-way"] == 1
+    assert ranks["wrong", "two-way"] > 3
+    row = result.objectives.query("candidate == 'wrong' and objective == 'three-way'").iloc[0]
+    assert row["value"] == pytest.approx(vacore.score(wrong, DEATHS, SETTINGS)["three_way"])
+
+
+def test_the_interval_has_the_width_of_real_sampling():
+    pair = {"a": TRUTH, "b": TRUTH.with_changes({("q0", "c0"): 0.35})}
+    options = {"objectives": ["imputation"], "resamples": 60, "copies": 0}
+    rows = [
+        vacore.compare(
+            pair, vacore.simulate(WORLD, 400, seed=i), SETTINGS, **options
+        ).objectives.iloc[0]
+        for i in range(25)
+    ]
+    claimed = np.mean([row["high"] - row["low"] for row in rows]) / 3.92
+    assert claimed == pytest.approx(np.std([row["difference"] for row in rows]), rel=0.35)
+
+
+def test_tables_of_other_causes_are_refused():
+    with pytest.raises(vacore.InputError, match="differ in their causes"):
+        vacore.compare(
+            {"a": TRUTH, "b": replace(TRUTH, causes=["c0", "c1", "z"], cause_labels=())}, DEATHS
+        )
+
+
+@pytest.mark.parametrize(
+    "objective", ["imputation", "viability", "two-way", "three-way", "pairwise-imputation"]
+)
+def test_unknown_entries_are_recovered(objective):
+    result = vacore.recover(
+        vacore.mark_unknown(TRUTH, UNKNOWN), DEATHS, SETTINGS, objective=objective
+    )
+    assert result.converged
+    assert set(result.entries["status"]) == {"fitted"}
+    assert result.probbase.values == pytest.approx(TRUTH.values, abs=0.06)
+    assert (result.probbase.values != TRUTH.values).sum() == 4
+
+
+def test_recovery_intervals_cover_the_truth_about_nine_times_in_ten():
+    true, marked = TRUTH.values[TRUTH.locate(UNKNOWN)], vacore.mark_unknown(TRUTH, UNKNOWN)
+    fits = [
+        vacore.recover(marked, vacore.simulate(WORLD, 500, seed=i), SETTINGS).entries
+        for i in range(20)
+    ]
+    assert 0.8 <= np.mean([(fit["low"] <= true) & (true <= fit["high"]) for fit in fits]) < 1
+
+
+def test_a_new_row_and_a_question_mark():
+    text = TRUTH.to_frame().drop("q17").astype(object)
+    text.loc["q0", "c1"] = "?"
+    marked = vacore.mark_unknown(vacore.read_probbase(upload(text.to_csv())), questions=["q17"])
+    assert np.isnan(marked.values).sum() == 4
+    assert vacore.recover(marked, DEATHS).probbase.values == pytest.approx(TRUTH.values, abs=0.07)
+
+
+def test_what_cannot_be_recovered_says_so(monkeypatch):
+    marked = vacore.mark_unknown(TRUTH, UNKNOWN)
+    result = vacore.recover(marked, with_answers(DEATHS, q0=-1), SETTINGS)
+    assert result.entries["status"][0] == "no data"
+    assert np.isnan(result.probbase.values[0, 0])
+    assert set(
+        vacore.recover(marked, DEATHS.subset(np.arange(20)), SETTINGS).entries["status"]
+    ) == {"poorly determined"}
+    monkeypatch.setattr("vacore.calibration.recover.MOST_STEPS", 1)
+    assert "did not converge" in vacore.recover(marked, DEATHS, SETTINGS).summary
