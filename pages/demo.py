@@ -6,29 +6,21 @@ import vacore
 from pages.common.loading import EXAMPLE
 from pages.common.navigation import enter
 from pages.common.running import compute
-from pages.common.widgets import KEPT, chart, download_table, share_column, table
+from pages.common.widgets import KEPT, chart, download_table, share_column, switch, table
 from vacore.algorithms.registry import ALGORITHMS
-from vacore.objectives import OBJECTIVES
 from vacore.progress import Progress
 from vacore.report.figures import detection_curves, experiment_figures
+from vacore.report.wording import OBJECTIVE_TITLES
 from vacore.simulation.experiments import EXPERIMENT_ALGORITHMS, STUDIES, summarise
 from vacore.simulation.planting import ERROR_KINDS
 
 space = enter()
 st.title("Demo")
 
-TITLES = {name: kind.title for name, kind in OBJECTIVES.items()}
+
 with st.container(horizontal=True, vertical_alignment="center", gap="large"):
     modes = ["Plant errors and find them", "The paper's experiments"]
-    mode = st.segmented_control(
-        "Mode",
-        modes,
-        default=modes[0],
-        required=True,
-        label_visibility="collapsed",
-        key="mode",
-        **KEPT,
-    )
+    mode = switch("mode", modes)
     own = st.toggle(
         "Take my own probbase as the truth", disabled=not space.probbase, key="own", **KEPT
     )
@@ -73,9 +65,9 @@ def planting() -> None:
     )
     methods = columns[3].multiselect(
         "The paper's searches too",
-        TITLES,
+        OBJECTIVE_TITLES,
         ["imputation", "two-way"],
-        TITLES.__getitem__,
+        OBJECTIVE_TITLES.__getitem__,
         key="demo methods",
         **KEPT,
     )

@@ -10,8 +10,8 @@ from pages.common.resuming import show_safety
 from pages.common.running import compute
 from pages.common.widgets import chart, share_column, table
 from vacore.io.export import stays_graded
-from vacore.objectives import OBJECTIVES
 from vacore.report.figures import paired_fractions
+from vacore.report.wording import OBJECTIVE_TITLES
 
 space = enter()
 st.title("Results")
@@ -122,9 +122,7 @@ if outcome:
                     "deaths": "Deaths",
                 },
             )
-        titled = outcome.objectives.assign(
-            objective=[OBJECTIVES[name].title for name in outcome.objectives["objective"]]
-        )
+        titled = outcome.objectives.replace({"objective": OBJECTIVE_TITLES})
         figures = {
             when: st.column_config.NumberColumn(when.capitalize(), format="%.4g")
             for when in ("before", "after")

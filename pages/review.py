@@ -9,7 +9,7 @@ from pages.common.computed import current_review, review_identity
 from pages.common.entry_panel import accept_many, entry_panel, undo
 from pages.common.navigation import enter, link
 from pages.common.resuming import show_safety
-from pages.common.widgets import download, warnings
+from pages.common.widgets import download, switch, warnings
 from vacore.io.writing import csv_bytes
 from vacore.report.wording import headline, settings_in_words
 
@@ -54,9 +54,7 @@ with left:
         + ["Strata"] * (len(review.strata) > 0)
     )
     with st.container(horizontal=True, vertical_alignment="center"):
-        view = st.segmented_control(
-            "View", views, default="List", required=True, label_visibility="collapsed"
-        )
+        view = switch("view", views)
         decided = int((passing["decision"] != "").sum())
         st.progress(decided / max(len(passing), 1), f"{decided:,} of {len(passing):,} decided")
         accept_many(space, review, passing)

@@ -11,7 +11,7 @@ from vacore import Settings
 from vacore.algorithms.registry import ALGORITHMS
 from vacore.calibration.groups import available_groups
 from vacore.calibration.settings import GAPS, METHODS
-from vacore.report.wording import named
+from vacore.report.wording import cause_titles, question_titles
 
 space = enter()
 st.title("Set-up")
@@ -115,22 +115,14 @@ with which:
     with st.expander(
         "Leave out questions or causes", bool(now.without_questions or now.without_causes)
     ):
-        for kind, codes, labels in (
-            ("questions", probbase.questions, probbase.question_labels),
-            ("causes", probbase.causes, probbase.cause_labels),
-        ):
-            titles, before = (
-                dict(zip(codes, map(named, labels, codes), strict=True)),
-                getattr(now, f"without_{kind}"),
-            )
+        namings = {"questions": question_titles(probbase), "causes": cause_titles(probbase)}
+        for kind, titles in namings.items():
+            before = getattr(now, f"without_{kind}")
             titles |= {name: name for name in before if name not in titles}
-            space.choose(
-                **{
-                    f"without_{kind}": st.multiselect(
-                        kind.capitalize(), titles, before, titles.__getitem__, key=space.key(kind)
-                    )
-                }
+            without = st.multiselect(
+                kind.capitalize(), titles, before, titles.__getitem__, key=space.key(kind)
             )
+            space.choose(**{f"without_{kind}": without})
 
 if study := current_study(space):
     if (count := study.cohort.account.changed_by_checks) is not None:

@@ -192,6 +192,15 @@ def test_compare_recover_and_demo(app):
     assert app.go("demo").press("Plant and search").says("raised 0 false flags")
 
 
+@pytest.mark.parametrize("script", ["app.py", "pages/demo.py"])
+def test_sign_in_comes_first_where_it_is_set_up(script):
+    at = AppTest.from_file(str(ROOT / "app.py"), default_timeout=60)
+    at.secrets["auth"] = {"redirect_uri": "http://localhost/oauth2callback"}
+    if script != "app.py":
+        at.switch_page(script)
+    assert [button.label for button in at.run().button] == ["Sign in"]
+
+
 def endless(started):
     def work(progress):
         started.release()

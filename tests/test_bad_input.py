@@ -39,6 +39,7 @@ CASES = {
         {"probbase": "question,a,b\nx,A+,Z\ny,B,B\n"},
         ["row 2, column 'b'", "'Z'", "A+"],
     ),
+    "a column of unknown grades": ({"probbase": "question,a,b\nx,A+,Z\ny,B,X\n"}, ["column 'b'"]),
     "unknown code": (
         {"interviews": DEATH + "4,maybe,y,n\n"},
         ["row 5, column 'x'", "'maybe'", "--code"],

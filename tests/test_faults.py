@@ -99,7 +99,7 @@ def test_age_entries_of_an_age_limited_sample_are_not_flagged(example):
 def test_every_row_is_accounted_for():
     rows = "1,A,y,y,y 2,A,y,y,y 1,A,y,y,y  2,A,y,y,n 5,B,y,y,y 6,A,.,.,. 7,A,y,n,y"
     text = "ID,site,i019a,i022a,i077o\n" + rows.replace(" ", "\n")
-settings = Settings(only={"site": ["a"]}, checks=True)
+    settings = Settings(only={"site": ["a"]}, checks=True)
     cohort = prepare(who_probbase(2016), vacore.read_interviews(upload(text)), settings).cohort
     assert cohort.left_out.to_numpy().tolist() == [
         [4, "repeats the ID and answers of an earlier row"],

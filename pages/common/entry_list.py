@@ -8,7 +8,7 @@ from pages.common.widgets import CHART, KEPT, download_table, share_column, tabl
 from vacore import Review
 from vacore.digests import digest
 from vacore.report.figures import change_heatmap
-from vacore.report.wording import DECIDED, brief, named
+from vacore.report.wording import DECIDED, brief, cause_titles, question_titles
 
 _HEATMAP_ROWS = 22
 _SHOWN = {
@@ -26,12 +26,9 @@ def filtered(space: Workspace, review: Review) -> pd.DataFrame:
     status = _SHOWN[columns[0].selectbox("Show", list(_SHOWN), key="show", **KEPT)]
     if status:
         entries = entries[entries["status"] == status]
-    namings = {
-        "question": (probbase.question_labels, probbase.questions),
-        "cause": (probbase.cause_labels, probbase.causes),
-    }
-    for column, (name, (labels, codes)) in zip(columns[1:], namings.items(), strict=False):
-        titles = dict(zip(codes, map(named, labels, codes), strict=True))
+    namings = {"question": question_titles(probbase), "cause": cause_titles(probbase)}
+    for column, (name, titles) in zip(columns[1:], namings.items(), strict=False):
+        codes = list(titles)
         key = f"{name} filter {digest(codes)[:8]}"
         if chosen := column.selectbox(
             name.capitalize(), codes, None, titles.__getitem__, key, placeholder="Any", **KEPT

@@ -5,10 +5,10 @@ import streamlit as st
 
 import vacore
 from pages.common.state import Workspace
-from pages.common.widgets import alert, chart
+from pages.common.widgets import alert, chart, switch
 from vacore.io.lists import entry_value
 from vacore.report import figures
-from vacore.report.wording import DECIDED, cautions, finding, graded, named
+from vacore.report.wording import DECIDED, cautions, finding, graded, is_aggregate, named
 
 
 def _record(
@@ -53,22 +53,13 @@ def entry_panel(space: Workspace, review: vacore.Review, listed: pd.DataFrame) -
 
     if remarks := cautions(entry):
         st.text("\n".join(remarks))
-    if pd.notna(entry["deaths"]):
+    if is_aggregate(entry):
         views = {
             "Answers": lambda: figures.expected_and_observed(entry),
             "Across causes": lambda: figures.across_causes(review, entry),
             "Misfit curve": lambda: figures.misfit_curve(review, entry),
         }
-        view = st.segmented_control(
-            "Chart",
-            views,
-            default="Answers",
-            required=True,
-            label_visibility="collapsed",
-            key="chart",
-            persist_state="session",
-        )
-        chart(views[view](), key="evidence")
+        chart(views[switch("chart", list(views))](), key="evidence")
 
 
 def _decision_form(

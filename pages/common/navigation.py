@@ -33,11 +33,24 @@ def navigate() -> None:
     st.set_page_config("Probbase Review", "🔎", layout="wide")
     current = st.navigation([page(name) for name in _PAGES], position="top")
     st.html(_STYLE)
+    _require_sign_in()
     workspace().page = current.title
     with st.container():
         watch_other_pages()
     st.session_state["navigated"] = True
     current.run()
+
+
+def _require_sign_in() -> None:
+    """Only where the host has set up Streamlit's sign-in."""
+    if (
+        st.secrets.load_if_toml_exists()
+        and "auth" in st.secrets
+        and not st.user.get("is_logged_in")
+    ):
+        st.title("Probbase Review")
+        st.button("Sign in", type="primary", on_click=st.login)
+        st.stop()
 
 
 def enter() -> Workspace:

@@ -40,6 +40,19 @@ def warnings(texts: Iterable[str]) -> None:
         alert("warning", text)
 
 
+def switch(key: str, choices: list[str], first: int = 0) -> str:
+    """A row of buttons of which one is always on."""
+    return st.segmented_control(
+        key.capitalize(),
+        choices,
+        default=choices[first],
+        required=True,
+        label_visibility="collapsed",
+        key=key,
+        **KEPT,
+    )
+
+
 def chart(figure: go.Figure, key: str | None = None) -> None:
     st.plotly_chart(figure, config=CHART, key=key)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vacore.algorithms.base import Algorithm, PosteriorFunction
-from vacore.calibration.review import study_warnings
+from vacore.calibration.assumptions import study_warnings
 from vacore.calibration.settings import Settings
 from vacore.calibration.study import Study, prepare
 from vacore.errors import InputError, quote, require_choice, some

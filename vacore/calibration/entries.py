@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from vacore.calibration.groups import defining_questions
+from vacore.calibration.settings import RECOMMENDED
 from vacore.calibration.study import Study
 from vacore.model.demography import structural
 from vacore.model.names import key
@@ -49,11 +50,9 @@ def exemptions(study: Study) -> np.ndarray:
     return reasons
 
 
-def entry_table(
-    study: Study, exempt: np.ndarray, figures: dict[str, np.ndarray], by_chance: bool
-) -> pd.DataFrame:
+def entry_table(study: Study, exempt: np.ndarray, figures: dict[str, np.ndarray]) -> pd.DataFrame:
     """`figures` holds (s, r) arrays over the entries in use. The index is row * r + column."""
-    probbase = study.probbase
+    probbase, by_chance = study.probbase, study.settings.method == RECOMMENDED
     s, r = probbase.values.shape
     used = (study.rows[:, None] * r + study.columns).ravel()
     shape = (len(study.rows), len(study.columns))

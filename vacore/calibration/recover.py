@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from vacore.algorithms.base import Entries
+from vacore.calibration.assumptions import require_blocks, study_warnings
 from vacore.calibration.evidence import angle, probability
 from vacore.calibration.faults import MIN_DEATHS
-from vacore.calibration.review import require_blocks, study_warnings
 from vacore.calibration.settings import Settings
 from vacore.calibration.study import prepare
 from vacore.errors import InputError, require_choice, some

@@ -130,9 +130,8 @@ def locate_rows(table: Table, frame: pd.DataFrame, probbase: Probbase) -> list[t
 
 def entry_value(text: str, probbase: Probbase, place: str) -> float:
     """A value that someone typed: a number, a percentage, or a grade on the probbase's scale."""
-    scale = probbase.scale or (probbase.standard.scale if probbase.standard else None)
     try:
-        value = parse_value(text, Notation(scale))
+        value = parse_value(text, Notation(probbase.usual_scale))
     except InputError as error:
         message = str(error).replace("say that the table is in percentages (--percent)", "add %")
         raise InputError(f"{place}: {message}") from None

@@ -106,8 +106,9 @@ def _sort_columns(table: Table, rows: np.ndarray) -> tuple[int, np.ndarray, list
     codes, texts = pd.factorize(body.ravel())
     readable = np.array([is_value(text) for text in texts], bool)[codes].reshape(body.shape)
     has_values = readable.any(axis=0)
-    # A named but empty column is a cause whose entries are unknown, not a column to drop.
     is_empty = [not "".join(column).strip() for column in body.T]
+    # A named column of gaps or of wrong grades is a cause to ask about, not one to drop.
+    is_terse = [max(map(len, column), default=0) <= 3 for column in body.T]
     named = [i for i, name in enumerate(keys) if name in QUESTION_HEADINGS | CAUSE_HEADINGS]
     wordy = [i for i in range(len(keys)) if not readable[:, i].all() and not is_empty[i]]
     unheaded = [0] if keys[0] in ("", "id") else []  # names may look like grades or numbers
@@ -124,7 +125,7 @@ def _sort_columns(table: Table, rows: np.ndarray) -> tuple[int, np.ndarray, list
         for i, name in enumerate(keys)
         if i != name_column
         and name not in described
-        and (has_values[i] or (is_empty[i] and name))
+        and (has_values[i] or (is_terse[i] and name))
         and not _counts_rows(body[:, i], name, i < name_column)
     ]
     if not columns or not len(rows):

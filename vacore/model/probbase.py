@@ -119,6 +119,11 @@ class Probbase:
         labels = (self.question_labels, self.cause_labels)
         return digest(self.questions, self.causes, self.values, self.refers_to_no, labels, cells)
 
+    @property
+    def usual_scale(self) -> Scale | None:
+        """Its own scale, or for a table in numbers that of its questionnaire."""
+        return self.scale or (self.standard.scale if self.standard else None)
+
     def to_frame(self) -> pd.DataFrame:
         index = pd.Index(self.questions, name="question")
         return pd.DataFrame(self.values, index, list(self.causes))

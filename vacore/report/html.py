@@ -8,7 +8,6 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from vacore.calibration.decisions import Decisions
 from vacore.calibration.outcome import Outcome, corrected
 from vacore.calibration.result import Review, fault_table
-from vacore.objectives import OBJECTIVES
 from vacore.report import wording
 from vacore.version import __version__
 
@@ -56,7 +55,7 @@ def report_html(
         else {},
         log=decisions.log(probbase, corrected(probbase, decisions, numeric)).to_dict("records"),
         outcome=outcome,
-        titles={name: kind.title for name, kind in OBJECTIVES.items()},
+        titles=wording.OBJECTIVE_TITLES,
         limits=wording.LIMITS,
     )
 

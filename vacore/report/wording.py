@@ -4,10 +4,13 @@ import re
 
 import pandas as pd
 
+from vacore.calibration.faults import MIN_DEATHS
 from vacore.calibration.result import Review
 from vacore.calibration.settings import GAPS, METHODS
 from vacore.model import Probbase
+from vacore.objectives import OBJECTIVES
 
+OBJECTIVE_TITLES = {name: kind.title for name, kind in OBJECTIVES.items()}
 DECIDED = {"accept": "accepted", "edit": "edited", "reject": "rejected", "defer": "deferred"}
 LIMITS = (
     "No cause labels were used. An error that also changes which deaths look like a cause, such "
@@ -41,6 +44,21 @@ def named(label: str, code: str) -> str:
     return label if label == code else f"{label} [{code}]"
 
 
+def question_titles(probbase: Probbase) -> dict[str, str]:
+    pairs = zip(probbase.question_labels, probbase.questions, strict=True)
+    return {code: named(label, code) for label, code in pairs}
+
+
+def cause_titles(probbase: Probbase) -> dict[str, str]:
+    pairs = zip(probbase.cause_labels, probbase.causes, strict=True)
+    return {code: named(label, code) for label, code in pairs}
+
+
+def is_aggregate(entry: pd.Series) -> bool:
+    """The answers of fewer deaths than this would come close to showing one person's record."""
+    return bool(entry["answered"] >= MIN_DEATHS / 2)
+
+
 def brief(labels: pd.Series) -> pd.Series:
     """Questions without the openings that many share, for narrow columns."""
     short = {label: _OPENING.sub("", label) or label for label in labels.unique()}
@@ -56,7 +74,7 @@ def finding(entry: pd.Series, probbase: Probbase) -> str:
     """One row of `Review.entries`, in words."""
     answer = entry["answer"]
     told = [f"The probbase says {graded(entry['current'], probbase)} answer {answer}."]
-    if entry["answered"] >= 1:
+    if is_aggregate(entry):
         gaps = entry["deaths"] - entry["answered"] >= max(1, 0.05 * entry["deaths"])
         whom = f"the {entry['answered']:,.0f} with an answer" if gaps else "them"
         told.append(

@@ -1,0 +1,121 @@
+"""The Compare page's first task: probbases or algorithms side by side."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+import vacore
+from pages.common.running import compute
+from pages.common.state import Workspace
+from pages.common.widgets import (
+    KEPT,
+    alert,
+    as_upload,
+    download_table,
+    share_column,
+    table,
+    warnings,
+)
+from vacore.algorithms.registry import ALGORITHMS
+from vacore.io.source import Upload
+from vacore.objectives import OBJECTIVES
+from vacore.report.wording import OBJECTIVE_TITLES
+
+_DECIDED = "With my decisions"
+
+
+def comparison(space: Workspace, probbase: vacore.Probbase, interviews: vacore.Interviews) -> None:
+    uploads, choices = st.columns(2, gap="large")
+    with uploads:
+        _add_rival(space, interviews)
+    with choices:
+        candidates = _choose_candidates(space, probbase)
+    start = st.button("Compare", type="primary", disabled=len(candidates) < 2)
+    inputs = (candidates, interviews, space.settings)
+    result = compute("Comparing", inputs, lambda bar: vacore.compare(*inputs, progress=bar), start)
+    if result:
+        _show_verdicts(result)
+        _show_details(result)
+    with st.expander("What each objective can and cannot establish", expanded=True):
+        st.markdown("\n".join(f"- **{k.title}.** {k.establishes}" for k in OBJECTIVES.values()))
+
+
+def _add_rival(space: Workspace, interviews: vacore.Interviews) -> None:
+    if file := st.file_uploader("Add another probbase", key=space.key("rival")):
+        try:
+            rival = _read_asking(as_upload(file), asked=interviews.questions)
+        except vacore.InputError as error:
+            alert("error", str(error))
+            return
+        space.rivals[f"{len(space.rivals) + 2}. {file.name}"] = rival
+        space.generation += 1
+        st.rerun()
+
+
+def _read_asking(upload: Upload, **options: Any) -> vacore.Probbase:
+    try:
+        return vacore.read_probbase(upload, **options)
+    except vacore.AmbiguousInputError as error:
+        titles = error.choices
+        choice = st.selectbox("Read it as", titles, None, titles.__getitem__, key=error.option)
+        if choice is None:
+            raise
+        return _read_asking(upload, **options | {error.option: choice})
+
+
+def _choose_candidates(space: Workspace, probbase: vacore.Probbase) -> dict[str, vacore.Candidate]:
+    settings, tables = space.settings, dict(space.rivals)
+    if space.desk.decisions.changes:
+        tables[_DECIDED] = vacore.corrected(probbase, space.desk.decisions)
+    offered = {name: vacore.Candidate(rival) for name, rival in tables.items()} | {
+        f"Run by {choice.title}": vacore.Candidate(probbase, name)
+        for name, choice in ALGORITHMS.items()
+        if name != settings.algorithm
+    }
+    st.text(f"The baseline is {probbase.name}, run by {settings.algorithm_title}.")
+    key = f"candidates {len(tables)} {settings.algorithm}"
+    chosen = st.multiselect("Compare it with", offered, list(tables), key=key, **KEPT)
+    return {"Baseline": vacore.Candidate(probbase)} | {name: offered[name] for name in chosen}
+
+
+def _show_verdicts(result: vacore.Comparison) -> None:
+    for verdict in result.verdicts.values():
+        alert("info", verdict)
+    if _DECIDED in result.verdicts:
+        st.caption(
+            "Your decisions drew on these same interviews, which flatters them. The Results page "
+            "tests them fairly."
+        )
+    warnings(result.warnings)
+    number = partial(st.column_config.NumberColumn, format="%.3g")
+    columns = {
+        "candidate": "Candidate",
+        "objective": "Objective (lower is better)",
+        "verdict": "Verdict",
+        "baseline": number("Baseline"),
+        "value": number("Candidate's"),
+        "difference": number("Difference"),
+        "low": number("95% from"),
+        "high": number("to"),
+    }
+    table(result.objectives.replace({"objective": OBJECTIVE_TITLES}), columns)
+
+
+def _show_details(result: vacore.Comparison) -> None:
+    st.subheader("Rank among perturbed copies of itself")
+    st.caption(
+        f"Each copy has noise on 20 entries. Of {result.ranks['out_of'].max()}, a middling "
+        "rank shows a table to be far off. A rank near 1 does not show it to be right."
+    )
+    ranks = result.ranks.pivot(index="candidate", columns="objective", values="rank")
+    titles = {name: title for name, title in OBJECTIVE_TITLES.items() if name in ranks}
+    table(ranks.reset_index(), {"candidate": "Candidate"} | titles)
+    if len(result.differences):
+        st.subheader(f"Entries that differ: {len(result.differences):,}")
+        names = {"candidate": "Candidate", "question_text": "Question", "cause_name": "Cause"}
+        values = {"baseline": share_column("Baseline"), "value": share_column("Candidate's")}
+        table(result.differences, names | values)
+    with st.container(horizontal=True):
+        download_table("Comparison", "comparison.csv", result.objectives)
+        download_table("Differences", "differences.csv", result.differences)

@@ -1,0 +1,81 @@
+"""The Compare page's second task: filling in unknown entries."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+import vacore
+from pages.common.running import compute
+from pages.common.state import Workspace
+from pages.common.widgets import KEPT, download, download_table, share_column, table, warnings
+from vacore.io.export import probbase_bytes
+from vacore.model.names import among
+from vacore.report.wording import OBJECTIVE_TITLES, cause_titles, question_titles
+
+
+def recovery(space: Workspace, probbase: vacore.Probbase, interviews: vacore.Interviews) -> None:
+    st.caption(
+        f"Mark entries here, or with ? in the file ({np.isnan(probbase.values).sum():,} are). A "
+        "question that only the interviews have becomes a new row."
+    )
+    marked = _mark(probbase, interviews)
+    titles = OBJECTIVE_TITLES
+    at = list(titles).index("imputation")
+    objective = st.selectbox(
+        "Objective", titles, at, titles.__getitem__, key="objective", width=320, **KEPT
+    )
+    count = int(np.isnan(marked.values).sum())
+    start = st.button(f"Fit {count:,} entries", type="primary", disabled=not count)
+    inputs = (marked, interviews, space.settings)
+    fit = partial(vacore.recover, *inputs, objective=objective)
+    if result := compute("Fitting", (inputs, objective), lambda bar: fit(progress=bar), start):
+        _show(result)
+
+
+def _mark(probbase: vacore.Probbase, interviews: vacore.Interviews) -> vacore.Probbase:
+    new = np.array(interviews.questions)[~among(interviews.questions, probbase.questions)].tolist()
+    rows, columns = (
+        question_titles(probbase) | {name: f"{name} (new)" for name in new},
+        cause_titles(probbase),
+    )
+    left, right = st.columns(2)
+    questions = left.multiselect(
+        "Unknown questions", rows, None, rows.__getitem__, key=f"rows {probbase.digest}", **KEPT
+    )
+    causes = right.multiselect(
+        "For these causes",
+        columns,
+        None,
+        columns.__getitem__,
+        key=f"columns {probbase.digest}",
+        placeholder="All causes",
+        **KEPT,
+    )
+    whole = [question for question in questions if not causes or question in new]
+    return vacore.mark_unknown(probbase, [(q, c) for q in questions for c in causes], whole)
+
+
+def _show(result: vacore.Recovery) -> None:
+    (st.success if result.converged else st.warning)(result.summary)
+    warnings(result.warnings)
+    filled = result.probbase
+    columns = {
+        "question": "Question",
+        "cause": "Cause",
+        "value": share_column("Fitted"),
+        "low": share_column("90% from"),
+        "high": share_column("to"),
+        "deaths": st.column_config.NumberColumn("Deaths", format="%.0f"),
+        "status": "Status",
+    }
+    names = {"question": question_titles(filled), "cause": cause_titles(filled)}
+    table(
+        result.entries.sort_values("deaths", ascending=False, kind="stable").replace(names), columns
+    )
+    st.caption("The intervals cover sampling error only, and a missing answer counts as not yes.")
+    with st.container(horizontal=True):
+        download(
+            "Filled-in probbase", "probbase.csv", filled, partial(probbase_bytes, filled, "csv")
+        )
+        download_table("Fitted entries", "recovered.csv", result.entries)
