@@ -5,6 +5,7 @@ The cases and their measures are those of ../shared/bench, which is read in plac
 
 import importlib
 import sys
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -80,6 +81,9 @@ def main(seeds: list[int]) -> None:
                 continue  # the sites do not depend on the seed
             review = _review(case, "recommended")
             found = {"recommended": score.measure(case, review.entries) | _honesty(case, review)}
+            if case.labels is None:
+                review = _review(replace(case, give_csmf=False), "recommended")
+                found["no fractions"] = score.measure(case, review.entries)
             if case.name in SHOWN:
                 found |= {
                     name: score.measure(case, _review(case, name).entries) for name in SEARCHES
@@ -89,7 +93,13 @@ def main(seeds: list[int]) -> None:
                 {"method": name, "case": case.name, **figures} for name, figures in found.items()
             ]
     means = pd.DataFrame(rows).groupby(["method", "case"], sort=False).mean()
-    print(means.loc["recommended"].round(3).to_string(na_rep=""), end="\n\n")
+    for name in ("recommended", "no fractions"):
+        print(
+            name,
+            means.loc[name].dropna(how="all", axis=1).round(3).to_string(na_rep=""),
+            sep="\n",
+            end="\n\n",
+        )
     columns = {
         (case, name): means.xs(case, level="case")[name] for case in SHOWN for name in SHOWN[case]
     }

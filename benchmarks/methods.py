@@ -27,7 +27,7 @@ vacore.score(world.probbase, interviews)
 def plain_imputation(
     yes: np.ndarray, q: np.ndarray, fractions: np.ndarray, blocks: np.ndarray
 ) -> float:
-    """One evaluation with InterVA, as anyone would write it in numpy."""
+    """One evaluation with InterVA, in the quickest plain numpy that we could write."""
     total = 0.0
     for block in np.unique(blocks):
         inside = blocks == block

@@ -34,6 +34,18 @@ def test_a_correct_table_raises_no_flag():
     assert (review.entries.query("cause != 'c3'")["status"] == "consistent").mean() > 0.8
 
 
+def test_estimated_fractions_lend_no_deaths_to_rare_causes():
+    rng = np.random.default_rng(0)
+    alike = (rng.choice([0.01, 0.05, 0.2], (60, 1)) * np.exp(rng.normal(0, 1, (60, 16)))).clip(
+        0.001, 0.8
+    )
+    world = small_world(60, 16, fractions=[0.4, 0.3, 0.2, 0.088] + [0.001] * 12)
+    world = replace(world, probbase=world.probbase.with_values(alike))
+    review = vacore.review(world.probbase, vacore.simulate(world, 5000))
+    assert review.fractions["in_use"][4:].sum() < 0.08
+    assert review.flags.empty
+
+
 def test_an_error_is_flagged_with_its_evidence():
     review = vacore.review(WRONG, DEATHS)
     found, own = entry(review, "q0", "c0"), (DEATHS.extras["true_cause"] == "c0").to_numpy()

@@ -8,6 +8,7 @@ from functools import cached_property, reduce
 from operator import add
 
 import numpy as np
+from scipy.optimize import nnls
 from scipy.special import expit, logit
 
 from vacore.algorithms.answers import Answers, row_chunks
@@ -18,6 +19,7 @@ from vacore.threads import in_threads
 ROUGH_TEMPERATURE = 3  # naive Bayes overcounts evidence about threefold on real interviews
 DISCRIMINANT_SHARE = 0.4  # the rest of the score is weighted naive Bayes
 RIDGE = 2  # keeps the discriminant from magnifying the table's own errors
+EVEN_SHARE = 0.1  # of the starting fractions, so that no cause starts from nothing
 EM_STEPS = 2  # more steps let fractions drift, as more rounds would
 BARRED = 50  # log odds against a cause that age or sex rules out
 MOST_RESCALING = 1e4  # so that given fractions cannot force deaths on an impossible cause
@@ -31,11 +33,13 @@ class Population:
     barred: np.ndarray  # (n, r) causes that a death's age or sex rules out
     gaps: str
 
-    @property
-    def even_fractions(self) -> np.ndarray:
-        """A start that favours no cause beyond the share of deaths open to it."""
-        open_to = 1.001 - self.barred.mean(axis=0)
-        return open_to / open_to.sum()
+    def nearest_rates(self, expected: np.ndarray) -> np.ndarray:
+        """(s,) the observed yes rates, with gaps read as close to `expected` as is allowed."""
+        yes, no = self.answers.totals
+        if_no = yes / len(self.answers)
+        if_unknown = np.where(yes + no > 0, yes / np.maximum(yes + no, 1), expected)
+        either = np.clip(expected, if_no, if_unknown)
+        return {"either": either, "no": if_no, "unknown": if_unknown}[self.gaps]
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,16 +114,33 @@ class Attribution:
         return correlation
 
 
+def starting_fractions(population: Population) -> np.ndarray:
+    """(r,) fitted to the overall yes rates, as far as the table explains them, and else even.
+
+    From a poor start the shifts would take the fractions' error for the table's, and rare
+    causes would be lent deaths that raise false flags.
+    """
+    q, (n, r) = clamp(population.table), population.barred.shape
+    open_to = 1.001 - population.barred.mean(axis=0)
+    fractions = even = open_to / open_to.sum()
+    for _ in range(8):
+        expected = q @ fractions
+        observed = population.nearest_rates(expected)
+        middle = (expected + observed) / 2
+        spread = np.sqrt(middle * (1 - middle) + 0.002)
+        spread *= np.sqrt(np.mean(((expected - observed) / spread) ** 2) + 1 / n)
+        # The yes rates; a prior that allows each fraction to be off by 1/r; and a sum of 1.
+        system = np.vstack([q / spread[:, None], r * np.eye(r), np.full(r, 1e4)])
+        fractions = nnls(
+            system, np.concatenate([observed / spread, r * even, [1e4]]), maxiter=50 * r
+        )[0]
+    return (1 - EVEN_SHARE) * fractions / fractions.sum() + EVEN_SHARE * even
+
+
 def shifted(population: Population, fractions: np.ndarray) -> np.ndarray:
     """The table with each row moved by the one logit shift that gives the observed yes rate."""
     q = clamp(population.table)
-    yes, no = population.answers.totals
-    if_no = yes / len(population.answers)
-    if_unknown = np.where(yes + no > 0, yes / np.maximum(yes + no, 1), q @ fractions)
-    low, high = {"either": (if_no, if_unknown), "no": (if_no,) * 2, "unknown": (if_unknown,) * 2}[
-        population.gaps
-    ]
-    target = clamp(np.clip(q @ fractions, low, high))
+    target = clamp(population.nearest_rates(q @ fractions))
     logits, free = logit(q), ~population.held
     shift, step = np.zeros((len(q), 1)), -2 * float(logit(FLOOR))
     for _ in range(30):

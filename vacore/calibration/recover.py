@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import minimize
 
 from vacore.algorithms.base import Entries
 from vacore.calibration.assumptions import require_blocks, study_warnings
@@ -126,7 +127,6 @@ def fit_entries(
     progress: Progress = silent,
 ) -> tuple[Objective, bool, int]:
     """Minimise by L-BFGS-B from the values in q. Gives the fit, whether it converged, its steps."""
-    from scipy.optimize import minimize
 
     # Conditioning: an entry moves the objective more if its cause is common or it is near 0 or 1,
     # and the objectives differ in size by a factor of 10^7.

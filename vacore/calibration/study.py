@@ -9,7 +9,13 @@ import numpy as np
 from vacore.algorithms.answers import Answers
 from vacore.algorithms.base import Algorithm, BlackBox
 from vacore.algorithms.registry import ALGORITHMS, Dependence
-from vacore.calibration.attribution import Counts, Population, attribution, rough_attribution
+from vacore.calibration.attribution import (
+    Counts,
+    Population,
+    attribution,
+    rough_attribution,
+    starting_fractions,
+)
 from vacore.calibration.blocks import fine_blocks, merge_blocks
 from vacore.calibration.cohort import Cohort, select_cohort
 from vacore.calibration.faults import MIN_DEATHS, Fault, question_faults, record_faults
@@ -135,7 +141,7 @@ def prepare(
     del answers
 
     progress(0.25, "Looking for data faults")
-    rough = rough_attribution(population, population.even_fractions, known=False)
+    rough = rough_attribution(population, starting_fractions(population), known=False)
     found = question_faults(
         probbase, rows, clamp(population.table), rough.counts, cohort.ruled_out[rows]
     )
@@ -145,7 +151,7 @@ def prepare(
     if aside or given is not None:
         del rough
         rows, population = rows[keep], _narrow(population, keep, interviews.name)
-        start_from = population.even_fractions if given is None else given
+        start_from = starting_fractions(population) if given is None else given
         rough = rough_attribution(population, start_from, known=given is not None)
         start = rough.fractions if given is None else start
 

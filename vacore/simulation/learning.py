@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+from scipy.optimize import nnls
 
 from vacore.algorithms.answers import Answers
 from vacore.algorithms.interva import to_substantive
@@ -50,7 +51,6 @@ def learn_world(
 
 def _fit_yes_rates(q: np.ndarray, answers: Answers) -> np.ndarray:
     """Least squares on the simplex, over the questions that were asked."""
-    from scipy.optimize import nnls
 
     yes, no = answers.totals
     asked, heavy = yes + no > 0, 1e3  # a heavy extra equation makes the fractions sum to 1
