@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 import vacore
 from tests.making import EXAMPLE, ROOT, as_csv, run, upload, who_probbase, who_rows
-from tests.test_reading import DEATHS, SAVED, TABLE
+from tests.test_reading import DEATHS, SAVED, TABLE, through
 from vacore.calibration.settings import METHODS
 from vacore.io.export import probbase_bytes
 from vacore.io.lists import read_changes
@@ -158,6 +158,9 @@ SEEDS = [
     *(as_csv(who_rows(year)) for year in (2012, 2016, 2022)),
     probbase_bytes(who_probbase(2016), "rda"),
     gzip.decompress(probbase_bytes(who_probbase(2012), "rda")),
+    through(lambda table, out: table.to_stata(out, version=118, write_index=False))(
+        [["ID", "x"], ["a", "y"], ["b", "n"]]
+    ),
     "cause,fraction\na,0.5\nb,0.5\n",
     "question,block\na,1\nb,2\n",
     "question,cause,value\ni019a,b_0103,A\n",

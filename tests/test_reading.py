@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import rdata
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import vacore
@@ -241,6 +241,7 @@ cells = st.sampled_from([(value, text) for value, texts in SPELLINGS.items() for
     delimiter=st.sampled_from(",;\t"),
     fast=st.booleans(),
 )
+@example(deaths=[([(1, "y")] * 3, ";a\n;")], delimiter=",", fast=False)
 def test_any_interviews_are_read_back(deaths, delimiter, fast):
     rows = [
         [f"0{i}", *(text for _, text in answers), f"x{note}x"]

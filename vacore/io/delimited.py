@@ -84,10 +84,11 @@ def _delimiter(start: str) -> str:
     if stated := re.match(r'"?sep=([^\r\n"])"?[\r\n]', start):
         return stated[1]
 
-    def fit(delimiter: str) -> int:
-        """How many rows share one width. Commas inside numbers or text leave the header out."""
-        widths = Counter(len(row) for row in islice(_split(start, delimiter), HEAD_ROWS))
-        return max((count for width, count in widths.items() if width > 1), default=0)
+    def fit(delimiter: str) -> tuple[bool, int, int]:
+        """Rows of one width, less the others: a delimiter inside cells leaves the header out."""
+        widths = Counter(len(row) for row in islice(_split(start, delimiter), HEAD_ROWS) if row)
+        count, width = max(((n, w) for w, n in widths.items() if w > 1), default=(0, 0))
+        return count > 0, 2 * count - widths.total(), width
 
     return max("\t;,|", key=fit)
 
