@@ -40,6 +40,12 @@ with left:
 with right:
     files.interviews_panel(space)
 if not space.probbase:
+    st.markdown(
+        "1. **Upload** a probbase and interviews, as you give them to InterVA or InSilicoVA.\n"
+        "2. **Review** the entries that the interviews contradict, and accept, edit or reject "
+        "each.\n"
+        "3. **Take away** a corrected probbase in the layout that it came in."
+    )
     st.stop()
 
 study = current_study(space) if space.interviews else None

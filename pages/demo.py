@@ -164,7 +164,7 @@ def experiments() -> None:
         summary = summarise(results)
         download_table("Summary", "experiments.csv", summary)
         figures = experiment_figures(summary)
-        chart(figures[st.selectbox("Plot", figures)])
+        chart(figures[st.selectbox("Plot", figures, len(figures) - 1)])
         st.caption("Means over the replicates, with one standard error each way.")
 
 

@@ -42,7 +42,7 @@ told = (
     "its value."
 )
 if unmoved := len(decisions.changes) - changed:
-    told += f" {unmoved:,} decided values round to the grade that the entry already had."
+    told += f" Decided values that round to the old grade: {unmoved:,}."
 st.text(told)
 exports.probbase_downloads(after, numeric)
 records = st.container()

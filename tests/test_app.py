@@ -179,6 +179,14 @@ def test_a_workbooks_conflicts_are_shown(app):
     assert [d.action for d in app.space.desk.decisions.latest.values()] == ["reject", "defer"]
 
 
+def test_accuracy_against_reference_causes(app):
+    app.go("review").press("Undecided flags that pass").go("results")
+    app.set("selectbox", "Column of reference", "reference cause")
+    (accuracy,) = [table.value for table in app.at.dataframe if "measure" in table.value]
+    assert (accuracy["after"] > accuracy["before"]).all()
+    assert app.set("selectbox", "Column of reference", "site").says("none of the probbase's causes")
+
+
 def test_compare_recover_and_demo(app):
     app.go("compare").upload("Add another", (EXAMPLE / "probbase.csv").read_bytes())
     assert app.press("Compare").says("fits better")

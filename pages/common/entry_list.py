@@ -67,7 +67,7 @@ def entry_list(space: Workspace, shown: pd.DataFrame) -> None:
     text, number = st.column_config.TextColumn, st.column_config.NumberColumn
     points = shown[["current", "suggested", "low", "high"]] * 100
     points["suggested"] = (
-        points["suggested"].round().where(points["suggested"] >= 1, points["suggested"].round(3))
+        points["suggested"].round().where(points["suggested"] >= 1, points["suggested"].round(2))
     )
     span = (
         points["low"].round().astype("Int64").astype("str")
@@ -82,8 +82,8 @@ def entry_list(space: Workspace, shown: pd.DataFrame) -> None:
         state=shown["decision"].map(DECIDED).fillna(shown["status"]),
     )
     columns = {
-        "question_text": text("Question", width=230),
-        "cause_name": text("Cause", width=135),
+        "question_text": text("Question", width=220),
+        "cause_name": text("Cause", width=150),
         "current": number("Now", format="%.3g%%", width=50),
         "suggested": number("Suggested", format="%.3g%%", width=75),
         "span": text("Range", width=65, help="A 90% interval."),

@@ -138,7 +138,7 @@ class Visitor:
         box.click()
         box.fill(option)
         self.page.get_by_role("option", name=option).first.click()
-        self.page.keyboard.press("Escape")
+        box.blur()
         self.settle()
 
     def download(self, label, folder):

@@ -112,9 +112,10 @@ def recover(
         | dict(zip(["value", "low", "high", "deaths"], figures[:, rows, columns], strict=True))
     )
     vague = (entries["deaths"] < MIN_DEATHS) | (entries["high"] - entries["low"] > 0.5)
-    entries["status"] = np.select(
-        [entries["value"].isna(), vague], ["no data", "poorly determined"], "fitted"
-    )
+    # A fit that runs into 0 or 1 may be absorbing the model's misfit, whatever its interval says.
+    at_limit = (entries["value"] - 0.5).abs() > 0.5 - FLOOR - 1e-6
+    tests = {"no data": entries["value"].isna(), "poorly determined": vague, "at a limit": at_limit}
+    entries["status"] = np.select(list(tests.values()), list(tests), "fitted")
     filled = probbase.with_values(np.where(unknown, figures[0], probbase.values))
     return Recovery(filled, entries, converged, steps, tuple(study_warnings(study)))
 

@@ -76,6 +76,6 @@ def apply(out: Path, changes: Path, numeric: bool, insilico: bool, **options: An
     where = probbase.locate(list(wanted))
     if rounded := (after.values != exact.values)[where].sum():
         remark(
-            "Note", [f"{rounded} values were rounded to the nearest grade; --numeric keeps them."]
+            "Note", [f"Values rounded to the nearest grade: {rounded}. --numeric keeps them exact."]
         )
-    click.echo(f"Wrote {out}: {(after.values != probbase.values)[where].sum()} entries changed.")
+    click.echo(f"Wrote {out}: entries changed: {(after.values != probbase.values)[where].sum()}.")

@@ -25,7 +25,7 @@ def is_who_layout(table: Table) -> bool:
 
 
 def _heading(text: str) -> str:
-    return _TYPE_SUFFIX.sub("", text.strip())
+    return _TYPE_SUFFIX.sub("", text.strip()).replace(" ", "_")
 
 
 class _Sheet:

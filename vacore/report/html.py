@@ -20,6 +20,7 @@ def _render(template: str, **context: object) -> str:
     )
     pages.filters |= {
         "percent": wording.percent,
+        "span": wording.span,
         "graded": wording.graded,
         "named": wording.named,
         "whole": "{:,.0f}".format,

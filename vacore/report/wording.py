@@ -35,6 +35,11 @@ def percent(value: float) -> str:
     return f"{value:.0%}" if value >= 0.095 or value == 0 else f"{100 * value:.2g}%"
 
 
+def span(low: float, high: float) -> str:
+    """An interval, to no more than a tenth of a percent; empty where a method has none."""
+    return "" if pd.isna(low) else f"{percent(round(low, 3))} to {percent(round(high, 3))}"
+
+
 def graded(value: float, probbase: Probbase) -> str:
     """Such as '20% (A-)', with the nearest grade where the table is in grades."""
     return percent(value) + (f" ({probbase.scale.letters(value)})" if probbase.scale else "")
@@ -82,8 +87,8 @@ def finding(entry: pd.Series, probbase: Probbase) -> str:
             f"{percent(entry['yes'] / entry['answered'])} of {whom} had the answer {answer}."
         )
     if entry["suggested"] != entry["current"]:
-        has_range = pd.notna(entry["low"])
-        likely = f", likely range {percent(entry['low'])} to {percent(entry['high'])}" * has_range
+        likely = span(entry["low"], entry["high"])
+        likely = likely and f", likely range {likely}"
         told.append(f"Suggested: {graded(entry['suggested'], probbase)}{likely}.")
     if entry["status"] == "consistent":
         told.append("The interviews rule out a large error.")
