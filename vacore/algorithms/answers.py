@@ -33,10 +33,13 @@ class Answers:
     def __len__(self) -> int:
         return len(self.codes)
 
+    @property
+    def quick_precision(self) -> type:
+        """Many deaths are multiplied in single precision, at twice the speed."""
+        return np.float32 if len(self) >= SINGLE_PRECISION_FROM else np.float64
+
     def quick(self, rows: slice) -> "Answers":
-        """A chunk. Of many deaths it is multiplied in single precision, at twice the speed."""
-        large = len(self) >= SINGLE_PRECISION_FROM
-        return Answers(self.codes[rows], np.float32 if large else np.float64)
+        return Answers(self.codes[rows], self.quick_precision)
 
     def rounded(self, factor: np.ndarray) -> np.ndarray:
         """The other factor of a product, in these answers' precision."""

@@ -194,9 +194,13 @@ def _attribute(
         likelihoods[rows] = np.exp(np.maximum(logs - logs.max(axis=1, keepdims=True), -70))
 
     list(in_threads(score, row_chunks(n)))
-    multipliers = fractions
+    multipliers, precision = fractions, population.answers.quick_precision
     for _ in range(30 if known else EM_STEPS):
-        deaths = multipliers * sum(_pull(likelihoods[rows], multipliers) for rows in row_chunks(n))
+        pull = np.zeros(r)
+        for rows in row_chunks(n):
+            part = likelihoods[rows].astype(precision, copy=False)
+            pull += (1 / (part @ multipliers.astype(precision))) @ part
+        deaths = multipliers * pull
         if known:
             multipliers = multipliers * fractions * n / np.maximum(deaths, 1e-100)
             multipliers = np.minimum(multipliers / multipliers.sum(), MOST_RESCALING * fractions)
@@ -204,8 +208,3 @@ def _attribute(
         else:
             multipliers = fractions = (deaths + 1) / (n + r)
     return Attribution(population, likelihoods, multipliers, fractions)
-
-
-def _pull(likelihoods: np.ndarray, multipliers: np.ndarray) -> np.ndarray:
-    exact = likelihoods.astype(float)
-    return (1 / (exact @ multipliers)) @ exact

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from vacore.calibration.evidence import Evidence, angle, probability
+from vacore.threads import in_threads
 
 _CELLS = 64
 _STEP = np.pi / 2 / _CELLS
@@ -61,9 +62,8 @@ def believe(q: np.ndarray, evidence: Evidence) -> Belief:
         priors = _priors(centres[0][rows], centres[1][rows], likeness)
         return priors * np.exp(-evidence.of_rows(rows).misfit(ANGLES))
 
-    weights = _mixture_weights(
-        np.concatenate([joint(start).sum(axis=3) for start in starts], axis=1)
-    )
+    marginals = in_threads(lambda start: joint(start).sum(axis=3), starts)
+    weights = _mixture_weights(np.concatenate(list(marginals), axis=1))
     cumulative = np.zeros((s, r, _CELLS + 1))
     for start in starts:
         rows = slice(start, start + size)

@@ -1,5 +1,6 @@
 """The command line. Each command gathers its options, calls the library and writes files."""
 
+import gc
 import sys
 
 import click
@@ -52,4 +53,5 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):  # a Windows console may lack a name's letters
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    gc.freeze()  # spares the collector the imported libraries, a quarter of a second at exit
     commands(prog_name="vacore")
