@@ -168,6 +168,17 @@ def test_percentages(cells):
     )
 
 
+def test_no_row_is_taken_for_a_title_in_silence():
+    assert vacore.read_probbase(upload(",a,b\nx,0.1,0.2\nsymptom,0.3,0.4\ny,0,1")).values.shape == (
+        3,
+        2,
+    )
+    assert (
+        "Row 4 was taken as the header"
+        in vacore.read_probbase(upload(SAVED["title"](TABLE))).notes[0]
+    )
+
+
 def test_either_way_round():
     turned = [list(row) for row in zip(*TABLE, strict=True)]
     assert vacore.read_probbase(upload(as_csv(turned)), asked=["rash"]).values.tolist() == VALUES

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 import pandas as pd
 import pyarrow as pa
@@ -11,7 +12,7 @@ from vacore import limits
 from vacore.io.delimited import read_delimited
 from vacore.io.rfiles import read_r
 from vacore.io.source import Source, name_of, open_source, read_whole, refusing_damage
-from vacore.io.table import Expectation, Table, as_text, collect, from_frame
+from vacore.io.table import Expectation, Table, as_text, collect, from_frame, is_filler
 from vacore.io.workbooks import read_workbook
 
 
@@ -52,6 +53,16 @@ CONTAINERS: list[tuple[bytes, str, Callable[[str, bytes, Expectation, str | None
 
 def read_table(
     source: Source, expect: Expectation, sheet: str | None = None, encoding: str | None = None
+) -> Table:
+    table = _read_any(source, expect, sheet, encoding)
+    if all(map(is_filler, table.above)):
+        return table
+    note = f"Row {len(table.above) + 1} was taken as the header, and the rows above it as a title."
+    return replace(table, notes=(*table.notes, note))
+
+
+def _read_any(
+    source: Source, expect: Expectation, sheet: str | None, encoding: str | None
 ) -> Table:
     name = name_of(source)
     with refusing_damage(name, "a table"):

@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from vacore import limits
 from vacore.errors import InputError, quote
+from vacore.io.cells import number
 from vacore.model.names import key
 
 Row = Sequence[str]
@@ -114,7 +115,9 @@ def find_header(name: str, head: Sequence[Row], expect: Expectation) -> int:
             f"{name}, row 1: only one column was found. "
             "Save it as a table, with commas, semicolons or tabs between the columns."
         )
-    named = (i for i in wide if any(key(cell) in expect.headings for cell in head[i]))
+    # Only a row with no numbers, since a question may itself be called "symptom".
+    texts = (i for i in wide if all(number(cell) is None for cell in head[i]))
+    named = (i for i in texts if any(key(cell) in expect.headings for cell in head[i]))
     return next(named, wide[0])
 
 
