@@ -55,7 +55,13 @@ def test_a_few_impossible_answers_count_as_missing():
     answers[np.flatnonzero(MEN)[:7]] = 1
     study = prepare(TRUTH, with_answers(DEATHS, pregnant=answers), Settings())
     assert [f.detail[:9] for f in study.faults if f.name == "pregnant"] == ["7 answers"]
-    assert (study.population.answers.codes[:, 1] == -1).sum() == 7
+    assert ((study.population.answers.codes[:, 1] == -1) == MEN).all()
+
+
+def test_ruling_answers_out_does_not_bias_the_rate():
+    # This table ignores that half of each cause's deaths are men, and so do its interviews.
+    table = TRUTH.with_changes({("pregnant", cause): 0.4 for cause in ("c0", "c1", "c2")})
+    assert vacore.review(table, vacore.simulate(vacore.World.independent(table), 3000)).flags.empty
 
 
 def test_structural_zeros_are_not_corrected():
@@ -68,6 +74,17 @@ def test_structural_zeros_are_not_corrected():
         zero = entry(review, "male", "c3")
         assert (zero.suggested, zero.status) == (0, "inconclusive")
         assert zero.yes < 1e-6
+
+
+def test_only_a_flag_moves_a_zero_under_a_name_that_is_not_recognised():
+    names = ["homme", "enceinte", *BASE.questions]
+    misrecorded = (DRAWN.extras["true_cause"] == "c3") & (np.arange(1500) % 15 == 0)
+    deaths = vacore.Interviews(names, with_answers(DEATHS, male=(MEN | misrecorded) * 1).answers)
+    zero = entry(
+        vacore.review(vacore.Probbase(names, TRUTH.causes, TRUTH.values), deaths), "homme", "c3"
+    )
+    assert zero.yes > 10
+    assert zero.suggested == 0
 
 
 def test_an_ordinary_zero_can_be_flagged_but_is_not_nudged():

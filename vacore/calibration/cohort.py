@@ -104,6 +104,7 @@ def _rule_out(probbase: Probbase, literal: np.ndarray, blank: np.ndarray) -> np.
             barred = np.logical_or.reduce([literal[:, c.question] == c.answer for c in conditions])
             impossible = barred & (literal[:, k] == (NO if probbase.refers_to_no[k] else YES))
             counts[k] = np.count_nonzero(barred), np.count_nonzero(impossible)
-            if blank[k]:
-                literal[impossible, k] = MISSING
+            # Their other answers too: dropping one kind alone would bias the rate.
+            if blank[k] and impossible.any():
+                literal[barred, k] = MISSING
     return counts

@@ -8,6 +8,7 @@ from vacore.calibration.attribution import Counts
 from vacore.calibration.cohort import Account
 from vacore.model import Probbase
 
+BLANKED = " It counts as unanswered for all deaths that it does not apply to."
 MIN_DEATHS = 10  # fewer expected deaths, or answers, than this say nothing about an entry
 
 
@@ -69,7 +70,7 @@ def _question_fault(
     if (answered[large] < 0.2 * deaths[large]).all():
         return "mostly missing", f"Answered for only {yes + no:,} of {n:,} deaths.", True
     if impossible:
-        return "ruled out by age or sex", ruled_out_detail + " They count as missing.", False
+        return "ruled out by age or sex", ruled_out_detail + BLANKED, False
     return None
 
 

@@ -18,7 +18,7 @@ from vacore.calibration.attribution import (
 )
 from vacore.calibration.blocks import fine_blocks, merge_blocks
 from vacore.calibration.cohort import Cohort, select_cohort
-from vacore.calibration.faults import MIN_DEATHS, Fault, question_faults, record_faults
+from vacore.calibration.faults import BLANKED, MIN_DEATHS, Fault, question_faults, record_faults
 from vacore.calibration.settings import Settings
 from vacore.calibration.table_faults import impossible_deaths, table_faults
 from vacore.errors import InputError, some
@@ -193,7 +193,7 @@ def _require_known(probbase: Probbase, names: Sequence[str], *namings: Sequence[
 def _as_allowed(faults: list[Fault], settings: Settings) -> list[Fault]:
     trusted = among([fault.name for fault in faults], settings.trusted) | (not settings.screen)
     return [
-        replace(fault, set_aside=False, detail=fault.detail.removesuffix(" They count as missing."))
+        replace(fault, set_aside=False, detail=fault.detail.removesuffix(BLANKED))
         if overruled
         else fault
         for fault, overruled in zip(faults, trusted, strict=True)

@@ -65,8 +65,10 @@ def weighed_verdicts(
     supported = evidence.z(q) * np.sign(median - q) >= SIGNIFICANT
     flagged = (chance >= certainty) & has_enough(counts) & supported
 
-    # A move within the spread of "the entry is right" is noise, or the clamp's doing.
-    unmoved = (np.abs(angle(median) - angle(q)) < SPREADS[0]) & ~flagged
+    # A move within the spread of "the entry is right" is noise. And "never" and "always" may be
+    # facts of anatomy under any question's name, so only a flag may move them.
+    slight = np.abs(angle(median) - angle(q)) < SPREADS[0]
+    unmoved = (slight | np.isin(table, (0, 1))) & ~flagged
     silent = counts.yes + counts.no < MIN_DEATHS / 2
     suggested = np.where(unmoved | silent, table, median)
     low = np.where(silent, 0, probability(angle(belief.quantile(0.05)) - MARGIN))
