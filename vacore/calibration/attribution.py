@@ -198,7 +198,7 @@ def _attribute(
     for _ in range(30 if known else EM_STEPS):
         pull = np.zeros(r)
         for rows in row_chunks(n):
-            part = likelihoods[rows].astype(precision, copy=False)
+            part: np.ndarray = likelihoods[rows].astype(precision, copy=False)
             pull += (1 / (part @ multipliers.astype(precision))) @ part
         deaths = multipliers * pull
         if known:
