@@ -1,5 +1,6 @@
 """Everything that one visitor has loaded, chosen and decided."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -40,7 +41,7 @@ class Workspace:
     readings: dict[str, Reading] = field(default_factory=dict)
     refused: dict[str, tuple[Reading, InputError]] = field(default_factory=dict)
     settings: Settings = field(default_factory=Settings)
-    desks: dict[str, Desk] = field(default_factory=dict)
+    desks: defaultdict[str, Desk] = field(default_factory=lambda: defaultdict(Desk))
     jobs: dict[str, dict[str, Job]] = field(default_factory=dict)
     rivals: dict[str, Probbase] = field(default_factory=dict)  # for the Compare page
     page: str = ""
@@ -51,7 +52,7 @@ class Workspace:
     def desk(self) -> Desk:
         probbase = self.probbase
         name = digest(probbase.questions, probbase.causes, probbase.values) if probbase else ""
-        return self.desks.setdefault(name, Desk())
+        return self.desks[name]
 
     def key(self, name: str) -> str:
         return f"{name}-{self.generation}"

@@ -77,7 +77,7 @@ class Answers:
 
 
 def distinct_rows(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct answer strings (m, s), and which of them each death gave (n,)."""
+    """The first death with each distinct answer string (m,), and each death's string (n,)."""
     packed = np.ascontiguousarray(codes).view(f"V{codes.shape[1]}").ravel()
     _, first, inverse = np.unique(packed, return_index=True, return_inverse=True)
-    return codes[first], inverse
+    return first, inverse

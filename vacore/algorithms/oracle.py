@@ -24,7 +24,8 @@ class AnswerStrings:
     def __init__(self, codes: np.ndarray, points: int) -> None:
         from scipy.stats import qmc
 
-        strings, self.of_death = distinct_rows(codes)
+        first, self.of_death = distinct_rows(codes)
+        strings = codes[first]
         size = codes.shape[1]
         # Centred in their cells, so that none is 0.
         sobol = qmc.Sobol(size, scramble=False).random(points if size > 1 else 1)

@@ -72,11 +72,14 @@ def select_cohort(
         )
 
     literal = Answers(literal).of_deaths(used).codes
-    # Counted before the checks, which would hide a faulty question by tidying it.
-    ruled_out = _rule_out(probbase, literal, blank=np.zeros(literal.shape[1], bool))
-    changed = check_answers(probbase, literal) if settings.checks else None
-    if settings.screen:
-        _rule_out(probbase, literal, blank=~among(probbase.questions, settings.trusted))
+    blank = ~among(probbase.questions, settings.trusted) & settings.screen
+    if settings.checks:
+        # Counted before the checks, which would hide a faulty question by tidying it.
+        ruled_out = _rule_out(probbase, literal, np.zeros_like(blank))
+        changed = check_answers(probbase, literal)
+        _rule_out(probbase, literal, blank)
+    else:
+        ruled_out, changed = _rule_out(probbase, literal, blank), None
     kept = records[used]
     account = Account(
         len(interviews) + len(interviews.empty_rows),

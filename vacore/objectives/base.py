@@ -48,8 +48,7 @@ class Sample:
         """Per block: a death for each distinct answer string, and each death's string (n,)."""
         found = []
         for mask in self.masks:
-            _, string = distinct_rows(self.answers.codes[:, mask])
-            first = np.unique(string, return_index=True)[1]
+            first, string = distinct_rows(self.answers.codes[:, mask])
             found.append((Answers(self.answers.codes[first]), string))
         return found
 
