@@ -10,6 +10,7 @@ from pages.common.entry_panel import accept_many, entry_panel, undo
 from pages.common.navigation import enter, link
 from pages.common.resuming import show_safety
 from pages.common.widgets import download, switch, warnings
+from vacore.calibration.settings import RECOMMENDED
 from vacore.io.writing import csv_bytes
 from vacore.report.wording import headline, settings_in_words
 
@@ -34,7 +35,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
         partial(csv_bytes, review.entries),
     )
 with st.container():
-    if review.settings.method != "recommended":
+    if review.settings.method != RECOMMENDED:
         st.warning(review.settings.uses)
     warnings(text for text in review.warnings if text.startswith("The cause fractions"))
 
@@ -87,9 +88,8 @@ with left:
         with st.expander("Review again with decided entries held fixed"):
             st.caption(
                 "Your corrections then help to share the deaths out among causes. Do this once at "
-                "most: over repeated "
-                "rounds the causes drift towards clusters of related symptoms, and false flags "
-                "multiply."
+                "most: over repeated rounds the causes drift towards clusters of related symptoms, "
+                "and false flags multiply."
             )
             with st.container(horizontal=True):
                 settled = desk.decisions.settled(review.probbase)

@@ -1,5 +1,7 @@
 """Picking earlier work up again, and saying whether present work is safe."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 import vacore
@@ -23,20 +25,20 @@ def offer_resume(space: Workspace) -> None:
         with st.popover("Delete"):
             st.button("Delete these decisions for good", on_click=saved.path.unlink, args=(True,))
     if resume:
-        try:
-            loading.resume(space, saved)
-            st.switch_page(page("review"))
-        except vacore.InputError as error:
-            alert("error", str(error))
+        _carry_on(lambda: loading.resume(space, saved))
 
 
 def offer_project(space: Workspace) -> None:
     if file := st.file_uploader("Project file", key=space.key("project")):
-        try:
-            loading.open_project(space, as_upload(file))
-            st.switch_page(page("review"))
-        except vacore.InputError as error:
-            alert("error", str(error))
+        _carry_on(lambda: loading.open_project(space, as_upload(file)))
+
+
+def _carry_on(restore: Callable[[], None]) -> None:
+    try:
+        restore()
+        st.switch_page(page("review"))
+    except vacore.InputError as error:
+        alert("error", str(error))
 
 
 def warn_of_other_interviews(space: Workspace) -> bool:

@@ -52,6 +52,10 @@ class Counts:
     squares: np.ndarray  # (r,) sum of squared posteriors
 
     @property
+    def answered(self) -> np.ndarray:
+        return self.yes + self.no
+
+    @property
     def missing(self) -> np.ndarray:
         return np.maximum(self.deaths - self.yes - self.no, 0)
 
@@ -93,8 +97,7 @@ class Attribution:
         table = shifted(self.population, self.fractions)
         yes, no = self.population.answers.totals
         answered = np.maximum(yes + no, 1)
-        counts = self.counts
-        mean = (yes - (table * (counts.yes + counts.no)).sum(axis=1)) / answered
+        mean = (yes - (table * self.counts.answered).sum(axis=1)) / answered
 
         def multiply(rows: slice) -> np.ndarray:
             answers = self.population.answers.quick(rows)

@@ -10,6 +10,7 @@ from vacore.model import Probbase
 
 BLANKED = " It counts as unanswered for all deaths that it does not apply to."
 MIN_DEATHS = 10  # fewer expected deaths, or answers, than this say nothing about an entry
+FEWEST_SHOWN = 5  # with fewer answers, neither a suggestion nor the counts are shown
 
 
 @dataclass(frozen=True)

@@ -57,6 +57,6 @@ class Judgement:
                 self.study.table(), *grounds, settings.certainty
             ),
             "deaths": counts.deaths,
-            "answered": counts.yes + counts.no,
+            "answered": counts.answered,
             "yes": counts.yes,
         }

@@ -7,7 +7,7 @@ import pandas as pd
 
 from vacore.calibration.cohort import Account
 from vacore.calibration.faults import Fault
-from vacore.calibration.settings import Settings
+from vacore.calibration.settings import RECOMMENDED, Settings
 from vacore.model import Blocks, Probbase
 
 
@@ -20,7 +20,7 @@ class Review:
     account: Account
     entries: pd.DataFrame  # a row per entry, highest priority first; the index is row * r + column
     questions: pd.DataFrame  # the questions that are off for all causes at once
-    fractions: pd.DataFrame  # by cause: in use, suggested by the interviews, and the other set
+    fractions: pd.DataFrame  # by cause: in use, and suggested by the interviews
     blocks: Blocks
     faults: tuple[Fault, ...]
     warnings: tuple[str, ...]
@@ -36,7 +36,7 @@ class Review:
     def expected_false_flags(self) -> float | None:
         """None for the paper's searches, which give no probabilities."""
         chances = self.flags["chance_wrong"]
-        return None if self.settings.method != "recommended" else float((1 - chances).sum())
+        return None if self.settings.method != RECOMMENDED else float((1 - chances).sum())
 
 
 def fault_table(faults: tuple[Fault, ...] | list[Fault]) -> pd.DataFrame:

@@ -11,7 +11,8 @@ from vacore.objectives import Objective
 from vacore.objectives.tabulation import GRID
 from vacore.progress import Progress, silent
 
-CURVE_GRID = GRID[::6]
+_ON_CURVE = slice(None, None, 6)
+CURVE_GRID = GRID[_ON_CURVE]
 _COARSE_GRID = GRID[::30]
 
 
@@ -28,7 +29,7 @@ def search(
     if isinstance(objective.sample.algorithm, LogLinear) or not objective.uses_algorithm:
         with suppress(NotImplementedError):
             profile = objective.profile(progress)
-            return Search(_minimisers(profile, objective.q), profile[:, :, ::6])
+            return Search(_minimisers(profile, objective.q), profile[:, :, _ON_CURVE])
     return _one_by_one(
         objective, np.ones(objective.q.shape, bool) if only is None else only, progress
     )

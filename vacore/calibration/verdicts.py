@@ -8,7 +8,7 @@ from scipy.special import ndtri
 from vacore.calibration.attribution import Counts
 from vacore.calibration.belief import SPREADS, believe
 from vacore.calibration.evidence import MOST_DEATHS, Evidence, angle, probability
-from vacore.calibration.faults import MIN_DEATHS
+from vacore.calibration.faults import FEWEST_SHOWN, MIN_DEATHS
 from vacore.calibration.settings import Settings
 from vacore.model import FLOOR, clamp
 from vacore.model.grades import Scale
@@ -52,7 +52,7 @@ class Verdicts:
 
 
 def has_enough(counts: Counts) -> np.ndarray:
-    return counts.yes + counts.no >= MIN_DEATHS
+    return counts.answered >= MIN_DEATHS
 
 
 def weighed_verdicts(
@@ -69,7 +69,7 @@ def weighed_verdicts(
     # facts of anatomy under any question's name, so only a flag may move them.
     slight = np.abs(angle(median) - angle(q)) < SPREADS[0]
     unmoved = (slight | np.isin(table, (0, 1))) & ~flagged
-    silent = counts.yes + counts.no < MIN_DEATHS / 2
+    silent = counts.answered < FEWEST_SHOWN
     suggested = np.where(unmoved | silent, table, median)
     low = np.where(silent, 0, probability(angle(belief.quantile(0.05)) - MARGIN))
     high = np.where(silent, 1, probability(angle(belief.quantile(0.95)) + MARGIN))
@@ -101,7 +101,7 @@ def unsettled_reasons(
     as_no, as_unknown = ruled_out(counts.no + counts.missing), ruled_out(counts.no)
     sound = {"either": as_no & as_unknown, "no": as_no, "unknown": as_unknown}[settings.gaps]
     doubted = verdicts.chance > 1 - settings.certainty
-    gap_matters = counts.yes / np.maximum(counts.yes + counts.no, 1e-9) - counts.yes / (
+    gap_matters = counts.yes / np.maximum(counts.answered, 1e-9) - counts.yes / (
         counts.deaths + 1e-9
     )
     tests = [
@@ -130,7 +130,7 @@ def interviews_to_settle(
     The observed rate, or the current value if too little is observed, must come to lie clearly
     on one side of the nearest bound.
     """
-    answered, n = counts.yes + counts.no, counts.deaths.sum()
+    answered, n = counts.answered, counts.deaths.sum()
     centre = angle(np.where(has_enough(counts), evidence.rate, q))
     ends = np.stack([bounds.low, bounds.high], axis=2)
     gaps = np.abs(angle(evidence.shown_by(angle(ends))) - centre[:, :, None])

@@ -74,8 +74,8 @@ def export_cells(probbase: Probbase, numeric: bool = False) -> np.ndarray:
     grid = cells.T if layout.transposed else cells
     where = np.ix_(layout.rows, layout.columns)
     block = grid[where]
-    empty = 0 if probbase.rules is not None or (probbase.standard and probbase.scale) else np.nan
-    before = parse_values(block, Notation(probbase.scale, layout.percent), empty, lambda *_: "")
+    notation = Notation(probbase.scale, layout.percent)
+    before = parse_values(block, notation, layout.empty, lambda *_: "")
     rewrite = (before != values) & ~(np.isnan(before) & np.isnan(values))
     signed = any("%" in text for text in set(block.ravel()))
 

@@ -77,6 +77,7 @@ def read_plain_layout(
         notation.percent,
         table.delimiter,
         notation.decimal,
+        empty,
         {
             (int(rows[k]), int(i)): float(values[k, j])
             for k in priors

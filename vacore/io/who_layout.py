@@ -15,6 +15,7 @@ from vacore.model.names import key, require_unique
 from vacore.model.probbase import Condition, Layout, Outcomes, Rule
 from vacore.model.standards import WHO2012, WHO2016, WHO2022, Standard, recognise
 
+_EMPTY = 0.0  # as InterVA reads an empty cell
 _TYPE_SUFFIX = re.compile(r"[., _][CN][., _]\d+([., _]\d+)?$", re.IGNORECASE)
 
 
@@ -69,7 +70,9 @@ class _Sheet:
 
     def values(self, rows: np.ndarray, columns: np.ndarray, notation: Notation) -> np.ndarray:
         cells = self.table.cells[np.ix_(rows, columns)]
-        return parse_values(cells, notation, 0, lambda k, j: self.table.place(rows[k], columns[j]))
+        return parse_values(
+            cells, notation, _EMPTY, lambda k, j: self.table.place(rows[k], columns[j])
+        )
 
     def outcomes(self, columns: np.ndarray, notation: Notation) -> Outcomes:
         names = tuple(self.headings[i] for i in columns)
@@ -113,6 +116,7 @@ def read_who_layout(table: Table, grade_scale: str | None) -> Probbase:
         columns,
         delimiter=table.delimiter,
         decimal=notation.decimal,
+        empty=_EMPTY,
         other_values=other,
         irregular=irregular_entries(cells),
     )

@@ -61,6 +61,7 @@ class Layout:
     percent: bool = False
     delimiter: str = ","
     decimal: str = "."
+    empty: float = np.nan  # what an empty entry was read as
     # Probabilities outside the entries (the prior row, other outcomes), by row and column.
     other_values: Mapping[tuple[int, int], float] = field(default_factory=dict)
     irregular: tuple[tuple[int, int], ...] = ()  # entries that are empty or oddly spelt

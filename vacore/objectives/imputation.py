@@ -1,5 +1,6 @@
 """Imputation error: how well the answers outside a block predict those inside it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import permutations
@@ -57,18 +58,20 @@ class Imputation(Objective):
             tasks.append(_Task(target, source, scale, yes, posterior, chance))
         return tasks
 
+    def _sum_losses(self, chances: Iterable[np.ndarray]) -> np.ndarray:
+        """(n,) from an (m, n) array for each task."""
+        pairs = zip(self._tasks, chances, strict=True)
+        parts = (task.scale * _log_product(chance) for task, chance in pairs)
+        return -sum(parts, np.zeros(len(self.sample.answers)))
+
     @cached_property
     def _losses(self) -> np.ndarray:
-        parts = (task.scale * _log_product(task.chance) for task in self._tasks)
-        return -sum(parts, np.zeros(len(self.sample.answers)))
+        return self._sum_losses(task.chance for task in self._tasks)
 
     def answered_losses(self) -> np.ndarray:
         """(n,) each death's loss, leaving out the questions that it did not answer."""
         answered = self.sample.answers.codes.T != MISSING
-        parts = [
-            task.scale * _log_product(task.chance ** answered[task.target]) for task in self._tasks
-        ]
-        return -np.sum(parts, axis=0)
+        return self._sum_losses(task.chance ** answered[task.target] for task in self._tasks)
 
     def relative(self, weights: np.ndarray) -> float:
         return float(weights @ self._losses)

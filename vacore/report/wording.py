@@ -4,9 +4,9 @@ import re
 
 import pandas as pd
 
-from vacore.calibration.faults import MIN_DEATHS
+from vacore.calibration.faults import FEWEST_SHOWN
 from vacore.calibration.result import Review
-from vacore.calibration.settings import GAPS, METHODS
+from vacore.calibration.settings import GAPS, METHODS, RECOMMENDED
 from vacore.model import Probbase
 from vacore.objectives import OBJECTIVES
 
@@ -61,7 +61,7 @@ def cause_titles(probbase: Probbase) -> dict[str, str]:
 
 def is_aggregate(entry: pd.Series) -> bool:
     """The answers of fewer deaths than this would come close to showing one person's record."""
-    return bool(entry["answered"] >= MIN_DEATHS / 2)
+    return bool(entry["answered"] >= FEWEST_SHOWN)
 
 
 def brief(labels: pd.Series) -> pd.Series:
@@ -151,7 +151,7 @@ def settings_in_words(review: Review) -> dict[str, str]:
         "Blocks": f"{len(set(review.blocks.labels))}, {review.blocks.name}",
         "An error is an entry": settings.error_rule,
         "A flag is at least": f"{settings.certainty:.0%} sure"
-        if settings.method == "recommended"
+        if settings.method == RECOMMENDED
         else "",
         "A missing answer means": GAPS[settings.gaps],
         "InterVA's checks": checks,
