@@ -21,10 +21,18 @@ def install(extra: str) -> None:
     print(f"Installing into {ENVIRONMENT}. The first time takes a few minutes.", flush=True)
     if not PYTHON.exists():
         venv.create(ENVIRONMENT, with_pip=True)
+    spell_path_in_ascii()
     target = f".[{extra}]" if extra else "."
     if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", "-e", target], cwd=ROOT):
         sys.exit("The installation failed. Check the connection, then run this again.")
+    spell_path_in_ascii()
     stamp.write_text(wanted)
+
+
+def spell_path_in_ascii() -> None:
+    """pip writes this folder's path in UTF-8, and Python 3.11 reads it in the locale's encoding."""
+    for file in ENVIRONMENT.glob("**/site-packages/*vacore*.pth"):
+        file.write_text(f"import sys; sys.path.append({str(ROOT)!a})\n", "ascii")
 
 
 def main(arguments: list[str]) -> int:

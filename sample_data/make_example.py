@@ -12,7 +12,7 @@ from vacore.model.demography import demographic, exclusions
 from vacore.model.grades import FIFTEEN
 
 HERE = Path(__file__).resolve().parent
-SEED, DEATHS, ERRORS = 2024, 4000, 25
+SEED, DEATHS, ERRORS, KNOWN = 2024, 4000, 25, 100
 SAME_TOPIC = 0.4  # latent correlation between questions on one topic
 LOST = 0.03
 
@@ -58,7 +58,11 @@ def example_files() -> dict[str, str]:
     truth, rng = vacore.read_probbase(HERE / "probbase.csv"), np.random.default_rng(SEED)
     deaths, planted = interviews(truth, rng), errors(truth, rng)
     flawed = truth.with_changes(planted.set_index(["question", "cause"])["planted"].to_dict())
+    # The deaths with a reference cause are a random sample, and so is a sample of them.
+    labelled = deaths[deaths["reference cause"] != ""].sample(KNOWN, random_state=SEED).sort_index()
+    known = labelled[["ID", "reference cause"]].set_axis(["ID", "cause"], axis="columns")
     return {
+        "known_causes.csv": known.to_csv(index=False, lineterminator="\n"),
         "interviews.csv": deaths.to_csv(index=False, lineterminator="\n"),
         "planted_errors.csv": planted.to_csv(index=False, lineterminator="\n"),
         "probbase_with_errors.csv": probbase_bytes(flawed, "csv").decode().replace("\r", ""),

@@ -1,29 +1,74 @@
-"""Probbase Review: find the wrong entries of a probbase from unlabelled verbal autopsies.
+"""Probbase Review: find the wrong entries of a probbase from verbal autopsies.
 
 The names here are the public API. Everything in the submodules may change.
 """
 
-from vacore.calibration.assignment import assign
-from vacore.calibration.compare import Candidate, Comparison, compare, score
-from vacore.calibration.decisions import Decision, Decisions, decide
-from vacore.calibration.outcome import Outcome, assess, corrected
-from vacore.calibration.recover import Recovery, mark_unknown, recover
-from vacore.calibration.result import Review
-from vacore.calibration.review import review
-from vacore.calibration.settings import Settings
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from vacore.errors import AmbiguousInputError, InputError
-from vacore.io.export import write_probbase
-from vacore.io.interviews import read_interviews
-from vacore.io.lists import read_blocks, read_cause_names, read_fractions
-from vacore.io.probbases import read_probbase
-from vacore.model import Blocks, CauseFractions, Interviews, Probbase, prior_fractions
-from vacore.report.html import report_html
-from vacore.report.project import Project, open_project, save_project
-from vacore.simulation.demo import Demo, run_demo
-from vacore.simulation.experiments import Design, run_experiment
-from vacore.simulation.learning import learn_world
-from vacore.simulation.world import World, simulate
 from vacore.version import __version__
+
+_HOMES = {
+    "attribution.assignment": "assign",
+    "comparison.compare": "Candidate Comparison compare score",
+    "comparison.recover": "Recovery mark_unknown recover",
+    "curation.coding": "deaths_to_code",
+    "curation.decisions": "Decision Decisions decide",
+    "curation.export": "corrected",
+    "curation.outcome": "Outcome assess",
+    "curation.project": "Project open_project save_project",
+    "findings.result": "Review",
+    "findings.review": "review",
+    "io.export": "write_probbase",
+    "io.interviews": "read_interviews",
+    "io.lists": "read_blocks read_cause_names read_fractions read_known_causes",
+    "io.probbases": "read_probbase",
+    "model": "Blocks CauseFractions Interviews Probbase prior_fractions",
+    "model.known": "KnownCauses",
+    "report.html": "report_html",
+    "simulation.demo": "Demo run_demo",
+    "simulation.experiments": "Design run_experiment",
+    "simulation.learning": "learn_world",
+    "simulation.world": "World simulate",
+    "study.settings": "Settings",
+}
+
+if TYPE_CHECKING:
+    from vacore.attribution.assignment import assign
+    from vacore.comparison.compare import Candidate, Comparison, compare, score
+    from vacore.comparison.recover import Recovery, mark_unknown, recover
+    from vacore.curation.coding import deaths_to_code
+    from vacore.curation.decisions import Decision, Decisions, decide
+    from vacore.curation.export import corrected
+    from vacore.curation.outcome import Outcome, assess
+    from vacore.curation.project import Project, open_project, save_project
+    from vacore.findings.result import Review
+    from vacore.findings.review import review
+    from vacore.io.export import write_probbase
+    from vacore.io.interviews import read_interviews
+    from vacore.io.lists import read_blocks, read_cause_names, read_fractions, read_known_causes
+    from vacore.io.probbases import read_probbase
+    from vacore.model import Blocks, CauseFractions, Interviews, Probbase, prior_fractions
+    from vacore.model.known import KnownCauses
+    from vacore.report.html import report_html
+    from vacore.simulation.demo import Demo, run_demo
+    from vacore.simulation.experiments import Design, run_experiment
+    from vacore.simulation.learning import learn_world
+    from vacore.simulation.world import World, simulate
+    from vacore.study.settings import Settings
+else:
+    # Each is imported on first use, so that a command waits only for what it needs.
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names.split():
+                globals()[name] = getattr(import_module(f"vacore.{home}"), name)
+                return globals()[name]
+        raise AttributeError(f"module 'vacore' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
 
 __all__ = [
     "AmbiguousInputError",
@@ -37,6 +82,7 @@ __all__ = [
     "Design",
     "InputError",
     "Interviews",
+    "KnownCauses",
     "Outcome",
     "Probbase",
     "Project",
@@ -49,6 +95,7 @@ __all__ = [
     "assign",
     "compare",
     "corrected",
+    "deaths_to_code",
     "decide",
     "learn_world",
     "mark_unknown",
@@ -58,6 +105,7 @@ __all__ = [
     "read_cause_names",
     "read_fractions",
     "read_interviews",
+    "read_known_causes",
     "read_probbase",
     "recover",
     "report_html",

@@ -16,6 +16,23 @@ class AmbiguousInputError(InputError):
         self.choices = dict(choices)
 
 
+class UnknownCodesError(InputError):
+    """Answers that could not be read. `codes` counts those that are safe to show."""
+
+    def __init__(self, message: str, codes: Mapping[str, int] | None = None) -> None:
+        super().__init__(message)
+        self.codes = dict(codes or {})
+
+    @classmethod
+    def joining(cls, errors: "list[UnknownCodesError]") -> "UnknownCodesError":
+        """The first one's message, with the codes of all."""
+        codes = {code: count for error in errors for code, count in error.codes.items()}
+        others = [code for code in codes if code not in errors[0].codes]
+        return cls(
+            str(errors[0]) + f" Other columns have {some(others, 12)}." * bool(others), codes
+        )
+
+
 def quote(text: str) -> str:
     """Quote a name for a message, on one line and cut short."""
     text = " ".join(text.split())
@@ -33,3 +50,11 @@ def require_choice(what: str, value: object, choices: Iterable[str]) -> None:
     choices = list(choices)
     if value not in choices:
         raise InputError(f"Unknown {what} {quote(str(value))}. Use one of: {', '.join(choices)}.")
+
+
+def require_type(value: object, kind: type, maker: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(
+            f"Expected {kind.__name__}, but got {type(value).__name__}. Make it with "
+            f"vacore.{maker}."
+        )

@@ -70,7 +70,9 @@ class Answers:
 
     def of_deaths(self, keep: np.ndarray) -> "Answers":
         """The deaths in an (n,) mask, still stored question by question."""
-        return self if keep.all() else Answers(np.compress(keep, self.codes.T, axis=1).T)
+        return (
+            self if keep.all() else Answers(self.codes.T.compress(keep, axis=1).T, self.precision)
+        )
 
     def of_questions(self, keep: np.ndarray) -> "Answers":
         return self if keep.all() else Answers(self.codes.T[keep].T, self.precision)

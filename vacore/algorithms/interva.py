@@ -63,6 +63,14 @@ def to_substantive(probbase: Probbase, literal: np.ndarray) -> Answers:
     return Answers(literal)
 
 
+def as_interva_reads(probbase: Probbase, interviews: Interviews) -> tuple[Answers, np.ndarray]:
+    """The checked (n, s) answers, and each death's position in STATUSES."""
+    literal = literal_answers(probbase, interviews)
+    reasons = skip_reasons(probbase, literal)
+    check_answers(probbase, literal)
+    return to_substantive(probbase, literal), reasons
+
+
 def exact_posterior(answers: Answers, outcomes: Outcomes) -> np.ndarray:
     """(n, m). A zero rules an outcome out; if all are ruled out, the row is all zeros."""
     table = np.vstack([outcomes.values, outcomes.prior])
@@ -77,14 +85,12 @@ def run_interva(
 ) -> pd.DataFrame:
     """A row per death: `ID`, `status`, then a posterior per outcome code; empty if skipped."""
     prior = fractions.aligned(probbase)
-    literal = literal_answers(probbase, interviews)
-    reasons = skip_reasons(probbase, literal)
-    check_answers(probbase, literal)
+    answers, reasons = as_interva_reads(probbase, interviews)
     causes = Outcomes(tuple(probbase.causes), prior, probbase.values)
     groups = [group for group in (probbase.pregnancy, causes, probbase.circumstances) if group]
     names = [name for group in groups for name in group.names]
-    posterior = np.empty((len(literal), len(names)))
-    for rows, chunk in to_substantive(probbase, literal).chunks():
+    posterior = np.empty((len(answers), len(names)))
+    for rows, chunk in answers.chunks():
         posterior[rows] = np.hstack([exact_posterior(chunk, group) for group in groups])
     posterior[reasons > 0] = np.nan
     return assignment_table(interviews.ids, np.array(STATUSES)[reasons], names, posterior)

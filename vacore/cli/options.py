@@ -1,25 +1,21 @@
-"""Options that several commands share, and turning them into inputs and settings."""
+"""Options that several commands share."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import fields
+from collections.abc import Callable
 from functools import reduce
 from pathlib import Path
 from typing import Any
 
 import click
 
-import vacore
 from vacore.algorithms.registry import ALGORITHMS
-from vacore.calibration.settings import GAPS, METHODS
-from vacore.cli.terminal import remark
-from vacore.errors import InputError, quote
-from vacore.model.fractions import LEVELS
+from vacore.model.fractions import LEVEL_NAMES
 from vacore.model.grades import SCALES
+from vacore.study.settings import GAPS, KNOWN_SAMPLES, METHODS, Settings
 
 Options = dict[str, Any]
 Decorator = Callable[[Any], Any]
 FILE = click.Path(path_type=Path)
-_DEFAULT = vacore.Settings()
+_DEFAULT = Settings()
 
 
 def together(*options: Decorator) -> Decorator:
@@ -55,9 +51,17 @@ PROBBASE = together(
 def interviews(required: bool = True) -> Decorator:
     return together(
         click.option(
-            "--interviews", required=required, type=FILE, help="An ID and a column per question."
+            "--interviews",
+            required=required,
+            multiple=True,
+            type=FILE,
+            help="An ID and a column per question. Repeat it to stack several files.",
         ),
-        click.option("--interviews-sheet", help="Their sheet, or their object in an .rda file."),
+        click.option(
+            "--interviews-sheet",
+            multiple=True,
+            help="Their sheet, or their object in an .rda file; may be repeated.",
+        ),
         click.option(
             "--empty", type=click.Choice(["no", "missing"]), help="What an empty cell means."
         ),
@@ -70,19 +74,41 @@ def interviews(required: bool = True) -> Decorator:
     )
 
 
+LEVELS = together(
+    *(
+        click.option(
+            f"--{name}",
+            type=click.Choice(list(LEVEL_NAMES), case_sensitive=False),
+            help=f"InterVA's {title} level: high, low or very low.",
+        )
+        for name, title in (("hiv", "HIV"), ("malaria", "malaria"), ("covid", "Covid"))
+    )
+)
 FRACTIONS = together(
     click.option(
         "--csmf", help="A file of cause,fraction, or 'prior' for the probbase's prior row."
     ),
-    *(
-        click.option(
-            f"--{name}",
-            type=click.Choice(list(LEVELS), case_sensitive=False),
-            help=f"Use the prior row, with this {title} level (h unless given).",
-        )
-        for name, title in (("hiv", "HIV"), ("malaria", "malaria"), ("covid", "Covid"))
+    LEVELS,
+)
+KNOWN = together(
+    click.option(
+        "--known-causes",
+        metavar="COLUMN|FILE",
+        help="A column of the interviews, or a file of ID,cause; empty where unknown.",
+    ),
+    click.option(
+        "--known-sample",
+        type=click.Choice(list(KNOWN_SAMPLES)),
+        help="Only a random sample informs the cause fractions.",
+    ),
+    click.option(
+        "--cause-groups", type=FILE, help="A file of cause,group, for labels such as 'cancer'."
     ),
 )
+ONLY = click.option(
+    "--only", multiple=True, metavar="COLUMN=VALUE", help="Use only these deaths; also age or sex."
+)
+STRATA = click.option("--strata", help="Work within groups: age, sex or an extra column.")
 BLOCKS = click.option("--blocks", type=FILE, help="A file of question,block; learned unless given.")
 STUDY = together(
     PROBBASE,
@@ -104,12 +130,8 @@ STUDY = together(
         default=False,
         help="Apply InterVA's skip rules and consistency checks.",
     ),
-    click.option(
-        "--only",
-        multiple=True,
-        metavar="COLUMN=VALUE",
-        help="Use only these deaths; also age or sex.",
-    ),
+    ONLY,
+    STRATA,
     click.option(
         "--without-question", "without_questions", multiple=True, help="Leave a question out."
     ),
@@ -131,90 +153,4 @@ VERDICT = together(
     ),
     click.option("--grades", type=int, help="or of at least this many grades."),
     click.option("--certainty", default=_DEFAULT.certainty, help="How sure a flag must be."),
-    click.option("--strata", help="Review within groups: age, sex or an extra column."),
 )
-
-
-def pairs(flag: str, texts: Iterable[str]) -> list[tuple[str, str]]:
-    split = [text.rpartition("=") for text in texts]
-    for _, sign, text in split:
-        if not sign:
-            raise InputError(f"{flag} {quote(text)}: write it as NAME=VALUE.")
-    return [(name, value) for name, _, value in split]
-
-
-def load_probbase(
-    options: Options, asked: Iterable[str] = (), path: Path | None = None
-) -> vacore.Probbase:
-    reading = {name: options[name] for name in ("encoding", "grade_scale", "percent", "transposed")}
-    probbase = vacore.read_probbase(
-        path or options["probbase"], sheet=options["probbase_sheet"], asked=list(asked), **reading
-    )
-    if options["causetext"]:
-        probbase = probbase.with_cause_names(
-            vacore.read_cause_names(options["causetext"], encoding=options["encoding"])
-        )
-    return probbase
-
-
-def load_interviews(options: Options, like_interva: bool = False) -> vacore.Interviews:
-    codes = dict(pairs("--code", options["code"])) | (
-        {"": options["empty"]} if options["empty"] else {}
-    )
-    return vacore.read_interviews(
-        options["interviews"],
-        sheet=options["interviews_sheet"],
-        encoding=options["encoding"],
-        codes=codes,
-        like_interva=like_interva,
-    )
-
-
-def load_both(
-    options: Options, like_interva: bool = False
-) -> tuple[vacore.Probbase, vacore.Interviews]:
-    try:
-        loaded = load_interviews(options, like_interva)
-    except InputError:
-        load_probbase(options)  # if the files are swapped, this one tells most surely
-        raise
-    return load_probbase(options, loaded.questions), loaded
-
-
-def tell_notes(*inputs: vacore.Probbase | vacore.Interviews | None) -> None:
-    """Said once the work has succeeded, so that a refusal stays a single message."""
-    remark(
-        "Note",
-        [f"{item.name}: {note}" for item in inputs if item is not None for note in item.notes],
-    )
-
-
-def load_fractions(options: Options, probbase: vacore.Probbase) -> vacore.CauseFractions | None:
-    levels = {name: options[name] for name in ("hiv", "malaria", "covid") if options[name]}
-    if options["csmf"] not in (None, "prior"):
-        if levels:
-            raise InputError(
-                "--hiv, --malaria and --covid set the prior row, which --csmf replaces. Use one "
-                "or the other."
-            )
-        return vacore.read_fractions(options["csmf"], encoding=options["encoding"])
-    return vacore.prior_fractions(probbase, **levels) if options["csmf"] or levels else None
-
-
-def load_blocks(options: Options, name: str = "blocks") -> vacore.Blocks | None:
-    return (
-        vacore.read_blocks(options[name], encoding=options["encoding"]) if options[name] else None
-    )
-
-
-def load_settings(options: Options, probbase: vacore.Probbase) -> vacore.Settings:
-    given = {field.name: options[field.name] for field in fields(_DEFAULT) if field.name in options}
-    only: dict[str, list[str]] = {}
-    for column, value in pairs("--only", options["only"]):
-        only.setdefault(column, []).append(value)
-    if given["algorithm"] == "recommended":
-        del given["algorithm"]
-    given.update(
-        only=only, blocks=load_blocks(options), fractions=load_fractions(options, probbase)
-    )
-    return vacore.Settings(**given)

@@ -1,6 +1,8 @@
 """Starting the browser app."""
 
 import os
+import runpy
+import sys
 from pathlib import Path
 
 import click
@@ -17,8 +19,6 @@ def app(
     port: int | None, no_browser: bool, hosted: bool, streamlit_options: tuple[str, ...]
 ) -> None:
     """Serve the app on this machine only. Further options go to Streamlit."""
-    from streamlit.web import cli
-
     package = Path(__file__).resolve().parents[1]
     # A wheel carries the app inside the package; in a checkout it lies beside it.
     script = (
@@ -29,4 +29,5 @@ def app(
     arguments = [f"--server.port={port}"] * bool(port) + ["--server.headless=true"] * (
         no_browser or hosted
     )
-    cli.main(["run", str(script), *arguments, *streamlit_options], prog_name="streamlit")
+    sys.argv = ["streamlit", "run", str(script), *arguments, *streamlit_options]
+    runpy.run_module("streamlit", run_name="__main__")

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 import vacore
+from vacore.cli import inputs
 from vacore.cli import options as opt
 from vacore.cli.terminal import progress_bar, write_folder
 from vacore.io.lists import read_correlation, read_pairs
@@ -44,17 +45,17 @@ def _load_world(options: opt.Options) -> vacore.World:
         read_pairs(options["cause_groups"], "cause", "group") if options["cause_groups"] else None
     )
     if options["interviews"]:
-        probbase, interviews = opt.load_both(options)
+        probbase, interviews = inputs.load_both(options)
         world = vacore.learn_world(probbase, interviews, options["group_column"], groups)
     else:
-        world = vacore.World.independent(probbase := opt.load_probbase(options))
-    files = opt.pairs("--correlation", options["correlation"])
+        world = vacore.World.independent(probbase := inputs.load_probbase(options))
+    files = inputs.once_each("--correlation", inputs.pairs("--correlation", options["correlation"]))
     if files and not options["fine_blocks"] and not options["interviews"]:
         raise vacore.InputError("--correlation applies within fine blocks. Add --fine-blocks.")
     return world.using(
-        opt.load_fractions(options, probbase),
-        opt.load_blocks(options, "fine_blocks"),
-        {group: read_correlation(file) for group, file in files},
+        inputs.load_fractions(options, probbase),
+        inputs.load_blocks(options, "fine_blocks"),
+        {group: read_correlation(file) for group, file in files.items()},
         groups,
     )
 
@@ -88,7 +89,7 @@ def simulate(
         missing=missing,
     )
     write_files({out: csv_bytes(drawn.to_frame().drop(columns=[] if true_causes else TRUE_CAUSE))})
-    opt.tell_notes(world.probbase)
+    inputs.tell_notes(world.probbase)
     click.echo(f"Wrote {deaths:,} simulated interviews to {out}")
 
 
@@ -135,7 +136,7 @@ def experiment(out: Path, jobs: int, dask: str | None, **options: Any) -> None:
     """Run the paper's simulation studies. Options that name a condition may be repeated."""
     world = _load_world(options)
     given = {name: options[name] for name in vars(_DESIGN) if name in options}
-    given["blocks"] = opt.load_blocks(options)
+    given["blocks"] = inputs.load_blocks(options)
     design = vacore.Design(**given, independent_blocks=_BLOCKS[options["block_independence"]])
     with progress_bar() as progress:
         results = vacore.run_experiment(world, design, jobs=jobs, dask=dask, progress=progress)

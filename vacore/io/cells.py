@@ -1,6 +1,7 @@
 """Reading one cell as a number or a grade."""
 
 import re
+from collections.abc import Sequence
 
 from vacore.model.grades import FIFTEEN, TEN
 from vacore.model.names import tidy
@@ -31,3 +32,29 @@ def from_percent(value: float) -> float:
 
 def is_value(cell: str) -> bool:
     return squeeze(cell) in GRADES or squeeze(cell) == "?" or number(cell) is not None
+
+
+_TICKS = {"", "Y", "N", "YES", "NO", "X", "OK", "TRUE", "FALSE", "-", "\u2713"}
+_NUMBERING = re.compile(r"#|no\.?|nr\.?|n[o\xb0]|num|number|row|order|index|id|s/?n|x|unnamed: 0|")
+_MARKING = re.compile(r"(check|chang|review|edit|verifi|flagg?)(ed|e)?\??|done\??|status|keep")
+
+
+def is_helper(heading: str, cells: Sequence[str]) -> bool:
+    """Whether a column is someone's own marks: empty, or ticks such as Y and N."""
+    texts = {squeeze(cell) for cell in cells}
+    marks = _MARKING.fullmatch(tidy(heading).casefold()) and texts <= _TICKS | {"0", "1"}
+    return bool(marks) or texts <= {""} or (texts <= _TICKS and len(cells) > 2)
+
+
+def numbers_rows(heading: str, cells: Sequence[str], amid_percentages: bool) -> bool:
+    """Whether a column numbers the rows, even after some were sorted or deleted."""
+    values = [number(cell) for cell in cells if cell.strip()]
+    whole = sorted(int(value) for value in values if value is not None and value.is_integer())
+    if len(whole) < max(len(values), 1) or "%" in "".join(cells):
+        return False
+    if _NUMBERING.fullmatch(tidy(heading).casefold()) and (whole[-1] > 1 or not heading.strip()):
+        return True
+    distinct = len(set(whole)) == len(whole) >= 3
+    return distinct and (
+        not amid_percentages or (len(whole) > 4 and whole[-1] - whole[0] < len(whole))
+    )

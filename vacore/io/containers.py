@@ -1,6 +1,5 @@
 """Recognise a file by its content and read it as a table of text."""
 
-import io
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,7 +10,16 @@ import pyarrow as pa
 from vacore import limits
 from vacore.io.delimited import read_delimited
 from vacore.io.rfiles import read_r
-from vacore.io.source import Source, name_of, open_source, read_whole, refusing_damage
+from vacore.io.source import (
+    Readable,
+    Source,
+    as_source,
+    name_of,
+    open_source,
+    read_whole,
+    refusing_damage,
+)
+from vacore.io.statistical import read_sas, read_spss, read_stata
 from vacore.io.table import Expectation, Table, as_text, collect, from_frame, is_filler
 from vacore.io.workbooks import read_workbook
 
@@ -38,27 +46,39 @@ def _as_texts(column: pa.Array) -> pa.Array:
     return texts.take(coded.indices).fill_null("")
 
 
-def _read_stata(name: str, data: bytes, expect: Expectation, sheet: str | None) -> Table:
-    return from_frame(name, pd.read_stata(io.BytesIO(data), convert_dates=False), expect)
-
-
 # How a file starts, what to call it, and its reader.
 CONTAINERS: list[tuple[bytes, str, Callable[[str, bytes, Expectation, str | None], Table]]] = [
     (rb"PK\x03\x04|\xd0\xcf\x11\xe0", "a workbook", read_workbook),
     (rb"RD[XA][23]\n|X\n\x00\x00\x00", "R data", read_r),
     (rb"PAR1[\x00-\x1f]", "Parquet", _read_parquet),
-    (rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00", "Stata data", _read_stata),
+    (rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00", "Stata data", read_stata),
+    (rb"\$FL[23]", "SPSS data", read_spss),
+    (rb"HEADER RECORD\*{3}|\x00{12}\xc2\xea\x81\x60", "SAS data", read_sas),
 ]
 
 
 def read_table(
-    source: Source, expect: Expectation, sheet: str | None = None, encoding: str | None = None
+    source: Readable, expect: Expectation, sheet: str | None = None, encoding: str | None = None
 ) -> Table:
+    if isinstance(source := as_source(source), pd.DataFrame):
+        return from_frame(name_of(source), source, expect)
     table = _read_any(source, expect, sheet, encoding)
     if all(map(is_filler, table.above)):
         return table
     note = f"Row {len(table.above) + 1} was taken as the header, and the rows above it as a title."
     return replace(table, notes=(*table.notes, note))
+
+
+def has_sheets(source: Source | pd.DataFrame) -> bool:
+    if isinstance(source, pd.DataFrame):
+        return False
+    with refusing_damage(name_of(source), "a table"), open_source(source) as stream:
+        start = stream.read(16)
+    return any(
+        re.match(pattern, start)
+        for pattern, _, read in CONTAINERS
+        if read in (read_workbook, read_r)
+    )
 
 
 def _read_any(

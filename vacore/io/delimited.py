@@ -55,7 +55,7 @@ def read_delimited(source: Source, expect: Expectation, encoding: str | None) ->
     if columns is None:
         rows = _checked_rows(source, encoding, dialect, at + 1, header)
         columns = collect(name, in_batches(rows, len(header)), len(header), expect)
-    return Table(name, head[:at], header, columns, delimiter, notes)
+    return Table(name, head[:at], header, columns, delimiter, notes, is_text=True)
 
 
 @contextmanager

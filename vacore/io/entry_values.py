@@ -28,6 +28,9 @@ def find_notation(
         bare = {text: value for text, value in numbers.items() if value > 0 and "%" not in text}
         large = counts[[text for text, value in bare.items() if value > 1]].sum()
         percent = bool(large >= max(3, 0.15 * counts[list(bare)].sum()) and max(bare.values()) > 5)
+        # Nor may one column, such as a count, turn the others into hundredths.
+        is_large = pd.Index(cells.ravel()).isin([t for t, value in bare.items() if value > 1])
+        percent &= bool(is_large.reshape(cells.shape).any(axis=0).sum() >= min(2, cells.shape[1]))
     letters = {squeeze(text) for text in counts.index} & GRADES
     decimal = "," if any("," in text for text in numbers) else "."
     return Notation(_find_scale(name, letters, scale), percent, decimal)
@@ -84,6 +87,12 @@ def parse_value(cell: str, notation: Notation) -> float:
         shown = text if len(text) <= 8 else "the number"
         raise InputError(f"{shown} is not a probability. Use a number from 0 to 1{remedy}.")
     return value
+
+
+def with_empty_rows_unknown(values: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    """One empty cell may stand for never, but a whole row of them was never filled in."""
+    empty = np.array([len(row) > 1 and not "".join(row).strip() for row in cells], dtype=bool)
+    return np.where(empty[:, None], np.nan, values)
 
 
 def irregular_entries(cells: np.ndarray) -> tuple[tuple[int, int], ...]:

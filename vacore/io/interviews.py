@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -10,12 +11,20 @@ import pandas as pd
 import pyarrow as pa
 
 from vacore import limits
-from vacore.errors import InputError, quote, require_choice
-from vacore.io.answer_codes import DEFAULT_READINGS, code_of, interva_readings, reading_of_empty
+from vacore.errors import InputError, UnknownCodesError, quote, require_choice
+from vacore.io.answer_codes import (
+    DEFAULT_READINGS,
+    code_of,
+    interva_readings,
+    reading_of,
+    reading_of_empty,
+)
 from vacore.io.cells import is_value
-from vacore.io.containers import read_table
-from vacore.io.source import Source
+from vacore.io.containers import has_sheets, read_table
+from vacore.io.source import Readable, as_source
+from vacore.io.stacking import stack
 from vacore.io.table import Expectation, Table
+from vacore.io.unknown_codes import FEW_TEXTS, Unreadable, refusals
 from vacore.io.who_layout import is_who_layout
 from vacore.model import Interviews
 from vacore.model.interviews import READINGS, AnswerCode
@@ -23,94 +32,107 @@ from vacore.model.names import key, require_unique
 from vacore.model.standards import recognise
 from vacore.threads import in_threads
 
-_ID_HEADINGS = ("id", "meta-instanceid", "instanceid", "death_id", "record_id", "va_id", "uuid")
+ID_HEADINGS = ("id", "meta-instanceid", "instanceid", "death_id", "record_id", "va_id", "uuid")
 _MOST_CODES = 200  # a column with more distinct texts than this holds no answers
 
 
 def read_interviews(
-    source: Source,
+    source: Readable | Sequence[Readable],
     *,
-    sheet: str | None = None,
+    sheet: str | Sequence[str] | None = None,
     encoding: str | None = None,
     codes: Mapping[str, str] | None = None,
     like_interva: bool = False,
 ) -> Interviews:
     """Read interviews. Columns that do not hold answers are kept as `extras`.
 
-    `codes` adds or overrides readings, such as {"": "no", "9": "missing"}. `like_interva`
-    ignores the codes that InterVA ignores, such as a stray "yes" in a file of y and n.
+    Several sources, or several sheets, are stacked by column name. `codes` adds or overrides
+    readings, such as {"": "no", "9": "missing"}. `like_interva` ignores the codes that InterVA
+    ignores, such as a stray "yes" in a file of y and n.
     """
-    stated = {code_of(code): reading for code, reading in (codes or {}).items()}
+    stated = {code_of(str(code)): reading for code, reading in (codes or {}).items()}
     for reading in stated.values():
         require_choice("reading", reading, READINGS)
-    table = read_table(source, Expectation(limits.DEATHS, "deaths", _ID_HEADINGS), sheet, encoding)
-    _refuse_other_files(table)
-    interviews = _parse(table, stated, like_interva)
-    del table
-    pa.default_memory_pool().release_unused()
-    return interviews
+    sources = [as_source(one) for one in (source if isinstance(source, list | tuple) else [source])]
+    sheets = [sheet] if isinstance(sheet, str | None) else list(dict.fromkeys(sheet))
+    if not sources or not sheets:
+        raise InputError("Give at least one file of interviews, and one sheet if you name any.")
+    expect, parts = Expectation(limits.DEATHS, "deaths", ID_HEADINGS), []
+    for one in sources:
+        wanted = sheets if len(sheets) == 1 or has_sheets(one) else sheets[:1]
+        for title in wanted:
+            table = read_table(one, expect, title, encoding)
+            _refuse_other_files(table)
+            named = replace(table, name=f"{table.name} [{title}]") if len(wanted) > 1 else table
+            parts.append(_parse(named, stated, like_interva))
+            del table, named
+            pa.default_memory_pool().release_unused()
+    return stack(parts)
+
+
+@dataclass(frozen=True, eq=False)
+class _Column:
+    """Over the filled rows: each cell's position among the distinct texts, and what those mean."""
+
+    position: int
+    cells: np.ndarray
+    texts: pd.Index
+    codes: list[str]
+    readings: list[str | None]
+
+    @property
+    def holds_answers(self) -> bool:
+        return len(self.texts) <= _MOST_CODES and all(self.readings)
+
+    def as_extra(self) -> pd.Categorical:
+        merged, labels = pd.factorize(self.texts.str.strip())
+        return pd.Categorical.from_codes(merged[self.cells], labels)
 
 
 def _parse(table: Table, stated: dict[str, str], like_interva: bool) -> Interviews:
     headings = [heading.strip() for heading in table.header]
     named = [i for i, heading in enumerate(headings) if heading]
-    places = [f"column {i + 1}" for i in named]
-    require_unique(table.name, "column", [headings[i] for i in named], places)
+    require_unique(
+        table.name, "column", [headings[i] for i in named], [f"column {i + 1}" for i in named]
+    )
     if not table.filled.any():
         raise InputError(f"{table.name}: there are no rows below the header. Choose the full file.")
     rows = np.flatnonzero(table.filled) + table.first_row
-    readings = DEFAULT_READINGS | stated
-    id_column = _id_column(table, readings)
+    id_column = _id_column(table, stated)
+    columns = list(
+        in_threads(partial(_column, table, stated), [i for i in named if i != id_column])
+    )
+    asked = [column for column in columns if column.holds_answers]
+    unreadable = refusals(
+        {headings[c.position]: _unreadable(table, c, rows) for c in columns if not c.holds_answers}
+    )
+    if not asked:
+        raise _no_answers(table, unreadable)
 
-    # Until the whole file has shown what an empty cell means, cells hold positions in `known`.
-    known = {code: position for position, code in enumerate(readings)}
-    counts: Counter[str] = Counter()
-    answers = np.empty((len(rows), len(named)), dtype=np.int8, order="F")
-    questions: list[str] = []
-    extras, unreadable = {}, {}
-    others = [i for i in named if i != id_column]
-    for position, (cells, texts) in zip(
-        others, in_threads(partial(_column, table), others), strict=True
-    ):
-        found = [code_of(text) for text in texts[:_MOST_CODES].tolist()]
-        if len(texts) <= _MOST_CODES and all(code in known for code in found):
-            answers[:, len(questions)] = np.array([known[code] for code in found], np.int8).take(
-                cells
-            )
-            questions.append(headings[position])
-            for i, code in enumerate(found):
-                counts[code] += int(np.count_nonzero(cells == i))
-        else:
-            merged, labels = pd.factorize(texts.str.strip())
-            extras[headings[position]] = pd.Categorical.from_codes(merged[cells], labels)
-            valid = np.array(
-                [code in known for code in found] + [False] * (len(texts) - len(found))
-            )
-            unreadable[headings[position]] = _unknown_code(
-                table, position, rows, cells, texts, valid
-            )
-    if not questions:
-        raise InputError(_no_answers(table, unreadable))
-
-    standard = recognise(questions)
-    ignored = interva_readings(counts, standard) if like_interva else {}
-    readings |= {"": reading_of_empty(counts, standard)} | ignored | stated
-    answers = answers[:, : len(questions)]
-    lookup = np.array([READINGS[reading] for reading in readings.values()], np.int8)
-    for column in answers.T:
-        column[:] = lookup.take(column)
+    questions = [headings[column.position] for column in asked]
+    counts, readings, notes = _settle_codes(asked, questions, stated, like_interva)
+    answers = np.empty((len(rows), len(asked)), dtype=np.int8, order="F")
+    for k, column in enumerate(asked):
+        pairs = zip(column.codes, column.readings, strict=True)
+        lookup = [READINGS[readings[code] if code in notes else str(own)] for code, own in pairs]
+        np.array(lookup, np.int8).take(column.cells, out=answers[:, k], mode="clip")
     answers.flags.writeable = False
 
-    notes = [
-        f"{counts[code]:,} answers {quote(code)} count as {reading}, because InterVA does not "
-        f"know that code. To count them, add --code {code}={DEFAULT_READINGS[code]}."
-        for code, reading in ignored.items()
-        if code not in stated
-    ]
+    # A few columns in other words than the rest may be a form's own fields, such as consent.
+    worded = [c for c in asked if set(c.codes) - DEFAULT_READINGS.keys() - stated.keys()]
+    also = {c.position for c in worded} if len(worded) < len(asked) / 2 else set()
+    extras = {
+        headings[c.position]: c.as_extra()
+        for c in columns
+        if not c.holds_answers or c.position in also
+    }
+    told = [*table.notes, *notes.values()]
+    if repeats := table.repeated_headers.sum():
+        told.append(f"Rows that repeat the header were passed over: {repeats}.")
     if id_column is None:
-        notes.append("There is no ID column, so row numbers serve as IDs.")
+        told.append("There is no ID column, so row numbers serve as IDs.")
     if unnamed := [i for i in range(len(headings)) if i not in (*named, id_column)]:
-        notes.append(f"{len(unnamed)} columns with no heading were not used.")
+        told.append(f"{len(unnamed)} columns with no heading were not used.")
     return Interviews(
         questions,
         answers,
@@ -118,69 +140,105 @@ def _parse(table: Table, stated: dict[str, str], like_interva: bool) -> Intervie
         pd.DataFrame(extras, index=range(len(rows))),
         table.name,
         rows,
-        tuple((np.flatnonzero(~table.filled) + table.first_row).tolist()),
+        tuple((np.flatnonzero(~table.filled & ~table.repeated_headers) + table.first_row).tolist()),
         tuple(AnswerCode(code, count, readings[code]) for code, count in counts.most_common()),
         unreadable,
-        (*table.notes, *notes),
+        tuple(told),
+        has_ids=id_column is not None,
+        blank=tuple(headings[c.position] for c in asked if not any(c.codes)),
     )
 
 
-def _column(table: Table, position: int) -> tuple[np.ndarray, pd.Index]:
+def _settle_codes(
+    asked: list[_Column], questions: list[str], stated: dict[str, str], like_interva: bool
+) -> tuple[Counter[str], dict[str, str], dict[str, str]]:
+    """Each code's count and reading; and a note for each whose reading the whole file decides."""
+    counts: Counter[str] = Counter()
+    readings: dict[str, str] = {}
+    for column in asked:
+        for i, (code, reading) in enumerate(zip(column.codes, column.readings, strict=True)):
+            counts[code] += int(np.count_nonzero(column.cells == i))
+            readings[code] = str(reading)
+    standard, notes = recognise(questions), {}
+    if counts[""]:
+        readings[""] = stated.get("") or reading_of_empty(counts, readings, standard)
+        other = "missing" if readings[""] == "no" else "no"
+        notes[""] = f"{counts['']:,} empty cells were read as {readings['']}." + (
+            f" If that is wrong, add --empty {other}." * ("" not in stated)
+        )
+    for code, reading in (interva_readings(readings, standard) if like_interva else {}).items():
+        if code and code not in stated:
+            notes[code] = (
+                f"{counts[code]:,} answers {quote(code)} count as {reading}, because InterVA does "
+                f"not know that code. To count them, add --code {code}={readings[code]}."
+            )
+            readings[code] = reading
+    return +counts, readings, notes
+
+
+def _cells(table: Table, position: int) -> tuple[np.ndarray, pd.Index]:
     """As `Table.column`, over the filled rows."""
     cells, texts = table.column(position)
     if table.filled.all():
         return cells, texts
     cells, used = pd.factorize(cells[table.filled])
-    return cells, texts[used]
+    return cells.astype(np.min_scalar_type(-len(used))), texts[used]
+
+
+def _column(table: Table, stated: dict[str, str], position: int) -> _Column:
+    cells, texts = _cells(table, position)
+    first, stored = texts[:_MOST_CODES].tolist(), table.stored.get(position, {})
+    codes = [code_of(text) for text in first]
+    readings = [
+        reading_of(code, stated, stored.get(text)) for code, text in zip(codes, first, strict=True)
+    ]
+    return _Column(position, cells, texts, codes, readings)
 
 
 def _ids(table: Table, position: int) -> pd.Index:
-    cells, texts = _column(table, position)
+    cells, texts = _cells(table, position)
     return texts.str.strip()[cells]
 
 
-def _id_column(table: Table, readings: Mapping[str, str]) -> int | None:
+def _id_column(table: Table, stated: dict[str, str]) -> int | None:
     keys = [key(heading) for heading in table.header]
-    if named := [keys.index(heading) for heading in _ID_HEADINGS if heading in keys]:
+    if named := [keys.index(heading) for heading in ID_HEADINGS if heading in keys]:
         return named[0]
     # Otherwise a leading column whose texts mostly differ; a named one before R's row names.
     for position in sorted(range(min(2, len(keys))), key=lambda i: not keys[i]):
-        cells, texts = _column(table, position)
-        unknown = sum(code_of(text) not in readings for text in texts[:_MOST_CODES])
-        if len(texts) > 0.9 * len(cells) and unknown >= min(len(texts), _MOST_CODES) / 2:
+        column = _column(table, stated, position)
+        unknown = column.readings.count(None)
+        if len(column.texts) > 0.9 * len(column.cells) and unknown >= len(column.readings) / 2:
             return position
     return None
 
 
-def _unknown_code(
-    table: Table,
-    position: int,
-    rows: np.ndarray,
-    cells: np.ndarray,
-    texts: pd.Index,
-    valid: np.ndarray,
-) -> str:
-    wrong = ~valid[cells]
+def _unreadable(table: Table, column: _Column, rows: np.ndarray) -> Unreadable:
+    valid = np.zeros(len(column.texts), dtype=bool)
+    valid[: len(column.readings)] = [reading is not None for reading in column.readings]
+    wrong = ~valid[column.cells]
     first = int(wrong.argmax())
-    code = texts[cells[first]].strip()
-    # Quote a short code among proper answers, but never what could be a name or a narrative.
-    is_code = re.fullmatch(r"\S{1,8}" if wrong.mean() <= 0.5 else r"\S{1,2}", code)
-    return (
-        f"{table.place(rows[first] - 1, position)}: unknown answer code"
-        f"{' ' + quote(code) if is_code else ''} ({wrong.sum():,} in this column). Use y, n or . "
-        "there, or say what the code means (--code CODE=yes, no or missing)."
+    listed = np.flatnonzero(~valid) if len(valid) <= FEW_TEXTS else [column.cells[first]]
+    counts = np.bincount(column.cells, minlength=len(valid))
+    texts = {column.texts[i].strip(): int(counts[i]) for i in listed}
+    return Unreadable(
+        table.place(rows[first] - 1, column.position), int(wrong.sum()), wrong.mean(), texts
     )
 
 
-def _no_answers(table: Table, unreadable: Mapping[str, str]) -> str:
+def _no_answers(table: Table, unreadable: Mapping[str, UnknownCodesError]) -> InputError:
     texts = [text for i in range(1, min(20, len(table.header))) for text in table.column(i)[1][:20]]
-    if not unreadable or sum(map(is_value, texts)) > 0.7 * len(texts):
-        return (
+    fractions = [text for text in texts if is_value(text) and not text.strip().isdigit()]
+    if not unreadable or len(fractions) > 0.5 * len(texts):
+        return InputError(
             f"{table.place(table.first_row - 1)}: no column holds yes and no answers. If this is "
             "the probbase, the two files are swapped; if the answers are coded otherwise, say "
             "what each code means (--code CODE=yes, no or missing)."
         )
-    return next(iter(unreadable.values()))
+    errors = list(unreadable.values())
+    return UnknownCodesError.joining(
+        [e for e in errors if e.codes.keys() & errors[0].codes] or errors[:1]
+    )
 
 
 def _refuse_other_files(table: Table) -> None:

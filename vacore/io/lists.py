@@ -10,14 +10,31 @@ from vacore.errors import InputError, quote
 from vacore.io.cells import UNKNOWN, number, squeeze
 from vacore.io.containers import read_table
 from vacore.io.entry_values import Notation, parse_value
-from vacore.io.source import Source, name_of
+from vacore.io.interviews import ID_HEADINGS
+from vacore.io.source import Readable, name_of
 from vacore.io.table import Expectation, Table
 from vacore.model import Blocks, CauseFractions, Probbase
-from vacore.model.names import key, require_unique
+from vacore.model.known import KnownCauses
+from vacore.model.names import key, require_unique, unguard
 
+BALANCING = "balance"  # in a change log, in place of a decision
+KNOWN_SHEET = "Deaths"
 _CHANGE_COLUMNS = ("question", "cause", "value")
 _SYNONYMS = {
-    "cause": ("cause", "causes", "cod", "cause.c.", "cause.c.10", "code"),
+    "cause": (
+        "cause",
+        "causes",
+        "cod",
+        "cause.c.",
+        "cause.c.10",
+        "code",
+        "known cause",
+        "known_cause",
+        "known",
+        "cause of death",
+        "underlying cause",
+    ),
+    "id": ID_HEADINGS,
     "fraction": ("fraction", "csmf", "share", "proportion", "percent", "deaths"),
     "question": ("question", "indic", "indicator", "symptom"),
     "name": ("name", "causetxt.c.40", "causetxt.c40"),
@@ -25,7 +42,7 @@ _SYNONYMS = {
 
 
 def read_columns(
-    source: Source,
+    source: Readable,
     wanted: Sequence[str],
     optional: Sequence[str] = (),
     sheet: str | None = None,
@@ -37,7 +54,7 @@ def read_columns(
     marks = {spelling for name in wanted for spelling in spellings[name][:3]}
     table = read_table(
         source,
-        Expectation(limits.QUESTIONS * limits.CAUSES, "rows", marks, may_be_empty),
+        Expectation(limits.QUESTIONS * limits.CAUSES, "rows", marks, may_be_empty, any_sheet=True),
         sheet,
         encoding,
     )
@@ -52,7 +69,12 @@ def read_columns(
         # Two columns need no headings: one that is named settles the other.
         first, second = wanted
         swapped = found[first] == 1 or found[second] == 0
-        if found[first] is None and found[second] is None and number(keys[1]) is not None:
+        # Where no heading is known, the first row may be a death's, so it is tried as one.
+        if (
+            found[first] is None
+            and found[second] is None
+            and (first == "id" or number(keys[1]) is not None)
+        ):
             rows = np.append(len(table.above), rows)
         found |= {first: int(swapped), second: int(not swapped)}
     if absent := [name for name in wanted if found[name] is None]:
@@ -69,7 +91,7 @@ def _places(frame: pd.DataFrame) -> list[str]:
     return [f"row {row + 1}" for row in frame.index]
 
 
-def read_fractions(source: Source, *, encoding: str | None = None) -> CauseFractions:
+def read_fractions(source: Readable, *, encoding: str | None = None) -> CauseFractions:
     """Read `cause,fraction`. Percentages and whole numbers of deaths will do as well."""
     table, frame = read_columns(source, ["cause", "fraction"], encoding=encoding)
     frame = frame[~frame["cause"].map(key).isin(["total", "sum"])]
@@ -87,14 +109,14 @@ def read_fractions(source: Source, *, encoding: str | None = None) -> CauseFract
 
 
 def read_pairs(
-    source: Source, first: str, second: str, encoding: str | None = None
+    source: Readable, first: str, second: str, encoding: str | None = None
 ) -> dict[str, str]:
     table, frame = read_columns(source, [first, second], encoding=encoding)
     require_unique(table.name, first, list(frame[first]), _places(frame))
     return dict(zip(frame[first], frame[second], strict=True))
 
 
-def read_blocks(source: Source, *, encoding: str | None = None) -> Blocks:
+def read_blocks(source: Readable, *, encoding: str | None = None) -> Blocks:
     """Read `question,block`."""
     pairs = read_pairs(source, "question", "block", encoding)
     labels = [text if (n := number(text)) is None else f"{n:.15g}" for text in pairs.values()]
@@ -108,11 +130,23 @@ def read_blocks(source: Source, *, encoding: str | None = None) -> Blocks:
     return Blocks(list(pairs), labels, name_of(source))
 
 
-def read_cause_names(source: Source, *, encoding: str | None = None) -> dict[str, str]:
+def read_cause_names(source: Readable, *, encoding: str | None = None) -> dict[str, str]:
     """Read InterVA's `causetext`, or any `cause,name` table."""
     return {
         code: name for code, name in read_pairs(source, "cause", "name", encoding).items() if name
     }
+
+
+def read_known_causes(source: Readable, *, encoding: str | None = None) -> KnownCauses:
+    """Read `ID,cause`, with a cause's code, name or group, or nothing where it is unknown."""
+    table, frame = read_columns(source, ["id", "cause"], sheet=KNOWN_SHEET, encoding=encoding)
+    return KnownCauses(frame["id"].map(unguard).tolist(), frame["cause"].tolist(), table.name)
+
+
+def read_cause_groups(source: Readable, encoding: str | None = None) -> dict[str, list[str]]:
+    """Read `cause,group`. A cause may be in several groups."""
+    _, frame = read_columns(source, ["cause", "group"], encoding=encoding)
+    return frame[frame["group"] != ""].groupby("group", sort=False)["cause"].agg(list).to_dict()
 
 
 def locate_rows(table: Table, frame: pd.DataFrame, probbase: Probbase) -> list[tuple[str, str]]:
@@ -140,25 +174,25 @@ def entry_value(text: str, probbase: Probbase, place: str) -> float:
     return value
 
 
-def changed_questions(source: Source, encoding: str | None = None) -> list[str]:
+def changed_questions(source: Readable, encoding: str | None = None) -> list[str]:
     return list(
         read_columns(source, _CHANGE_COLUMNS, may_be_empty=True, encoding=encoding)[1]["question"]
     )
 
 
 def read_changes(
-    source: Source, probbase: Probbase, encoding: str | None = None
+    source: Readable, probbase: Probbase, encoding: str | None = None
 ) -> dict[tuple[str, str], float]:
-    """Read `question,cause,value`. A change log will do: rejected and deferred rows are passed."""
+    """Read `question,cause,value`. Of a change log, only the accepted and edited rows count."""
     table, frame = read_columns(
         source, _CHANGE_COLUMNS, ["decision"], may_be_empty=True, encoding=encoding
     )
-    frame = frame[~frame["decision"].map(key).isin(["reject", "defer"])]
+    frame = frame[~frame["decision"].map(key).isin(["reject", "defer", BALANCING])]
     values = [entry_value(text, probbase, table.place(row)) for row, text in frame["value"].items()]
     return dict(zip(locate_rows(table, frame, probbase), values, strict=True))
 
 
-def read_correlation(source: Source) -> pd.DataFrame:
+def read_correlation(source: Readable) -> pd.DataFrame:
     """Read a square table with the question names down the side and across the top."""
     table = read_table(source, Expectation(limits.QUESTIONS, "questions"))
     body = table.cells[table.first_row - 1 :][table.filled]

@@ -6,11 +6,17 @@ import numpy as np
 import pandas as pd
 
 from vacore.errors import InputError, some
-from vacore.io.cells import is_value
-from vacore.io.entry_values import find_notation, irregular_entries, parse_values
+from vacore.io.cells import is_helper, is_value, number, numbers_rows
+from vacore.io.entry_values import (
+    find_notation,
+    irregular_entries,
+    parse_values,
+    with_empty_rows_unknown,
+)
 from vacore.io.table import Table
 from vacore.io.who_layout import read_subst
 from vacore.model import Probbase
+from vacore.model.cause_names import who_number
 from vacore.model.names import key, require_unique
 from vacore.model.probbase import Layout
 from vacore.model.standards import REFER_TO_NO_2016, WHO2016, recognise
@@ -27,14 +33,18 @@ def read_plain_layout(
     percent: bool | None,
     transposed: bool | None,
     asked: Collection[str],
+    named: Collection[str] | None = None,
 ) -> Probbase:
     header_row = len(table.above)
-    rows = np.flatnonzero(table.filled) + header_row + 1
-    name_column, columns, text_columns = _sort_columns(table, rows)
+    rows = np.flatnonzero(table.valued) + header_row + 1
+    name_column, possible = _sort_columns(table, rows)
     down = [text.strip() for text in table.cells[rows, name_column]]
-    across = [table.header[i].strip() for i in columns]
+    across = [table.header[i].strip() for i in possible]
     if transposed is None:
         transposed = _is_transposed(table.header[name_column], down, across, asked)
+    columns = _entry_columns(table, rows, possible, transposed, named)
+    text_columns = [i for i in range(len(table.header)) if i != name_column and i not in columns]
+    across = [table.header[i].strip() for i in columns]
     kinds = ("cause", "question") if transposed else ("question", "cause")
     require_unique(table.name, kinds[0], down, [f"row {i + 1}" for i in rows])
     require_unique(table.name, kinds[1], across, [f"column {i + 1}" for i in columns])
@@ -65,6 +75,7 @@ def read_plain_layout(
 
     if transposed:
         rows, columns, values, block = columns, rows, values.T, block.T
+    values = with_empty_rows_unknown(values, block)
     keep = [k for k, question in enumerate(questions) if key(question) not in _PRIOR_NAMES]
     priors = [k for k in range(len(questions)) if k not in keep]
     layout = Layout(
@@ -84,6 +95,9 @@ def read_plain_layout(
             for j, i in enumerate(columns)
         },
         irregular_entries(block[keep]),
+        int(rows[priors[0]]) if priors else None,
+        header_row if transposed else name_column,
+        table.is_text,
     )
     return Probbase(
         [questions[k] for k in keep],
@@ -100,8 +114,8 @@ def read_plain_layout(
     )
 
 
-def _sort_columns(table: Table, rows: np.ndarray) -> tuple[int, np.ndarray, list[int]]:
-    """The column of names, the columns of probabilities, and the rest."""
+def _sort_columns(table: Table, rows: np.ndarray) -> tuple[int, list[int]]:
+    """The column of names, and the columns that may hold probabilities."""
     keys = [key(heading) for heading in table.header]
     body = table.cells[rows]
     codes, texts = pd.factorize(body.ravel())
@@ -114,6 +128,12 @@ def _sort_columns(table: Table, rows: np.ndarray) -> tuple[int, np.ndarray, list
     wordy = [i for i in range(len(keys)) if not readable[:, i].all() and not is_empty[i]]
     unheaded = [0] if keys[0] in ("", "id") else []  # names may look like grades or numbers
     candidates = named or [i for i in wordy if i < 2 or not has_values[i]] or unheaded
+    if not candidates and sum(bool(who_number(name)) for name in keys) >= 50:
+        raise InputError(
+            f"{table.place(len(table.above))}: this is InSilicoVA's table without its questions' "
+            "names. Use condprob.rda or condprobnum.rda from the InSilicoVA package, which have "
+            "them."
+        )
     if not candidates:
         raise InputError(
             f"{table.place(len(table.above))}: no column names the questions. Put their names in a "
@@ -124,24 +144,43 @@ def _sort_columns(table: Table, rows: np.ndarray) -> tuple[int, np.ndarray, list
     columns = [
         i
         for i, name in enumerate(keys)
-        if i != name_column
-        and name not in described
-        and (has_values[i] or (is_terse[i] and name))
-        and not _counts_rows(body[:, i], name, i < name_column)
+        if i != name_column and name not in described and (has_values[i] or (is_terse[i] and name))
     ]
     if not columns or not len(rows):
-        raise InputError(
-            f"{table.place(len(table.above) + 1)}: no probabilities or grades were found. "
-            "A probbase has questions down the side and causes across the top."
-        )
-    rest = [i for i in range(len(keys)) if i != name_column and i not in columns]
-    return name_column, np.array(columns), rest
+        raise _nothing_found(table)
+    return name_column, columns
 
 
-def _counts_rows(cells: np.ndarray, heading: str, before_names: bool) -> bool:
-    """Whether this is the row-number column that R and pandas write."""
-    unnamed = heading in ("", "x", "unnamed: 0", "index")
-    return unnamed and before_names and all(cell.strip().isdigit() for cell in cells)
+def _nothing_found(table: Table) -> InputError:
+    return InputError(
+        f"{table.place(len(table.above) + 1)}: no probabilities or grades were found. "
+        "A probbase has questions down the side and causes across the top."
+    )
+
+
+def _entry_columns(
+    table: Table,
+    rows: np.ndarray,
+    columns: list[int],
+    transposed: bool,
+    named: Collection[str] | None,
+) -> np.ndarray:
+    """Less those that people and programs add: row numbers, ticks and empty columns."""
+    if named is not None:
+        return np.array([i for i in columns if table.header[i].strip() in named])
+    cells = {i: table.cells[rows, i].tolist() for i in columns}
+    large = sum(any((number(text) or 0) > 1 for text in set(texts)) for texts in cells.values())
+
+    def is_added(i: int) -> bool:
+        heading = table.header[i]
+        # A question may be never for every cause, and a standard's cause is one whatever it holds.
+        marks = is_helper(heading, cells[i]) and not who_number(heading)
+        marks &= not transposed or not "".join(cells[i]).strip()
+        return marks or numbers_rows(heading, cells[i], large > max(1, len(columns) / 3))
+
+    if not (kept := [i for i in columns if not is_added(i)]):
+        raise _nothing_found(table)
+    return np.array(kept)
 
 
 def _is_transposed(corner: str, down: list[str], across: list[str], asked: Collection[str]) -> bool:

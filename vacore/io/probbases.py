@@ -10,7 +10,7 @@ from vacore.io.answer_codes import DEFAULT_READINGS, code_of
 from vacore.io.cells import GRADES, is_value, squeeze
 from vacore.io.containers import read_table
 from vacore.io.plain_layout import QUESTION_HEADINGS, read_plain_layout
-from vacore.io.source import Source
+from vacore.io.source import Readable
 from vacore.io.table import Expectation, Table
 from vacore.io.who_layout import is_who_layout, read_who_layout
 from vacore.model import Probbase
@@ -25,7 +25,7 @@ EXPECTATION = Expectation(
 
 
 def read_probbase(
-    source: Source,
+    source: Readable,
     *,
     sheet: str | None = None,
     encoding: str | None = None,
@@ -49,18 +49,20 @@ def parse_probbase(
     percent: bool | None,
     transposed: bool | None,
     asked: Collection[str] = (),
+    columns: Collection[str] | None = None,
 ) -> Probbase:
+    """`columns` names those that hold the entries, where that is already known."""
     if grade_scale is not None:
         require_choice("grade scale", grade_scale, SCALES)
     limits.check(table.name, len(table.header) - 100, limits.QUESTIONS, "columns in a probbase")
     if is_who_layout(table):
-        return read_who_layout(table, grade_scale)
+        return read_who_layout(table, grade_scale, columns)
     if _holds_answers(table):
         raise InputError(
             f"{table.place(table.first_row - 1)}: these look like interview answers, not "
             "probabilities. Are the two files swapped? Give this one as the interviews."
         )
-    return read_plain_layout(table, grade_scale, percent, transposed, asked)
+    return read_plain_layout(table, grade_scale, percent, transposed, asked, columns)
 
 
 def _holds_answers(table: Table) -> bool:

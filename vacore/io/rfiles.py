@@ -3,13 +3,16 @@
 import gzip
 import io
 import warnings
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from vacore.errors import InputError
 from vacore.io.source import pick_sheet
-from vacore.io.table import Expectation, Table, from_frame
+from vacore.io.table import Expectation, Table, from_frame, unusable_note
 
 
 def read_r(name: str, data: bytes, expect: Expectation, sheet: str | None) -> Table:
@@ -19,9 +22,21 @@ def read_r(name: str, data: bytes, expect: Expectation, sheet: str | None) -> Ta
     with warnings.catch_warnings(action="ignore"):  # about classes and unmarked ASCII
         parsed = rdata.parser.parse_data(data, extension=".rda" if is_archive else ".rds")
         objects = _members(parsed.object) if is_archive else {name: parsed.object}
-        frames = {title: _as_frame(item, parsed.extra.encoding) for title, item in objects.items()}
-    tables = [title for title, frame in frames.items() if frame is not None]
-    return from_frame(name, frames[pick_sheet(name, tables, sheet)], expect, null="NA")
+        frames, skipped = {}, []
+        for title, item in objects.items():
+            with suppress(Exception):  # a workspace may hold anything, such as a function
+                frames[title] = _as_frame(item, parsed.extra.encoding)
+            if frames.get(title) is None:
+                frames.pop(title, None)
+                skipped.append(title)
+    if not frames:
+        raise InputError(f"{name}: it holds no data frame or named matrix. Save one of those.")
+    table = from_frame(name, frames[pick_sheet(name, list(frames), sheet)], expect, null="NA")
+    return (
+        replace(table, notes=(*table.notes, unusable_note("Objects", skipped)))
+        if skipped
+        else table
+    )
 
 
 def _members(pairs: Any) -> dict[str, Any]:
@@ -37,16 +52,44 @@ def _as_frame(item: Any, encoding: str | None) -> pd.DataFrame | None:
     import rdata
 
     converter = rdata.conversion.SimpleConverter(default_encoding=encoding or "utf-8")
-    value = converter.convert(item)
-    if isinstance(value, pd.DataFrame):
-        return value
-    # rdata flattens a character matrix, so its shape and names come from the attributes.
     attributes = converter.convert(item.attributes) if item.attributes else {}
+    if "data.frame" in list(attributes.get("class", ())):
+        return _data_frame(converter, item, attributes)
+    # rdata flattens a character matrix, so its shape and names come from the attributes.
     if len(attributes.get("dim", ())) != 2 or "dimnames" not in attributes:
         return None
+    value = converter.convert(item)
     names = attributes["dimnames"]
     rows, columns = names.values() if isinstance(names, dict) else names
     return pd.DataFrame(np.asarray(value).reshape(attributes["dim"], order="F"), rows, columns)
+
+
+def _data_frame(converter: Any, item: Any, attributes: dict[str, Any]) -> pd.DataFrame:
+    """Column by column, so that one odd column does not lose the rest."""
+    names = attributes["row.names"]
+    counted = np.ma.is_masked(names)  # R stores 1 to n as NA and -n
+    n = abs(int(names[1])) if counted else len(names)
+    columns = [_column(converter, column, n) for column in item.value]
+    frame = pd.DataFrame(dict(enumerate(columns))).set_axis(
+        list(attributes["names"]), axis="columns"
+    )
+    return frame if counted else frame.set_axis(list(names))
+
+
+def _column(converter: Any, item: Any, n: int) -> pd.Series:
+    from rdata.conversion import SimpleConverter
+
+    with suppress(Exception):
+        attributes = converter.convert(item.attributes) if item.attributes else {}
+        # Without its class, since a level may be NA and a labelled number is no factor.
+        values = SimpleConverter({}, default_encoding=converter.default_encoding).convert(item)
+        values = values if np.ma.isMaskedArray(values) else np.asarray(values)
+        if values.shape == (n,) and item.info.type.name != "VEC":
+            column = pd.Series(values.tolist(), dtype=object)
+            if "levels" in attributes:
+                return column.map(dict(enumerate(attributes["levels"].tolist(), 1)))
+            return column
+    return pd.Series([[]] * n, dtype=object)  # which `from_frame` passes over, with a note
 
 
 def write_matrix(

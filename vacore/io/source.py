@@ -9,7 +9,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
+
+import pandas as pd
 
 from vacore import limits
 from vacore.errors import AmbiguousInputError, InputError, quote, some
@@ -24,6 +26,7 @@ class Upload:
 
 
 Source = str | os.PathLike[str] | Upload
+Readable: TypeAlias = Source | pd.DataFrame | IO[bytes] | IO[str]
 _UNPACKERS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh9": bz2.open,
@@ -31,8 +34,26 @@ _UNPACKERS: dict[bytes, Callable[..., Any]] = {
 }
 
 
-def name_of(source: Source) -> str:
-    return source.name if isinstance(source, Upload) else Path(source).name
+def as_source(given: object) -> Source | pd.DataFrame:
+    """What a program passed, with an open file read into memory."""
+    if isinstance(given, str | os.PathLike | Upload | pd.DataFrame):
+        return given
+    if not hasattr(given, "read"):
+        raise InputError(
+            f"Expected a path, an open file or a DataFrame, but got {type(given).__name__}."
+        )
+    with refusing_damage(name := name_of(given), "an open file"):
+        data = given.read()
+    return Upload(name, data.encode() if isinstance(data, str) else bytes(data))
+
+
+def name_of(source: object) -> str:
+    if isinstance(source, Upload):
+        return source.name
+    if isinstance(source, pd.DataFrame):
+        return "the DataFrame"
+    path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+    return Path(path).name if isinstance(path, str | os.PathLike) else "the open file"
 
 
 @contextmanager
@@ -84,7 +105,7 @@ def pick_sheet(name: str, sheets: list[str], wanted: str | None) -> str:
     problem = f"has no table {quote(wanted)}" if wanted else "holds several tables"
     raise AmbiguousInputError(
         f"{name} {problem}. Choose one of {some(sheets, 10)} "
-        "(--probbase-sheet or --interviews-sheet).",
+        "(--probbase-sheet, or --interviews-sheet, which may be repeated to stack several).",
         "sheet",
         {sheet: sheet for sheet in sheets},
     )

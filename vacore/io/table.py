@@ -1,8 +1,8 @@
 """A file's cells as text, whatever container they came in."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 
@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 
 from vacore import limits
-from vacore.errors import InputError, quote
+from vacore.errors import InputError, quote, some
 from vacore.io.cells import number
 from vacore.model.names import key
 
@@ -30,6 +30,7 @@ class Expectation:
     unit: str  # what a row is, for the message when there are too many
     headings: Collection[str] = ()  # names that mark the header row
     may_be_empty: bool = False
+    any_sheet: bool = False  # the sheet that is named is only the usual one
 
     def check(self, name: str, rows: int, columns: int) -> None:
         limits.check(name, columns, limits.COLUMNS, "columns")
@@ -46,6 +47,9 @@ class Table:
     columns: list[list[pa.DictionaryArray]]  # by column, then by batch of rows
     delimiter: str = ","
     notes: tuple[str, ...] = ()
+    is_text: bool = False
+    # By column: the number that is stored behind each value label.
+    stored: Mapping[int, Mapping[str, str]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return sum(map(len, self.columns[0]))
@@ -66,7 +70,7 @@ class Table:
 
     @cached_property
     def filled(self) -> np.ndarray:
-        """(n,) mask of the rows that are not empty, ruled lines or # comments."""
+        """(n,) mask of the rows that are not empty, ruled lines, # comments or the header again."""
         filled = np.zeros(len(self), dtype=bool)
         for position in range(len(self.header)):
             if filled.all():
@@ -74,7 +78,38 @@ class Table:
             codes, texts = self.column(position)
             pattern = _FILLER + (r"|#\s.*" if position == 0 else "")
             filled |= ~np.asarray(texts.str.fullmatch(pattern))[codes]
-        return filled
+        return filled & ~self.repeated_headers
+
+    @cached_property
+    def repeated_headers(self) -> np.ndarray:
+        """(n,) mask of the rows where another file was joined on."""
+        named = [i for i, heading in enumerate(self.header) if key(heading)]
+        keys = {key(self.header[i]) for i in named}
+        found = np.full(len(self), len(named) > 1)
+        for position in named[::-1][:3]:  # the last columns have few texts, so they are quick
+            if found.any():
+                codes, texts = self.column(position)
+                seen = np.unique(codes[found])[:10_000]
+                found &= np.isin(codes, [i for i in seen if key(texts[i]) in keys])
+        for position in named if found.any() else ():
+            codes, texts = self.column(position)
+            for row in np.flatnonzero(found)[:1000]:
+                if key(texts[codes[row]]) != key(self.header[position]):
+                    raise InputError(
+                        f"{self.place(row + self.first_row - 1)}: another header starts here, with "
+                        "other columns or another order. Give the files that were joined one by "
+                        "one, so that their columns are matched by name."
+                    )
+        return found
+
+    @cached_property
+    def valued(self) -> np.ndarray:
+        """As `filled`, less the rows of NA that R writes for empty ones. For small tables."""
+        body = pd.DataFrame(self.cells[self.first_row - 1 :], dtype="str")
+        body = body.iloc[
+            :, int(not self.header[0].strip() and body[0].str.fullmatch(r"\d+|NA[.\d]*").all()) :
+        ]
+        return self.filled & ~body.isin(["", "NA"]).all(axis="columns").to_numpy()
 
     @cached_property
     def cells(self) -> np.ndarray:
@@ -177,17 +212,29 @@ def as_text(value: object) -> str:
 
 def from_frame(name: str, frame: pd.DataFrame, expect: Expectation, null: str = "") -> Table:
     """A table from typed columns. Row names become the first column."""
+    if frame.index.nlevels > 1 or frame.columns.nlevels > 1:
+        raise InputError(
+            f"{name}: it has several levels of names. Keep one row and column of them."
+        )
     if frame.index.name or not pd.api.types.is_integer_dtype(frame.index):
         frame = frame.reset_index(names=frame.index.name or "", allow_duplicates=True)
     expect.check(name, *frame.shape)
     if frame.shape[1] < 2:
         raise InputError(f"{name}: only one column was found. Save the whole table.")
-    columns = []
-    for _, column in frame.items():
-        codes, values = pd.factorize(column)
+    columns, header, skipped = [], [], []
+    for heading, column in frame.items():
+        try:
+            codes, values = pd.factorize(column)
+        except TypeError:  # lists and the like
+            skipped.append(as_text(heading))
+            continue
+        header.append(as_text(heading))
         texts = pa.array([*map(as_text, np.asarray(values)), null], pa.string())
         columns.append(compact(texts.take(np.where(codes < 0, len(values), codes))))
-    header = [as_text(heading) for heading in frame.columns]
-    return Table(
-        name, [], header, collect(name, [columns] if len(frame) else [], len(header), expect)
-    )
+    notes = (unusable_note("Columns", skipped),) if skipped else ()
+    batches = [columns] if len(frame) and columns else []
+    return Table(name, [], header, collect(name, batches, len(header), expect), notes=notes)
+
+
+def unusable_note(what: str, names: Sequence[str]) -> str:
+    return f"{what} that hold no plain values were passed over: {some(names)}."

@@ -2,27 +2,40 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Collection
 
 import numpy as np
 
-from vacore.errors import InputError, quote, some
-from vacore.io.cells import UNKNOWN, squeeze
-from vacore.io.entry_values import Notation, find_notation, irregular_entries, parse_values
+from vacore.errors import InputError, some
+from vacore.io.cells import UNKNOWN, is_helper, is_value, numbers_rows, squeeze
+from vacore.io.entry_values import (
+    Notation,
+    find_notation,
+    irregular_entries,
+    parse_values,
+    with_empty_rows_unknown,
+)
 from vacore.io.table import Table
 from vacore.model import NO, YES, Probbase
 from vacore.model.grades import FIFTEEN
 from vacore.model.names import key, require_unique
 from vacore.model.probbase import Condition, Layout, Outcomes, Rule
+from vacore.model.standard_order import ORDERS
 from vacore.model.standards import WHO2012, WHO2016, WHO2022, Standard, recognise
 
 _EMPTY = 0.0  # as InterVA reads an empty cell
 _TYPE_SUFFIX = re.compile(r"[., _][CN][., _]\d+([., _]\d+)?$", re.IGNORECASE)
+_STANDARD_COLUMNS = {name for order in ORDERS.values() for name in order.before}
 
 
 def is_who_layout(table: Table) -> bool:
-    keys = {key(_heading(text)) for text in table.header}
+    keys = set(map(heading_key, table.header))
     marks = keys & {"indic", "qdesc", "dontask1", "categorical"}
     return len(marks) > 1 and any(name.startswith("b_") for name in keys)
+
+
+def heading_key(text: str) -> str:
+    return key(_heading(text))
 
 
 def _heading(text: str) -> str:
@@ -42,7 +55,8 @@ class _Sheet:
                 "the original."
             )
         self.dangling: list[str] = []  # rules about questions that the table lacks
-        body = np.flatnonzero(table.filled) + table.first_row - 1
+        self.malformed: list[str] = []  # rules that name no answer
+        body = np.flatnonzero(table.valued) + table.first_row - 1
         ids, wording = (table.cells[body, self.keys.index(name)] for name in ("indic", "qdesc"))
         marks = [key(f"{a} {b}") for a, b in zip(ids, wording, strict=True)]
         is_prior = np.array(
@@ -60,6 +74,21 @@ class _Sheet:
 
     def columns(self, prefix: str) -> np.ndarray:
         return np.array([i for i, name in enumerate(self.keys) if name.startswith(prefix)], int)
+
+    def added(self) -> tuple[list[int], list[int]]:
+        """The columns that no standard has: those that are causes, and the others."""
+        causes: list[int] = []
+        others: list[int] = []
+        for i, name in enumerate(self.keys):
+            if not name or name in _STANDARD_COLUMNS or name.startswith(("a_", "b_", "c_", "d_")):
+                continue
+            cells = self.table.cells[[self.prior_row, *self.rows], i].tolist()
+            graded = is_value(cells[0]) and sum(map(is_value, cells)) > len(cells) / 2
+            is_cause = (
+                graded and not is_helper(name, cells) and not numbers_rows(name, cells, False)
+            )
+            (causes if is_cause else others).append(i)
+        return causes, others
 
     def texts(self, name: str) -> list[str]:
         """A column's text by question; empty where the column or the cell is absent."""
@@ -81,12 +110,16 @@ class _Sheet:
         return Outcomes(names, np.nan_to_num(prior), self.values(self.rows, columns, notation))
 
 
-def read_who_layout(table: Table, grade_scale: str | None) -> Probbase:
+def read_who_layout(
+    table: Table, grade_scale: str | None, named: Collection[str] | None = None
+) -> Probbase:
     sheet = _Sheet(table)
     questions = sheet.texts("indic")
     require_unique(table.name, "question", questions, [f"row {i + 1}" for i in sheet.rows])
     standard = _standard(sheet, questions)
-    columns = sheet.columns("b_")
+    added, unused = sheet.added()
+    added = [i for i in added if named is None or sheet.headings[i] in named]
+    columns = np.array(sorted([*sheet.columns("b_"), *added]))
     cells = table.cells[np.ix_(sheet.rows, columns)]
     notation = find_notation(table.name, cells, grade_scale or standard.scale.name, False)
     causes = sheet.outcomes(columns, notation)
@@ -102,12 +135,7 @@ def read_who_layout(table: Table, grade_scale: str | None) -> Probbase:
             rows = [sheet.prior_row, *sheet.rows.tolist()]
             other |= {(rows[k], int(found[j])): float(v) for (k, j), v in np.ndenumerate(block)}
 
-    rules, notes = _rules(sheet, questions, standard), table.notes
-    if sheet.dangling:
-        notes += (
-            "Rules about questions that it lacks are ignored: "
-            f"{some(dict.fromkeys(sheet.dangling))}.",
-        )
+    rules = _rules(sheet, questions, standard)
     layout = Layout(
         f"WHO {standard.year} InterVA layout",
         table.cells,
@@ -119,11 +147,14 @@ def read_who_layout(table: Table, grade_scale: str | None) -> Probbase:
         empty=_EMPTY,
         other_values=other,
         irregular=irregular_entries(cells),
+        prior_row=sheet.prior_row,
+        name_column=sheet.keys.index("indic"),
+        is_text=table.is_text,
     )
     return Probbase(
         questions,
         causes.names,
-        causes.values,
+        with_empty_rows_unknown(causes.values, cells),
         table.name,
         question_labels=[a or b for a, b in zip(sheet.texts("qdesc"), questions, strict=True)],
         cause_labels=_cause_labels(sheet, columns),
@@ -136,8 +167,28 @@ def read_who_layout(table: Table, grade_scale: str | None) -> Probbase:
         circumstances=sides.get("c_"),  # InterVA-4 never reports its d_ columns
         option_groups=_option_groups(sheet.texts("categorical")),
         layout=layout,
-        notes=notes,
+        notes=(*table.notes, *_notes(sheet, questions, added, unused)),
     )
+
+
+def _notes(sheet: _Sheet, questions: list[str], added: list[int], unused: list[int]) -> list[str]:
+    cells, header = sheet.table.cells, sheet.table.header
+    stamps = [text.strip() for text in cells[sheet.prior_row] if re.match(r"(?i)probbase v", text)]
+    sides = np.concatenate([sheet.columns("a_"), sheet.columns("c_")])
+    blanks = [
+        f"{questions[k]} / {sheet.headings[sides[j]]}"
+        for k, j in np.argwhere(cells[np.ix_(sheet.rows, sides)] == "")
+    ]
+    listed = {
+        "Its version is {}.": stamps,
+        "Columns that the standard lacks were read as causes: {}.": [header[i] for i in added],
+        "Columns that the standard lacks were not used: {}. To be a cause, a column needs a prior "
+        "and its entries.": [header[i] for i in unused],
+        "Empty cells outside the causes' columns were read as 0: {}.": blanks,
+        "Rules about questions that it lacks are ignored: {}.": sheet.dangling,
+        "Rules that do not end in Y or N are ignored: {}.": sheet.malformed,
+    }
+    return [words.format(some(dict.fromkeys(names))) for words, names in listed.items() if names]
 
 
 def _standard(sheet: _Sheet, questions: list[str]) -> Standard:
@@ -172,13 +223,12 @@ def _rules(sheet: _Sheet, questions: list[str], standard: Standard) -> tuple[Rul
 
     def conditions(heading: str) -> list[Condition | None]:
         found: list[Condition | None] = []
-        for row, text in zip(sheet.rows, sheet.texts(heading), strict=True):
+        for text in sheet.texts(heading):
             name, answer = (text, "y") if standard is WHO2012 else (text[:-1], text[-1:].lower())
             if text and answer not in ("y", "n"):
-                raise InputError(
-                    f"{sheet.table.place(row, sheet.keys.index(heading))}: the rule {quote(text)} "
-                    "must be a question's ID followed by Y or N. Correct the cell."
-                )
+                sheet.malformed.append(text)
+                found.append(None)
+                continue
             k = index.get(key(name))
             if text and k is None:
                 sheet.dangling.append(name)

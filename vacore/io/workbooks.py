@@ -21,6 +21,10 @@ def read_workbook(name: str, data: bytes, expect: Expectation, sheet: str | None
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets = {title: book.get_sheet_by_name(title) for title in book.sheet_names}
     tables = [title for title, cells in sheets.items() if min(cells.height, cells.width) > 1]
+    if sheet in sheets and sheets[sheet].height and expect.may_be_empty:
+        tables.append(sheet)
+    elif sheet not in tables and expect.any_sheet:
+        sheet = None
     chosen = sheets[pick_sheet(name, tables, sheet)]
     expect.check(name, chosen.height, chosen.width)
     rows = chosen.to_python(skip_empty_area=False)

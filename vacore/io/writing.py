@@ -2,6 +2,7 @@
 
 import io
 import os
+import shutil
 import uuid
 from collections.abc import Mapping
 from contextlib import suppress
@@ -39,27 +40,48 @@ def _guarded(column: pd.Series) -> pd.Series:
     return text.mask(text.str.match(r"\s*[=+\-@]"), "'" + text)
 
 
+def as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"Expected the path of a file to write, but got {type(path).__name__}.")
+    return Path(path)
+
+
 def write_files(files: Mapping[Path, bytes]) -> None:
-    """Write all the files or none. An old version survives until its successor is whole."""
+    """Write all the files or none. An old version survives until every successor is in place."""
     drafts: dict[Path, Path] = {}
+    spares: dict[Path, Path] = {}
+    placed: list[Path] = []
     try:
         for path, data in files.items():
             if path.is_dir():
                 raise IsADirectoryError(0, "it is a folder")
             path.parent.mkdir(parents=True, exist_ok=True)
-            drafts[path] = path.with_name(f".{uuid.uuid4().hex}.part")
+            drafts[path] = _beside(path)
             with drafts[path].open("xb") as draft:
                 draft.write(data)
                 draft.flush()
                 os.fsync(draft.fileno())
         for path, name in drafts.items():
+            if len(drafts) > 1 and path.exists():
+                spares[path] = _beside(path)
+                shutil.copy2(path, spares[path])
             os.replace(name, path)
-    except OSError as error:
+            placed.append(path)
+    except BaseException as error:
+        for done in placed:
+            with suppress(OSError):
+                os.replace(spares.pop(done), done) if done in spares else done.unlink()
+        if not isinstance(error, OSError):
+            raise
         raise InputError(
-            f"{path}: cannot be written ({error.strerror}). Close it if it is open in another "
-            "program, or choose another place."
+            f"{path}: cannot be written ({error.strerror}), so no file was changed. Close it if it "
+            "is open in another program, such as Excel, or choose another place."
         ) from None
     finally:
-        for name in drafts.values():
+        for name in (*drafts.values(), *spares.values()):
             with suppress(OSError):
                 os.unlink(name)
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f".{uuid.uuid4().hex}.part")

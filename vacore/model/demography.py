@@ -31,6 +31,12 @@ def age_questions(probbase: Probbase) -> dict[int, str]:
     return found
 
 
+def age_bands(probbase: Probbase) -> dict[int, int]:
+    """For the age rows of a WHO table: 0 for adults, 1 for children and 2 for newborns."""
+    bands = dict(zip(AGE_NAMES, (0, 0, 0, 1, 1, 1, 2), strict=True))
+    return {k: bands[name] for k, name in age_questions(probbase).items() if name in bands}
+
+
 def sex_questions(probbase: Probbase) -> dict[int, str]:
     """Rows that record a sex: male, female or intersex."""
     found = {}

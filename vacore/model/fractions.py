@@ -6,12 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from vacore.errors import InputError, quote, require_choice, some
-from vacore.model.frozen import settle
-from vacore.model.names import positions, require_unique
+from vacore.errors import InputError, quote, require_choice, require_type, some
+from vacore.model.cause_names import who_number
+from vacore.model.frozen import as_array, settle
+from vacore.model.names import require_unique
 from vacore.model.probbase import Probbase
 
 LEVELS = {"h": 0.05, "l": 0.005, "v": 0.00001}
+LEVEL_NAMES = {"h": "high", "l": "low", "v": "very low"}
+PRIOR_ROW = "the probbase's prior row"
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +26,7 @@ class CauseFractions:
     name: str = "cause fractions"
 
     def __post_init__(self) -> None:
-        causes, values = tuple(map(str, self.causes)), np.array(self.values, dtype=float)
+        causes, values = tuple(map(str, self.causes)), as_array(self.name, self.values, float)
         if values.shape != (len(causes),):
             raise InputError(f"{self.name}: give one fraction per cause.")
         require_unique(self.name, "cause", causes)
@@ -57,19 +60,31 @@ def prior_fractions(
     probbase: Probbase, hiv: str = "h", malaria: str = "h", covid: str = "h"
 ) -> CauseFractions:
     """The probbase's prior row, with InterVA's levels: h (high), l (low) or v (very low)."""
+    return CauseFractions(probbase.causes, levelled_prior(probbase, hiv, malaria, covid), PRIOR_ROW)
+
+
+def levelled_prior(
+    probbase: Probbase, hiv: str = "h", malaria: str = "h", covid: str = "h"
+) -> np.ndarray:
+    """(r,) the prior row as InterVA uses it, not scaled."""
+    require_type(probbase, Probbase, "read_probbase")
     for level in (hiv, malaria, covid):
         require_choice("level", level, LEVELS)
     if probbase.prior is None:
         raise InputError(f"{probbase.name} has no prior row. Give cause fractions instead.")
     prior = probbase.prior.copy()
-    if standard := probbase.standard:
-        levels = {
-            standard.hiv: hiv,
-            standard.malaria: malaria,
-            standard.sickle: "h" if malaria == "h" else "v",
-            standard.covid: covid,
-        }
-        for j, level in zip(positions(levels, probbase.causes), levels.values(), strict=True):
-            if j >= 0:
-                prior[j] = LEVELS[level]
-    return CauseFractions(probbase.causes, prior, "the probbase's prior row")
+    set_by_level = level_priors(probbase, hiv, malaria, covid)
+    prior[list(set_by_level)] = list(set_by_level.values())
+    return prior
+
+
+def level_priors(
+    probbase: Probbase, hiv: str = "h", malaria: str = "h", covid: str = "h"
+) -> dict[int, float]:
+    """The priors that InterVA sets by level, whatever the file says, by column."""
+    if not probbase.standard:
+        return {}
+    sickle = "h" if malaria == "h" else "v"
+    levels = {"0103": hiv, "0105": malaria, "0403": sickle, "0113": covid}
+    numbers = map(who_number, probbase.causes)
+    return {j: LEVELS[levels[n]] for j, n in enumerate(numbers) if n and n in levels}

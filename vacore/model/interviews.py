@@ -9,8 +9,8 @@ import pandas as pd
 
 from vacore import limits
 from vacore.digests import digest
-from vacore.errors import InputError
-from vacore.model.frozen import settle
+from vacore.errors import InputError, UnknownCodesError
+from vacore.model.frozen import as_array, settle
 from vacore.model.names import require_unique
 
 YES, NO, MISSING = 1, 0, -1
@@ -41,21 +41,28 @@ class Interviews:
     empty_rows: tuple[int, ...] = ()
     codes: tuple[AnswerCode, ...] = ()
     # Why each extra column is not a question: the error to raise should a probbase need it.
-    unreadable: Mapping[str, str] = field(default_factory=dict, repr=False)
+    unreadable: Mapping[str, UnknownCodesError] = field(default_factory=dict, repr=False)
     notes: tuple[str, ...] = ()
+    has_ids: bool = True  # False where row numbers stand in
+    blank: tuple[str, ...] = ()  # questions whose every cell was empty
+    source_column: str = ""  # the extra column that names each death's file, if there were several
 
     def __post_init__(self) -> None:
-        answers = np.asarray(self.answers)
+        answers = as_array(self.name, self.answers)
         if answers.ndim != 2 or answers.shape[1] != len(self.questions) or not answers.size:
             raise InputError(f"{self.name}: give one row per death and one column per question.")
         n = len(answers)
         limits.check(self.name, n, limits.DEATHS, "deaths")
-        whole = answers.dtype.kind in "iub" or (answers == answers.round()).all()
+        kind = answers.dtype.kind
+        whole = kind in "iub" or (kind == "f" and (answers == answers.round()).all())
         if not whole or answers.min() < MISSING or answers.max() > YES:
-            raise InputError(f"{self.name}: code answers as 1 (yes), 0 (no) or -1 (missing).")
+            raise InputError(
+                f"{self.name}: code answers as 1 (yes), 0 (no) or -1 (missing), or give a "
+                "table of texts to read_interviews."
+            )
         ids = pd.Index(np.arange(1, n + 1) if self.ids is None else self.ids).astype(str)
         extras = pd.DataFrame(index=range(n)) if self.extras is None else self.extras
-        if len(ids) != n or len(extras) != n:
+        if not isinstance(extras, pd.DataFrame) or len(ids) != n or len(extras) != n:
             raise InputError(f"{self.name}: give one ID and one row of extras per death.")
         settle(
             self,
@@ -72,8 +79,37 @@ class Interviews:
 
     @cached_property
     def digest(self) -> str:
-        labels = pd.util.hash_pandas_object(self.extras.set_axis(self.ids), categorize=False)
-        return digest(self.questions, self.answers, labels.to_numpy(), list(self.extras))
+        return self._digest(list(self.extras), [])
+
+    def _digest(self, extras: list[str], without: list[str]) -> str:
+        labels = pd.util.hash_pandas_object(
+            self.extras[extras].set_axis(self.ids), categorize=False
+        )
+        kept = np.isin(self.questions, without, invert=True)
+        answers = self.answers[:, kept] if without else self.answers
+        return digest(
+            np.array(self.questions, object)[kept].tolist(), answers, labels.to_numpy(), extras
+        )
+
+    def resembles(self, earlier: str) -> bool:
+        """Whether this is the digest of these interviews, or of them less one added column.
+
+        The first release took columns in words that it did not know for extras alone.
+        """
+        extras = list(self.extras)
+        doubled = [name for name in extras if name in self.questions]
+        fewer = [[name for name in extras if name != added] for added in extras[-10:]]
+        tries = (
+            (kept, without)
+            for without in (doubled, [])[: 1 + bool(doubled)]
+            for kept in (extras, *fewer)
+        )
+        return self.digest == earlier or any(self._digest(*one) == earlier for one in tries)
+
+    @cached_property
+    def id_hashes(self) -> np.ndarray:
+        """(n,) uint64."""
+        return pd.util.hash_array(self.ids.to_numpy(object), categorize=False)
 
     @property
     def row_numbers(self) -> np.ndarray:

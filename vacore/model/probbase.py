@@ -11,7 +11,7 @@ from vacore import limits
 from vacore.digests import digest
 from vacore.errors import InputError, quote
 from vacore.model.cause_names import cause_name
-from vacore.model.frozen import settle
+from vacore.model.frozen import as_array, settle
 from vacore.model.grades import Scale
 from vacore.model.names import positions, require_unique
 from vacore.model.standards import Standard
@@ -65,6 +65,9 @@ class Layout:
     # Probabilities outside the entries (the prior row, other outcomes), by row and column.
     other_values: Mapping[tuple[int, int], float] = field(default_factory=dict)
     irregular: tuple[tuple[int, int], ...] = ()  # entries that are empty or oddly spelt
+    prior_row: int | None = None
+    name_column: int = 0  # where the questions are named, in `cells` or its transpose
+    is_text: bool = False  # the delimiter is the file's own
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +100,7 @@ class Probbase:
             self,
             questions=questions,
             causes=causes,
-            values=np.array(self.values, dtype=float),
+            values=as_array(self.name, self.values, float),
             question_labels=tuple(self.question_labels) or questions,
             cause_labels=tuple(self.cause_labels) or tuple(map(cause_name, causes)),
             refers_to_no=tuple(map(bool, self.refers_to_no)) or (False,) * len(questions),
@@ -118,7 +121,9 @@ class Probbase:
     def digest(self) -> str:
         cells = self.layout.cells if self.layout else None
         labels = (self.question_labels, self.cause_labels)
-        return digest(self.questions, self.causes, self.values, self.refers_to_no, labels, cells)
+        return digest(
+            self.questions, self.causes, self.values, self.refers_to_no, labels, cells, self.prior
+        )
 
     @property
     def usual_scale(self) -> Scale | None:

@@ -14,24 +14,18 @@ class Standard:
     ages: tuple[str, ...]
     sexes: tuple[str, ...]
     symptoms: tuple[str, str]  # the first and last question of InterVA's "no symptoms" test
-    hiv: str
-    malaria: str
-    sickle: str
-    covid: str = ""
 
 
 _AGES = tuple(f"i022{letter}" for letter in "abcdefg")
-_LEVELLED = ("b_0103", "b_0105", "b_0403")
 WHO2012 = Standard(
     "2012",
     FIFTEEN,
     ("elder", "midage", "adult", "child", "under5", "infant", "neonate"),
     ("male", "female"),
     ("heart_dis", "suicide"),
-    *("b_hivaids", "b_malar", "b_sickle"),
 )
-WHO2016 = Standard("2016", FIFTEEN, _AGES, ("i019a", "i019b"), ("i077o", "i408o"), *_LEVELLED)
-WHO2022 = Standard("2022", TEN, _AGES, ("i019b", "i019c"), ("i058a", "i446o"), *_LEVELLED, "b_0113")
+WHO2016 = Standard("2016", FIFTEEN, _AGES, ("i019a", "i019b"), ("i077o", "i408o"))
+WHO2022 = Standard("2022", TEN, _AGES, ("i019b", "i019c"), ("i058a", "i446o"))
 AGE_NAMES = ("65+", "50-64", "15-49", "5-14", "1-4", "1-11 months", "newborn")
 
 # Entries of these 2016 questions give the probability of No, even in a table with no `subst`.

@@ -11,10 +11,13 @@ from typing import ClassVar
 
 import numpy as np
 
+from vacore.algorithms.answers import row_chunks
 from vacore.algorithms.base import Entries
+from vacore.model import YES
 from vacore.objectives.base import Objective
 from vacore.objectives.tabulation import GRID
 from vacore.progress import Progress
+from vacore.threads import in_threads
 
 
 def _symmetric(terms: Sequence[np.ndarray], order: int, shape: tuple[int, ...]) -> np.ndarray:
@@ -79,14 +82,37 @@ class _Agreement(Objective):
         step = GRID - self.q[:, :, None]
         return step * (first[:, :, None] + step * second[:, :, None] / 2)
 
-    def _pairs(self, yes: np.ndarray, weights: np.ndarray, blocks: np.ndarray) -> float:
-        """The sum of squared joint yes rates, over ordered pairs in different blocks."""
-        rates = yes.T @ (weights[:, None] * yes)
-        return float((rates[blocks[:, None] != blocks] ** 2).sum())
+    def _squared_rates(self, deaths: np.ndarray, first_block: int) -> float:
+        """The sum of squared joint yes rates in these deaths, over pairs in different blocks.
+
+        Pairs are ordered, and come from `first_block` and those after it.
+        """
+        sample, total = self.sample, 0.0
+        blocks = sample.blocks[sample.blocks >= first_block]
+        for block in np.unique(blocks)[:-1]:
+            own, later = (
+                np.flatnonzero(m) for m in (sample.blocks == block, sample.blocks > block)
+            )
+            rates = np.zeros((len(own), len(later)))
+            for rows in row_chunks(len(deaths)):
+                yes = self._by_death[deaths[rows]]
+                left, right = (yes.take(some, axis=1).astype(np.float32) for some in (own, later))
+                # Whole numbers are exact in single precision, so equal weights come afterwards.
+                if sample.shares is None:
+                    rates += (left.T @ right).astype(float) / len(sample.answers)
+                else:
+                    rates += (left.T * sample.shares[deaths[rows]]) @ right
+            total += 2 * (rates**2).sum()
+        return float(total)
+
+    @cached_property
+    def _by_death(self) -> np.ndarray:
+        return np.ascontiguousarray(self.sample.answers.codes == YES)
 
 
 class TwoWay(_Agreement):
     title = "Two-way agreement"
+    measures = "How far pairs of yes answers are from the rates that the table implies."
     establishes = (
         "Lowest at the true table if the blocks are independent, but equally low at rotated "
         "versions of it. Says nothing about the algorithm. Moderately practical."
@@ -94,11 +120,12 @@ class TwoWay(_Agreement):
     order = 2
 
     def constant(self) -> float:
-        return self._pairs(self.sample.answers.yes, self.sample.weights, self.sample.blocks)
+        return self._squared_rates(np.arange(len(self.sample.answers)), 0)
 
 
 class ThreeWay(_Agreement):
     title = "Three-way agreement"
+    measures = "The same for three answers at a time."
     establishes = (
         "Lowest at the true table alone, given three independent blocks with at least as many "
         "questions each as there are causes. Says nothing about the algorithm. Moderately "
@@ -107,11 +134,10 @@ class ThreeWay(_Agreement):
     order = min_blocks = 3
 
     def constant(self) -> float:
-        yes, blocks, total = self.sample.answers.yes, self.sample.blocks, 0.0
+        blocks, codes, _ = self.sample.blocks, self.sample.answers.codes, self._by_death
+
         # Each triple once, from its question in the earliest block; that may stand in 3 places.
-        for k in np.flatnonzero(blocks < blocks.max() - 1):
-            deaths, later = np.flatnonzero(yes[:, k]), np.flatnonzero(blocks > blocks[k])
-            total += self._pairs(
-                yes[np.ix_(deaths, later)], self.sample.weights[deaths], blocks[later]
-            )
-        return 3 * total
+        def triples(k: int) -> float:
+            return self._squared_rates(np.flatnonzero(codes[:, k] == YES), blocks[k] + 1)
+
+        return 3 * sum(in_threads(triples, np.flatnonzero(blocks < blocks.max() - 1).tolist()), 0.0)

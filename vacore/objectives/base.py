@@ -1,8 +1,8 @@
 """What every objective is computed from, and what it offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -49,7 +49,7 @@ class Sample:
         found = []
         for mask in self.masks:
             first, string = distinct_rows(self.answers.codes[:, mask])
-            found.append((Answers(self.answers.codes[first]), string))
+            found.append((Answers(self.answers.codes.T.take(first, axis=1).T), string))
         return found
 
 
@@ -60,6 +60,7 @@ class Objective(ABC):
     """
 
     title: ClassVar[str]
+    measures: ClassVar[str]
     establishes: ClassVar[str]
     min_blocks: ClassVar[int] = 2  # 0 where blocks play no part
     uses_algorithm: ClassVar[bool] = True
@@ -77,6 +78,21 @@ class Objective(ABC):
 
     def value(self) -> float:
         return self.relative(self.sample.weights) + self.constant()
+
+    @classmethod
+    def values(cls, sample: Sample, tables: Sequence[np.ndarray]) -> list[float]:
+        """Each table's value, in memory that does not grow with the number of deaths."""
+        constant = cls(sample, tables[0]).constant()
+        return [cls(sample, q).relative_in_parts() + constant for q in tables]
+
+    def relative_in_parts(self) -> float:
+        """As `relative` with equal weights. This serves where that is a mean over the deaths."""
+
+        def total(answers: Answers) -> np.ndarray:
+            some = replace(self.sample, answers=Answers(answers.codes))
+            return np.array(type(self)(some, self.q).relative(some.weights) * len(answers))
+
+        return float(sum(self.sample.in_parts(total)) / len(self.sample.answers))
 
     def exact_gradient(self, weights: np.ndarray, entries: Entries) -> np.ndarray:
         raise NotImplementedError

@@ -1,11 +1,11 @@
 """Coherence: whether the blocks' posteriors multiply up to the frequencies of whole interviews."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from vacore.algorithms.answers import distinct_rows
+from vacore.algorithms.answers import Answers, distinct_rows
 from vacore.algorithms.base import Entries
 from vacore.algorithms.loglinear import LogLinear
 from vacore.objectives.base import Objective
@@ -21,6 +21,7 @@ class Coherence(Objective):
     """
 
     title = "Coherence"
+    measures = "How far whole interviews are from what their blocks imply."
     establishes = (
         "In theory it identifies the algorithm's posteriors. In practice nearly every interview "
         "is unique, so it is mostly noise: do not rely on it."
@@ -29,7 +30,13 @@ class Coherence(Objective):
     @cached_property
     def _posteriors(self) -> list[np.ndarray]:
         blocks = zip(self.sample.masks, self.sample.strings_by_block, strict=True)
-        return [self.posterior(mask, strings) for mask, (strings, _) in blocks]
+        return [self._of_strings(mask, strings) for mask, (strings, _) in blocks]
+
+    def _of_strings(self, mask: np.ndarray, strings: Answers) -> np.ndarray:
+        parts = replace(self.sample, answers=strings).in_parts(
+            lambda some: self.posterior(mask, Answers(some.codes) if some is not strings else some)
+        )
+        return np.vstack(list(parts))
 
     def _scales(self, weights: np.ndarray) -> list[np.ndarray]:
         """Per block, p(a_l) / pi: (strings, r)."""
@@ -55,6 +62,9 @@ class Coherence(Objective):
         square, cross = self._expand(weights)
         return float(square.sum() - 2 * cross.sum())
 
+    def relative_in_parts(self) -> float:
+        return self.relative(self.sample.weights)
+
     def constant(self) -> float:
         _, string = distinct_rows(self.sample.answers.codes)
         return float((np.bincount(string, self.sample.weights) ** 2).sum())
@@ -65,6 +75,8 @@ class Coherence(Objective):
         """The objective in one block's posteriors: its slope, p / pi, and the curvature in U."""
         square, cross = self._expand(weights, without=block)
         scale, string = self._scales(weights)[block], self.sample.strings_by_block[block][1]
+        from scipy.sparse import csr_array
+
         by_string = csr_array((np.ones(len(string)), (string, np.arange(len(string))))) @ cross
         return 2 * scale * ((self._posteriors[block] * scale) @ square - by_string), scale, square
 

@@ -39,8 +39,10 @@ class _Task:
 
 class Imputation(Objective):
     title = "Imputation error"
+    measures = "How badly the other blocks' answers predict each block's."
     establishes = (
-        "Lowest at the true table if the blocks are independent given the cause. With three "
+        "Lowest at the true table if the blocks are independent given the cause, and the "
+        "algorithm is calibrated. InterVA is not, so under it a wrong table can win. With three "
         "large blocks it also rules other tables out, in a weak sense. Practical."
     )
 
@@ -111,9 +113,11 @@ class Imputation(Objective):
 
 class PairwiseImputation(Imputation):
     title = "Pairwise-block imputation error"
+    measures = "The same, from one other block at a time."
     establishes = (
-        "Each block predicted from each other block alone, summed over pairs. This is the form "
-        "for which the paper proves that only the true table is lowest."
+        "This is the form "
+        "for which the paper proves that only the true table is lowest, under a calibrated "
+        "algorithm."
     )
 
     def _plan(self) -> list[tuple[int, np.ndarray, float]]:

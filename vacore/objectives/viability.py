@@ -19,9 +19,11 @@ _DEATHS_AT_ONCE = 1024
 
 class Viability(Objective):
     title = "Viability"
+    measures = "How far the table is from the answers of the deaths that it gives to each cause."
     establishes = (
-        "Zero at the true table, with no assumption about blocks. Wrong tables can reach zero "
-        "too, so a low value does not prove a table right. Practical."
+        "Zero at the true table if the algorithm is calibrated, which InterVA is not. It assumes "
+        "nothing about blocks. Wrong tables can reach zero too, so a low value does not prove a "
+        "table right. Practical."
     )
     min_blocks = 0
 
@@ -35,6 +37,11 @@ class Viability(Objective):
 
     def relative(self, weights: np.ndarray) -> float:
         return float((self._residual(weights) ** 2).sum())
+
+    def relative_in_parts(self) -> float:
+        sample = self.sample
+        joint = sum(sample.in_parts(lambda some: some.yes.T @ self.posterior(answers=some)))
+        return float(((self.q * sample.fractions - joint / len(sample.answers)) ** 2).sum())
 
     def exact_gradient(self, weights: np.ndarray, entries: Entries) -> np.ndarray:
         residual = self._residual(weights)

@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from vacore.calibration.result import Review
+from vacore.findings.sentences import brief
 from vacore.model import Probbase
-from vacore.report.wording import brief
 
 BLUE, ORANGE, GREY = "#0072B2", "#E69F00", "#8C8C8C"
 PALETTE = [BLUE, ORANGE, "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#B8A900", GREY]
@@ -107,106 +106,43 @@ def change_heatmap(probbase: Probbase, entries: pd.DataFrame) -> go.Figure:
             "range": [-0.5, len(columns) - 0.5],
             "fixedrange": True,
         },
-        yaxis=_ticks(brief(entries["question_text"].groupby(y).first()), 38)
+        yaxis=_ticks(map(brief, entries["question_text"].groupby(y).first()), 38)
         | {"range": [len(rows) - 0.5, -0.5], "fixedrange": True},
         hoverdistance=-1,
     )
 
 
-def expected_and_observed(entry: pd.Series) -> go.Figure:
-    """Among the deaths that look like the entry's cause."""
-    deaths, yes, answer = entry["deaths"], entry["yes"], entry["answer"]
-    parts = {
-        answer.capitalize(): ([deaths * entry["current"], yes], ORANGE),
-        "Other answer": ([deaths * (1 - entry["current"]), entry["answered"] - yes], BLUE),
-        "Missing": ([0, deaths - entry["answered"]], GREY),
-    }
-    traces = [
-        go.Bar(
-            x=x,
-            y=["Expected", "Observed"],
-            name=name,
-            orientation="h",
-            marker_color=colour,
-            texttemplate="%{x:,.0f}",
-            hoverinfo="skip",
-        )
-        for name, (x, colour) in parts.items()
-        if max(x) >= 0.5
+def fraction_intervals(
+    table: pd.DataFrame, given: bool, counted: bool = False, most: int = 16
+) -> go.Figure:
+    """The commonest causes' estimates, beside any given fractions and counted known causes."""
+    table = table.loc[
+        table[["in_use", "suggested", "counted"]].max(axis="columns").nlargest(most).index
     ]
-    figure = _figure(
-        traces, 150, barmode="stack", xaxis={"title": "Deaths"}, yaxis={"autorange": "reversed"}
-    )
-    return figure.update_layout(legend_traceorder="normal")
-
-
-def misfit_curve(review: Review, entry: pd.Series) -> go.Figure:
-    k, j = divmod(int(entry.name), len(review.probbase.causes))
-    curve = review.curves[k, j]
-    traces = [
-        go.Scatter(
-            x=review.curve_values,
-            y=curve,
-            mode="lines",
-            line_color=GREY,
-            showlegend=False,
-            hoverinfo="skip",
-        )
-    ]
-    for name, colour in (("current", BLUE), ("suggested", ORANGE)):
-        height = np.interp(entry[name], review.curve_values, curve)
-        traces.append(
-            go.Scatter(
-                x=[entry[name]],
-                y=[height],
-                name=name.capitalize(),
-                mode="markers",
-                marker={"size": 11, "color": colour},
-            )
-        )
-    xaxis = {"title": "Value of the entry", "tickformat": ".0%", "range": [-0.02, 1.02]}
-    return _figure(
-        traces, 220, xaxis=xaxis, yaxis={"title": "Misfit (lower is better)", "exponentformat": "e"}
-    )
-
-
-def across_causes(review: Review, entry: pd.Series, most: int = 12) -> go.Figure:
-    """The entry's question, for its cause and the commonest others."""
-    row = review.entries[review.entries["question"] == entry["question"]].drop(entry.name)
-    row = review.entries.loc[[entry.name, *row.nlargest(most - 1, "deaths").index]]
-    y = list(range(len(row)))
-    row.loc[row["high"] - row["low"] == 1, ["low", "high", "suggested"]] = (
-        np.nan
-    )  # nothing is known
     spread = {
-        "array": row["high"] - row["suggested"],
-        "arrayminus": row["suggested"] - row["low"],
+        "array": table["high"] - table["suggested"],
+        "arrayminus": table["suggested"] - table["low"],
         "width": 0,
-        "thickness": 1.5,
     }
+    series = [("suggested", "Estimated, with a 90% interval", "circle")]
+    series += [("in_use", "Given", "diamond")] * given + [
+        ("counted", "Counting the known causes", "x")
+    ] * counted
     traces = [
         go.Scatter(
-            x=row["suggested"],
-            y=y,
-            name="Suggested, with range",
+            x=table[column],
+            y=list(range(len(table))),
+            name=title,
             mode="markers",
-            marker={"color": ORANGE, "size": 9},
-            error_x=spread,
-            hoverinfo="x",
-        ),
-        go.Scatter(
-            x=row["current"],
-            y=y,
-            name="Current",
-            mode="markers",
-            marker={"color": BLUE, "symbol": "diamond", "size": 7},
-            hoverinfo="x",
-        ),
+            marker={"color": colour, "symbol": symbol, "size": 9},
+            error_x=spread if column == "suggested" else None,
+            hovertemplate="%{x:.1%}",
+        )
+        for (column, title, symbol), colour in zip(series, PALETTE, strict=False)
     ]
-    yaxis = _ticks(row["cause_name"], 26) | {"autorange": "reversed"}
-    return _figure(
-        traces, 80 + 19 * len(row), xaxis={"tickformat": ".0%", "range": [-0.02, 1.02]}, yaxis=yaxis
-    )
+    yaxis = _ticks(table["cause_name"], 34) | {"range": [len(table) - 0.5, -0.5]}
+    xaxis = {"tickformat": ".0%", "rangemode": "tozero", "showgrid": True}
+    return _figure(traces, 80 + 22 * len(table), xaxis=xaxis, yaxis=yaxis, showlegend=True)
 
 
 def paired_fractions(table: pd.DataFrame, series: dict[str, str], most: int = 16) -> go.Figure:

@@ -5,13 +5,20 @@ from datetime import date
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from vacore.calibration.decisions import Decisions
-from vacore.calibration.outcome import Outcome, corrected
-from vacore.calibration.result import Review, fault_table
+from vacore.curation.decisions import Decisions
+from vacore.curation.export import export_of
+from vacore.curation.outcome import Outcome
+from vacore.errors import require_type
+from vacore.findings import sentences
+from vacore.findings.listing import finding_table
+from vacore.findings.result import Review, fault_table
+from vacore.io.lists import BALANCING
+from vacore.notices import FaultKind
 from vacore.report import wording
+from vacore.report.reading import describe_account, fault_counts
 from vacore.version import __version__
 
-MOST_FLAGS = 500
+MOST_FINDINGS = 500
 
 
 def _render(template: str, **context: object) -> str:
@@ -19,11 +26,12 @@ def _render(template: str, **context: object) -> str:
         loader=PackageLoader("vacore.report"), autoescape=True, undefined=StrictUndefined
     )
     pages.filters |= {
-        "percent": wording.percent,
-        "span": wording.span,
-        "graded": wording.graded,
-        "named": wording.named,
+        "percent": sentences.percent,
+        "span": sentences.span,
+        "graded": sentences.graded,
+        "named": sentences.named,
         "whole": "{:,.0f}".format,
+        "share": "{:.1%}".format,
     }
     return pages.get_template(template).render(version=__version__, today=date.today(), **context)
 
@@ -35,29 +43,44 @@ def report_html(
     *,
     numeric: bool = False,
 ) -> str:
+    """With an `outcome`, it describes that outcome's export, balancing included."""
+    require_type(review, Review, "review")
     decisions, probbase = decisions or Decisions(), review.probbase
+    export = outcome.export if outcome else export_of(probbase, decisions, numeric)
+    log = decisions.log(probbase, export.probbase)
+    balancing = log["decision"] == BALANCING
     faults = fault_table(review.faults)
-    unasked = faults["kind"] == "never asked"
-    flags = review.flags.head(MOST_FLAGS)
-    strata = review.strata
+    unasked = faults["kind"] == FaultKind.NEVER_ASKED
+    findings, strata = finding_table(review), review.strata
+    findings = findings.assign(decision=decisions.on_findings(review, findings))
     return _render(
         "report.html",
         review=review,
         probbase=probbase,
-        headline=wording.headline(review),
+        headline=sentences.headline(review),
+        account=describe_account(review.account),
         settings=wording.settings_in_words(review),
         faults=faults[~unasked].to_dict("records"),
+        fault_counts=fault_counts(review.faults),
         unasked=faults.loc[unasked, "name"].tolist(),
-        questions=review.questions.to_dict("records"),
-        flags=flags.assign(decision=decisions.actions(flags)).to_dict("records"),
+        findings=findings.head(MOST_FINDINGS).to_dict("records"),
+        finding_count=len(findings),
+        actions=findings["decision"]
+        .map(wording.DECIDED)
+        .fillna("undecided")
+        .value_counts()
+        .to_dict(),
         fractions=review.fractions.nlargest(15, "in_use").to_dict("records"),
         strata=(strata["status"] == "flagged").groupby(strata["stratum"]).sum().to_dict()
         if len(strata)
         else {},
-        log=decisions.log(probbase, corrected(probbase, decisions, numeric)).to_dict("records"),
+        log=log[~balancing].to_dict("records"),
+        changed=int((log["old"] != log["value"])[~balancing].sum()),
+        lapsed=len(decisions.lapsed(review)),
+        balancing=log[balancing].to_dict("records"),
+        export=export,
         outcome=outcome,
-        titles=wording.OBJECTIVE_TITLES,
-        limits=wording.LIMITS,
+        wording=wording,
     )
 
 

@@ -1,125 +1,210 @@
-"""The lines of R or Python that load an exported probbase, with each program's traps."""
+"""Which file each VA program takes, and a script that runs it on that file."""
 
-from dataclasses import dataclass
+import json
+import textwrap
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import PurePath
 
-from vacore.io.export import r_name
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from vacore.io.export import (
+    insilico_bytes,
+    layout_of,
+    order_warnings,
+    probbase_bytes,
+    standard_cells,
+    standard_csv,
+    stays_graded,
+)
+from vacore.io.positional import bare_table, standard_order
 from vacore.model import Probbase
-from vacore.model.standards import WHO2012, WHO2016
 
 
 @dataclass(frozen=True)
-class Recipe:
-    program: str
-    language: str
-    code: str
-    caution: str
+class Program:
+    name: str
+    title: str
+    template: str
+    package: str = ""
+    own_table: str = ""  # the standard table, and the package that ships it
+    own_package: str = ""
+
+    @property
+    def is_interva(self) -> bool:
+        return not self.template.startswith("insilico")
+
+    @property
+    def language(self) -> str:
+        return "r" if self.package else "python"
 
 
-_BY_POSITION = (
-    "It reads rows and columns by position, so do not sort or trim the table. It overwrites the "
-    "HIV, malaria, sickle-cell and Covid priors whatever the file says."
-)
-
-
-def recipes(probbase: Probbase, stem: str, insilico_file: str, numeric: bool) -> list[Recipe]:
-    """`stem` is the exported files' name without its extension."""
-    standard, found = probbase.standard, []
-    load = f'load("{stem}.rda")  # a character matrix named {r_name(probbase)}\n'
-    if probbase.rules and standard is WHO2012:
-        code = (
-            'dir.create("data")\n'
-            f'file.copy("{stem}.rda", "data/probbase3.rda", overwrite = TRUE)\n'
-            'for (name in c("probbase", "causetext", "SampleInput")) {\n'
-            '  data(list = name, package = "InterVA4")\n'
-            '  save(list = name, file = file.path("data", paste0(name, ".rda")))\n}\n'
-            'fit <- InterVA4::InterVA(deaths, HIV = "h", Malaria = "h")'
-        )
-        caution = (
-            "InterVA4 silently ignores a sci argument. It finds the table in a data folder only "
-            "if the package is not attached: do not call library(InterVA4) or library(openVA). "
-        )
-        found.append(Recipe("InterVA4 (R)", "r", code, caution + _BY_POSITION))
-    elif probbase.rules and standard is WHO2016:
-        found += _recipes_2016(stem, load, numeric)
-    elif probbase.rules:
-        code = load + (
-            "fit <- InterVA2022::InterVA2022(deaths, sci = probbase,\n"
-            '                                HIV = "h", Malaria = "h", Covid = "h")'
-        )
-        caution = "Its cause columns use the 10-level scale, so a + or - there is an error. "
-        found.append(Recipe("InterVA2022 (R)", "r", code, caution + _BY_POSITION))
-    else:
-        code = (
-            f'import pandas as pd\nprobbase = pd.read_csv("{stem}.csv", index_col=0, '
-            "keep_default_na=False)"
-        )
-        found.append(
-            Recipe(
-                "Python",
-                "python",
-                code,
-                "A plain table has no prior or rules, so InterVA's own programs cannot take it.",
-            )
-        )
-    return [*found, _insilico(probbase, insilico_file)]
-
-
-def _recipes_2016(stem: str, load: str, numeric: bool) -> list[Recipe]:
-    in_r = load + (
-        'fit <- InterVA5::InterVA5(deaths, HIV = "h", Malaria = "h", sci = probbase, write = FALSE)'
-    )
-    in_python = (
-        "import pandas as pd\nfrom interva.interva5 import InterVA5\n\n"
-        f'sci = pd.read_csv("{stem}.csv")\n'
-        'sci = sci[sci["qdesc"] != "[OUTPUT CATEGORY]"].reset_index(drop=True)\n'
-        'fit = InterVA5(deaths, hiv="h", malaria="h", sci=sci, write=False)\nfit.run()'
-    )
-    from_csv = (
-        'From CSV, read with colClasses = "character" and na.strings = character(0), since NA in a '
-        "rule cell is an error; a table that came from probbase.xls must also lose its row of "
-        "cause names. "
-    )
-    found = [
-        Recipe("InterVA5 (R)", "r", in_r, from_csv + _BY_POSITION),
-        Recipe(
-            "interva (Python)",
-            "python",
-            in_python,
-            "It needs a DataFrame with NaN in its empty cells. Version 1.0.0 fails on pandas 3.",
+_PROGRAMS = {
+    "2012": [
+        Program("InterVA4", "InterVA-4, in R", "interva4.R", "InterVA4", "probbase3", "InterVA4"),
+        Program(
+            "InSilicoVA", "InSilicoVA, in R", "insilico.R", "InSilicoVA", "probbase3", "InSilicoVA"
         ),
-    ]
-    if not numeric:
-        code = load + (
-            'fit <- InSilicoVA::insilico(deaths, data.type = "WHO2016", sci = '
-            "as.data.frame(probbase))"
+    ],
+    "2016": [
+        Program("InterVA5", "InterVA-5, in R", "interva5.R", "InterVA5", "probbaseV5", "InterVA5"),
+        Program("interva", "interva, in Python", "interva.py.txt"),
+        Program(
+            "InSilicoVA", "InSilicoVA, in R", "insilico.R", "InSilicoVA", "probbaseV5", "InterVA5"
+        ),
+    ],
+    "2022": [
+        Program(name, title, template, f"{name}Prerelease", "probbase2022", f"{name}Prerelease")
+        for name, title, template in (
+            ("InterVA2022", "InterVA2022, in R", "interva2022.R"),
+            ("InSilicoVA2022", "InSilicoVA2022, in R", "insilico.R"),
         )
-        found.append(
-            Recipe(
-                "InSilicoVA (R), in grades",
-                "r",
-                code,
-                "Grades only: in sci, a number silently counts as 0.",
-            )
-        )
-    return found
+    ],
+}
 
 
-def _insilico(probbase: Probbase, file: str) -> Recipe:
-    year = probbase.standard.year if probbase.standard else "2012"
-    call = (
-        "InSilicoVA2022::insilico(deaths"
-        if year == "2022"
-        else f'InSilicoVA::insilico(deaths, data.type = "WHO{year}"'
+def programs(probbase: Probbase) -> list[Program]:
+    """Those that can run the table. InterVA's need its own layout, with the prior and the rules."""
+    if not probbase.standard or not standard_order(probbase):
+        return []
+    return [p for p in _PROGRAMS[probbase.standard.year] if probbase.rules or not p.is_interva]
+
+
+@dataclass(frozen=True)
+class ExportFile:
+    name: str
+    probbase: Probbase
+    numeric: bool = False
+    insilico: bool = False  # the bare matrix of numbers, CondProbNum
+    balanced: bool = False
+    standard: bool = False  # a CSV file in the standard's layout, whatever the table came in
+
+    @property
+    def form(self) -> str:
+        return PurePath(self.name).suffix.lower().lstrip(".") or "csv"
+
+    @property
+    def is_graded(self) -> bool:
+        probbase = self.probbase
+        usual = probbase.standard is not None and probbase.scale is probbase.standard.scale
+        return not self.insilico and usual and stays_graded(probbase, self.numeric)
+
+    @property
+    def keeps_layout(self) -> bool:
+        return not (self.insilico or self.standard or self.form == "rda")
+
+    def data(self) -> bytes:
+        if self.insilico:
+            return insilico_bytes(self.probbase, self.form)
+        if self.standard:
+            return standard_csv(self.probbase, self.numeric)
+        return probbase_bytes(self.probbase, self.form, self.numeric)
+
+    def check(self) -> None:
+        """Refuse, more quickly than `data` would, a table that cannot be put in order."""
+        if self.insilico or not self.probbase.rules:
+            bare_table(self.probbase)
+        else:
+            standard_cells(self.probbase, self.numeric)
+
+    def warnings(self) -> list[str]:
+        return list(order_warnings(self.probbase, self.numeric)) if self.keeps_layout else []
+
+    def suits(self, program: Program) -> bool:
+        probbase = self.probbase
+        if self.insilico:
+            return not program.is_interva
+        if self.warnings() or (
+            self.keeps_layout and stays_graded(probbase, self.numeric) != self.is_graded
+        ):
+            return False
+        if program.is_interva:
+            return program.language == "r" or self.form != "rda"
+        if not probbase.rules:
+            return self.form == "rda" and probbase.prior is None
+        # In a whole table it takes a number for 0, and ignores the table for 2012.
+        is_2016 = probbase.standard is not None and probbase.standard.year == "2016"
+        return is_2016 and self.is_graded and not self.balanced
+
+
+def file_for(
+    program: Program, decided: Probbase, balanced: Probbase | None, numeric: bool, stem: str
+) -> ExportFile:
+    """The one file to give a program: InterVA's is balanced, and InSilicoVA's never is."""
+    if program.is_interva:
+        in_r = program.language == "r"
+        name = f"{stem}.{'rda' if in_r else 'csv'}"
+        return ExportFile(
+            name, balanced or decided, numeric, balanced=bool(balanced), standard=not in_r
+        )
+    whole = ExportFile(f"{stem}.rda", decided, numeric)
+    in_grades = decided.rules and whole.suits(program)
+    return whole if in_grades else ExportFile(f"{stem}.rda", decided, insilico=True)
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a script needs to know besides its file."""
+
+    interviews: str = "deaths.csv"
+    levels: Mapping[str, str] = field(default_factory=dict)
+
+
+def script(program: Program, file: ExportFile, context: Context) -> str:
+    probbase, layout = file.probbase, layout_of(file.probbase)
+    assert probbase.standard
+    kept = {layout.prior_row, *layout.rows.tolist()}
+    own = file.keeps_layout
+    templates = Environment(
+        loader=PackageLoader("vacore.report", "scripts"),
+        undefined=StrictUndefined,
+        trim_blocks=True,
     )
-    apart = "" if year == "2012" else ", external.sep = FALSE"
-    code = (
-        f'load("{file}")  # a numeric matrix named CondProbNum\nfit <- {call},\n            '
-        f"CondProbNum = CondProbNum{apart})"
+    # JSON's escapes are also R's and Python's, so a file's name stays text.
+    templates.filters |= {"quoted": json.dumps, "comment": json.dumps, "add": lambda a, b: a + b}
+    return templates.get_template(program.template).render(
+        vars(program) | dict.fromkeys(("hiv", "malaria", "covid"), "h") | dict(context.levels),
+        program=program.name,
+        file=file.name,
+        form=file.form,
+        delimiter="\t" if file.form == "tsv" else layout.delimiter if own else ",",
+        header_row=layout.header_row if own else 0,
+        dropped=[row for row in range(len(layout.cells)) if row not in kept] if own else [0],
+        is_matrix=file.insilico or not probbase.rules,
+        graded=file.is_graded,
+        year=probbase.standard.year,
+        id_column=2 if probbase.standard.year == "2012" else 1,
+        causes=len(probbase.causes),
+        interviews=context.interviews,
+        remarks=textwrap.wrap(advice(program, file), 96),
     )
-    caution = (
-        "Pass numbers as CondProbNum, never as sci, and as a matrix, not a data frame. They are "
-        "not "
-        "re-estimated. With 2016 or 2022 data, injury deaths come back all zero unless "
-        "external.sep = FALSE."
+
+
+def advice(program: Program, file: ExportFile) -> str:
+    if not program.is_interva:
+        held = " It uses these numbers as they are, and does not estimate them again." * (
+            not file.is_graded
+        )
+        return f"This file has the decided changes alone: InSilicoVA needs no balancing.{held}"
+    if file.balanced:
+        return (
+            "This file is balanced for InterVA, for these deaths and at the levels in the script. "
+            "For other deaths or levels, export again. Do not give it to InSilicoVA."
+        )
+    return (
+        "This file is not balanced, so InterVA may be less accurate with it than before. To "
+        "balance it, export with the interviews."
     )
-    return Recipe("InSilicoVA (R), in numbers", "r", code, caution)
+
+
+def scripts_beside(file: ExportFile, context: Context) -> dict[str, bytes]:
+    """By file name, a script for each program that the file suits."""
+    return {
+        script_name(program, file): script(program, file, context).encode()
+        for program in programs(file.probbase)
+        if file.suits(program)
+    }
+
+
+def script_name(program: Program, file: ExportFile) -> str:
+    return f"{PurePath(file.name).stem}-{program.name}.{'R' if program.language == 'r' else 'py'}"

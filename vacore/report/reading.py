@@ -2,15 +2,20 @@
 
 import numpy as np
 
-from vacore.errors import some
 from vacore.io.export import layout_of
 from vacore.model import Interviews, Probbase
+from vacore.model.matching import interview_notes
 from vacore.model.names import positions
+from vacore.notices import Fault
+from vacore.study.cohort import Account
+from vacore.study.known import unmatched_in_words
+from vacore.study.study import Study
+
+_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 
 
 def describe_probbase(probbase: Probbase) -> list[str]:
-    s, r = probbase.values.shape
-    scale = probbase.scale
+    (s, r), scale, layout = probbase.values.shape, probbase.scale, layout_of(probbase)
     notation = (
         f"grades on the {scale.name}-level scale (B is {scale.grades['B']:g})"
         if scale
@@ -18,8 +23,15 @@ def describe_probbase(probbase: Probbase) -> list[str]:
     )
     told = [
         f"{probbase.name}: {s:,} questions and {r:,} causes.",
-        f"Read as a {layout_of(probbase).kind}, in {notation}.",
+        f"Read as a {layout.kind}, in {notation}.",
     ]
+    if layout.is_text:
+        mark = f"; the decimal mark is a {'comma' if layout.decimal == ',' else 'point'}" * (
+            not scale
+        )
+        told.append(
+            f"Its separator is {_DELIMITERS.get(layout.delimiter, repr(layout.delimiter))}{mark}."
+        )
     if count := sum(probbase.refers_to_no):
         told.append(f"{count} rows give the probability of the answer No.")
     if unknown := np.isnan(probbase.values).sum():
@@ -32,13 +44,38 @@ def describe_interviews(interviews: Interviews, probbase: Probbase | None) -> li
         f"{interviews.name}: {len(interviews):,} deaths and {len(interviews.questions):,} "
         "questions."
     ]
-    unused = list(interviews.extras)
-    if probbase:
-        found = positions(probbase.questions, interviews.questions)
-        told.append(f"They have {(found >= 0).sum():,} of the probbase's {len(found):,} questions.")
-        if (found < 0).any():
-            told.append(f"Absent, and so missing: {some(np.array(probbase.questions)[found < 0])}.")
-        unused += np.delete(interviews.questions, found[found >= 0]).tolist()
-    if unused:
-        told.append(f"Other columns, used only if you filter or group by them: {some(unused, 12)}.")
-    return [*told, *interviews.notes]
+    if not probbase:
+        return [*told, *interviews.notes]
+    found = positions(probbase.questions, interviews.questions)
+    told.append(f"They have {(found >= 0).sum():,} of the probbase's {len(found):,} questions.")
+    return [*told, *interview_notes(probbase, interviews)]
+
+
+def describe_known(study: Study) -> list[str]:
+    if not (known := study.known):
+        return []
+    counts = known.by_cause(study.cause_names)
+    told = [f"Known causes: {len(known.deaths):,} deaths matched."]
+    told.append(
+        "By cause: " + "; ".join(f"{name} {count:,}" for name, count in counts.items()) + "."
+    )
+    if unmatched := unmatched_in_words(known.labels):
+        told.append(f"Names that match no cause: {'; '.join(unmatched)}. See --cause-groups.")
+    return told
+
+
+def describe_account(account: Account) -> str:
+    reasons = "".join(f"; {count:,}: {why}" for why, count in account.left_out.items())
+    return f"{account.read:,} rows read, {account.read - account.used:,} left out{reasons}."
+
+
+def fault_counts(faults: tuple[Fault, ...] | list[Fault]) -> str:
+    """Such as 'never yes: 2 questions; identical answers: 1,247 records'."""
+    counts: dict[tuple[str, str], int] = {}
+    for fault in faults:
+        counts[fault.kind, fault.about] = counts.get((fault.kind, fault.about), 0) + fault.count
+    plurals = {"entry": "entries", "records": "records"}
+    return "; ".join(
+        f"{kind}: {n:,} {about.removesuffix('s') if n == 1 else plurals.get(about, about + 's')}"
+        for (kind, about), n in counts.items()
+    )

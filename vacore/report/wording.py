@@ -1,160 +1,99 @@
-"""Findings in plain sentences. These are plain text: whoever shows them escapes them."""
+"""Settings and outcomes in plain sentences. Whoever shows them escapes them."""
 
-import re
-
-import pandas as pd
-
-from vacore.calibration.faults import FEWEST_SHOWN
-from vacore.calibration.result import Review
-from vacore.calibration.settings import GAPS, METHODS, RECOMMENDED
-from vacore.model import Probbase
+from vacore.curation.outcome import Outcome
+from vacore.findings.result import Review
+from vacore.model.fractions import LEVEL_NAMES
 from vacore.objectives import OBJECTIVES
+from vacore.study.settings import GAPS, KNOWN_SAMPLES, METHODS, RECOMMENDED
 
 OBJECTIVE_TITLES = {name: kind.title for name, kind in OBJECTIVES.items()}
+OBJECTIVE_LIMITS = {
+    name: f"{kind.measures} {kind.establishes}" for name, kind in OBJECTIVES.items()
+}
 DECIDED = {"accept": "accepted", "edit": "edited", "reject": "rejected", "defer": "deferred"}
+LEVEL_TITLES = {"hiv": "HIV", "malaria": "Malaria", "covid": "Covid"}
 LIMITS = (
-    "No cause labels were used. An error that also changes which deaths look like a cause, such "
-    "as two causes with their columns swapped, cannot be seen without them.",
+    "Without deaths of known cause, nobody can tell whether a changed table assigns causes "
+    "better. An error that also changes which deaths look like a cause cannot be seen at all.",
     "A flag says that the entry disagrees with these interviews. It may reflect how a question "
     "was asked or coded here, and it need not hold for another population.",
     "Inconclusive is not a clean bill of health: rare causes need very many interviews.",
-    "A better probbase has so far raised top-cause accuracy by only a few points.",
+    "A balanced export is made for these deaths, at these HIV and malaria levels.",
+)
+UNPROVEN = (
+    "Whether that is closer to the truth cannot be told from these interviews alone. The causes "
+    "of about 100 of the deaths would show it."
+)
+WHAT_LABELS_BUY = (
+    "In our tests on real deaths, a random 30 with known causes raised InterVA's CSMF accuracy by "
+    "about 0.08, 100 by 0.16 and 300 by 0.21. Top-cause accuracy rose by about 0.03, 0.06 and "
+    "0.09. With 30, the gain is rarely clear enough to prove."
 )
 
 
-_OPENING = re.compile(
-    r"^(during the (final )?illness( that led to death)?,? )?"
-    r"((did|was) (\(s\)he|s\(he\)|s/he|she) (have )?(any |an? )?|(did|was) the (?=baby))?",
-    re.IGNORECASE,
-)
-
-
-def percent(value: float) -> str:
-    if pd.isna(value):
-        return "unknown"
-    return f"{value:.0%}" if value >= 0.095 or value == 0 else f"{100 * value:.2g}%"
-
-
-def span(low: float, high: float) -> str:
-    """An interval, to no more than a tenth of a percent; empty where a method has none."""
-    return "" if pd.isna(low) else f"{percent(round(low, 3))} to {percent(round(high, 3))}"
-
-
-def graded(value: float, probbase: Probbase) -> str:
-    """Such as '20% (A-)', with the nearest grade where the table is in grades."""
-    return percent(value) + (f" ({probbase.scale.letters(value)})" if probbase.scale else "")
-
-
-def named(label: str, code: str) -> str:
-    return label if label == code else f"{label} [{code}]"
-
-
-def question_titles(probbase: Probbase) -> dict[str, str]:
-    pairs = zip(probbase.question_labels, probbase.questions, strict=True)
-    return {code: named(label, code) for label, code in pairs}
-
-
-def cause_titles(probbase: Probbase) -> dict[str, str]:
-    pairs = zip(probbase.cause_labels, probbase.causes, strict=True)
-    return {code: named(label, code) for label, code in pairs}
-
-
-def is_aggregate(entry: pd.Series) -> bool:
-    """The answers of fewer deaths than this would come close to showing one person's record."""
-    return bool(entry["answered"] >= FEWEST_SHOWN)
-
-
-def brief(labels: pd.Series) -> pd.Series:
-    """Questions without the openings that many share, for narrow columns."""
-    short = {label: _OPENING.sub("", label) or label for label in labels.unique()}
-    return labels.map(
-        {
-            label: text if text == label else text[0].upper() + text[1:]
-            for label, text in short.items()
-        }
-    )
-
-
-def finding(entry: pd.Series, probbase: Probbase) -> str:
-    """One row of `Review.entries`, in words."""
-    answer = entry["answer"]
-    told = [f"The probbase says {graded(entry['current'], probbase)} answer {answer}."]
-    if is_aggregate(entry):
-        gaps = entry["deaths"] - entry["answered"] >= max(1, 0.05 * entry["deaths"])
-        whom = f"the {entry['answered']:,.0f} with an answer" if gaps else "them"
-        told.append(
-            f"About {entry['deaths']:,.0f} deaths here look like this cause, and "
-            f"{percent(entry['yes'] / entry['answered'])} of {whom} had the answer {answer}."
-        )
-    if entry["suggested"] != entry["current"]:
-        likely = span(entry["low"], entry["high"])
-        likely = likely and f", likely range {likely}"
-        told.append(f"Suggested: {graded(entry['suggested'], probbase)}{likely}.")
-    if entry["status"] == "consistent":
-        told.append("The interviews rule out a large error.")
-    elif entry["status"] == "inconclusive":
-        told.append(f"Inconclusive: {entry['reason']}.")
-        if pd.notna(entry["interviews_to_settle"]):
-            told.append(f"Roughly {entry['interviews_to_settle']:,.0f} interviews would settle it.")
-    return " ".join(told)
-
-
-def cautions(entry: pd.Series) -> list[str]:
-    """What else bears on the entry."""
-    told = []
-    if entry["second_opinion"]:
-        value = entry["second_value"]
-        figure = f" ({percent(value)})" if pd.notna(value) else ""
-        told.append(
-            f"Second opinion, from the other blocks alone: {entry['second_opinion']}{figure}."
-        )
-    if entry["impact"] > 0:
-        told.append(f"Impact: about {entry['impact']:,.1f} deaths' worth of posterior would move.")
-    if entry["other_fractions"] == "vanishes":
-        told.append("This flag vanishes under the other set of cause fractions.")
-    if entry["whole_question"]:
-        told.append(
-            "This question is off for all causes at once: check how it was asked and coded."
-        )
-    return told
-
-
-def headline(review: Review) -> str:
-    counts = review.entries["status"].value_counts()
-    flagged, consistent, unsure = (
-        counts.get(s, 0) for s in ("flagged", "consistent", "inconclusive")
-    )
+def movement(outcome: Outcome) -> str:
+    """What the user's algorithm does with the export."""
+    fractions, changed = outcome.fractions, int(outcome.moves["deaths"].sum())
+    most = fractions.loc[(fractions["after"] - fractions["before"]).abs().idxmax()]
     told = (
-        f"{flagged:,} flagged, {consistent:,} consistent and {unsure:,} inconclusive, "
-        f"from {review.account.used:,} deaths."
+        f"With the export, {outcome.algorithm} gives {changed:,} of {outcome.deaths:,} deaths "
+        f"({changed / outcome.deaths:.0%}) another top cause."
     )
-    if flagged and (false := review.expected_false_flags) is not None:
-        number = "Fewer than 1" if false < 0.95 else f"About {false:,.0f}"
-        told += f" {number} of the flags should be false; on real deaths, expect more."
-    return told
+    if outcome.moved < 0.005:
+        return f"{told} The cause fractions hardly move."
+    return (
+        f"{told} The cause fractions shift by {outcome.moved:.0%} of deaths, most for "
+        f"{most['cause_name']}: from {most['before']:.1%} to {most['after']:.1%}."
+    )
+
+
+def accuracy_verdict(outcome: Outcome) -> str:
+    return outcome.proof.verdict if outcome.proof else UNPROVEN
+
+
+def why_fractions_differ(outcome: Outcome) -> str:
+    """Between the algorithm's with the export, and the review's own."""
+    apart = (outcome.fractions["after"] - outcome.fractions["review"]).abs().sum() / 2
+    why = (
+        "Balancing aims at the review's, but the prior row has few grades and limits."
+        if outcome.export.balanced
+        else "They come from different algorithms, and this export is not balanced to match."
+    )
+    return (
+        f"{outcome.algorithm}'s fractions with the export differ from the review's own estimate "
+        f"over {apart:.0%} of deaths. {why}"
+    )
+
+
+def table_distance(review: Review) -> str:
+    if review.distance < 0.5:
+        return "The table is close to these interviews overall, so its entries guide the review."
+    return (
+        "The table is far from these interviews overall, as physicians' tables usually are. So the "
+        "review trusts only its contrasts between causes, and flags only causes that surely occur."
+    )
 
 
 def settings_in_words(review: Review) -> dict[str, str]:
-    settings, account = review.settings, review.account
-    checks = (
-        "off"
-        if account.changed_by_checks is None
-        else f"on; {account.changed_by_checks:,} answers changed"
-    )
+    settings, changed = review.settings, review.account.changed_by_checks
+    levels = settings.levels.items()
+    known = f"{review.known_deaths:,} deaths. {KNOWN_SAMPLES[settings.known_sample]}"
     told = {
         "Method": METHODS[settings.method],
         "Algorithm": settings.algorithm_title,
         "What is used": settings.uses,
+        "Levels": ", ".join(f"{LEVEL_TITLES[name]} {LEVEL_NAMES[level]}" for name, level in levels),
+        "Known causes": known * bool(review.known_deaths),
         "Cause fractions": settings.fractions.name
         if settings.fractions
         else "estimated from the interviews",
         "Blocks": f"{len(set(review.blocks.labels))}, {review.blocks.name}",
         "An error is an entry": settings.error_rule,
-        "A flag is at least": f"{settings.certainty:.0%} sure"
-        if settings.method == RECOMMENDED
-        else "",
+        "A flag is at least": f"{settings.certainty:.0%} sure" * (settings.method == RECOMMENDED),
         "A missing answer means": GAPS[settings.gaps],
-        "InterVA's checks": checks,
+        "InterVA's checks in the review": "off"
+        if changed is None
+        else f"on; {changed:,} answers changed",
         "Data faults": "set aside" if settings.screen else "not set aside",
         "Used despite a fault": ", ".join(settings.trusted),
         "Only deaths with": "; ".join(
@@ -163,5 +102,8 @@ def settings_in_words(review: Review) -> dict[str, str]:
         "Left out": ", ".join([*settings.without_questions, *settings.without_causes]),
         "Strata": settings.strata or "",
         "Entries held fixed": str(len(settings.fixed) or ""),
+        "Constants varied": ", ".join(
+            f"{name} = {value:g}" for name, value in settings.constants.items()
+        ),
     }
     return {name: text for name, text in told.items() if text}

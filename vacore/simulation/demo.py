@@ -6,20 +6,28 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from vacore.calibration.review import review_study
-from vacore.calibration.settings import METHODS, RECOMMENDED, Settings
-from vacore.calibration.study import prepare
-from vacore.model import CauseFractions
+from vacore.attribution.attribution import Attribution, attribute
+from vacore.curation.decisions import Decision, Decisions
+from vacore.curation.export import export_of
+from vacore.curation.proof import CSMF, TOP
+from vacore.curation.running import Runner
+from vacore.errors import InputError
+from vacore.findings.review import findings
+from vacore.model import CauseFractions, Interviews
 from vacore.model.grades import FIFTEEN
+from vacore.model.known import KnownCauses
 from vacore.progress import Progress, part, silent
 from vacore.simulation.planting import (
+    PHYSICIANS,
     WRONG,
     blind_ranking,
     detection_curve,
     detection_scores,
     plant_errors,
 )
-from vacore.simulation.world import World, simulate
+from vacore.simulation.world import TRUE_CAUSE, World, simulate
+from vacore.study.settings import METHODS, RECOMMENDED, Settings
+from vacore.study.study import prepare
 
 BLIND = "Ignoring the interviews"
 
@@ -29,6 +37,7 @@ class Demo:
     summary: pd.DataFrame  # per method: errors found and missed, false flags, AUROC, precision
     curves: pd.DataFrame  # per method: ROC and precision-recall points
     planted: pd.DataFrame  # the recommended review's row for each wrong entry, with its truth
+    effect: pd.DataFrame  # InterVA's accuracy on the deaths of unknown cause, before and after
 
 
 def run_demo(
@@ -39,21 +48,37 @@ def run_demo(
     methods: Sequence[str] = (),
     seed: int = 0,
     progress: Progress = silent,
+    *,
+    known: int = 0,
 ) -> Demo:
-    """The recommended review always runs; `methods` adds the paper's searches, with InterVA."""
+    """The recommended review always runs; `methods` adds the paper's searches, with InterVA.
+
+    `known` deaths have their cause told. A physician's table comes without the true fractions.
+    """
+    if not 0 <= known < deaths:
+        raise InputError("The deaths of known cause must be fewer than the deaths.")
     truth = world.probbase
     values = plant_errors(
         truth.values, kind, errors, np.random.default_rng([seed, 1]), truth.scale or FIFTEEN
     )
     wrong = (np.abs(values - truth.values) > WRONG + 1e-9).ravel()
-    settings = Settings(
-        algorithm="interva", fractions=CauseFractions(truth.causes, world.fractions)
-    )
     interviews = simulate(world, deaths, seed=seed)
-    study = prepare(truth.with_values(values), interviews, settings, part(progress, 0, 0.1))
+    told = (
+        KnownCauses(interviews.ids[:known], interviews.extras[TRUE_CAUSE][:known])
+        if known
+        else None
+    )
+    settings = Settings(algorithm="interva", known_causes=told, known_sample="random")
+    # An even prior row, if there is none, so that the export can be balanced.
+    prior = np.full(len(truth.causes), 0.05) if truth.prior is None else truth.prior
+    flawed = replace(truth, values=values, prior=prior, layout=None, scale=None)
+    attribution = unaided = attribute(prepare(flawed, interviews, settings), part(progress, 0, 0.1))
+    if kind != PHYSICIANS:
+        settings = replace(settings, fractions=CauseFractions(truth.causes, world.fractions))
+        attribution = attribute(prepare(flawed, interviews, settings))
 
     methods = list(dict.fromkeys([RECOMMENDED, *methods]))
-    rows, curves, found = [], {}, {}
+    rows, curves, found, reviews = [], {}, {}, {}
     for done, method in enumerate(methods):
         stretch = part(
             progress,
@@ -61,10 +86,10 @@ def run_demo(
             0.1 + 0.9 * (done + 1) / len(methods),
             METHODS[method],
         )
-        entries = review_study(
-            replace(study, settings=replace(settings, method=method)), stretch
-        ).entries
-        found[method] = entries = entries.sort_index().assign(truth=truth.values.ravel())
+        reviews[method] = findings(attribution.under(replace(settings, method=method)), stretch)
+        found[method] = entries = (
+            reviews[method].entries.sort_index().assign(truth=truth.values.ravel())
+        )
         flagged = (entries["status"] == "flagged").to_numpy()
         curves[METHODS[method]] = curve = detection_curve(wrong, entries["priority"].to_numpy())
         tally = {
@@ -85,4 +110,23 @@ def run_demo(
         pd.DataFrame(rows).astype(dict.fromkeys(tally, "Int64")),
         pd.concat(curves, names=["method"]).reset_index("method").reset_index(drop=True),
         found[RECOMMENDED][wrong].sort_values("priority", ascending=False),
+        _effect(unaided, reviews[RECOMMENDED].changes, interviews, known),
     )
+
+
+def _effect(
+    attribution: Attribution, changes: pd.DataFrame, interviews: Interviews, known: int
+) -> pd.DataFrame:
+    """Of accepting every finding, with the true fractions unknown to the balancing."""
+    study = attribution.study
+    accepted = Decisions().add(
+        Decision(q, c, "accept", value) for q, c, value in changes.to_numpy()
+    )
+    after = export_of(study.probbase, accepted, True, attribution).probbase
+    unseen = (np.arange(len(interviews)) >= known)[study.cohort.used]
+    causes = interviews.extras[TRUE_CAUSE].cat.codes.to_numpy()[study.cohort.used][unseen]
+    true, figures = np.bincount(causes, minlength=len(after.causes)) / len(causes), {}
+    for when, table in (("before", study.probbase), ("after", after)):
+        found = Runner(attribution).assign(table, unseen)
+        figures[when] = [(found.top == causes).mean(), 1 - np.abs(found.fractions - true).sum() / 2]
+    return pd.DataFrame({"measure": [TOP, CSMF], **figures})

@@ -11,11 +11,11 @@ import pandas as pd
 from vacore.algorithms.interva import to_substantive
 from vacore.algorithms.oracle import Oracle
 from vacore.algorithms.registry import ALGORITHMS, Dependence
-from vacore.calibration.blocks import merge_blocks
-from vacore.calibration.compare import perturb, share_beating
-from vacore.calibration.recover import fit_entries
-from vacore.calibration.search import search
+from vacore.attribution.dependence import merge_blocks
+from vacore.comparison.compare import Part, perturb, share_beating
+from vacore.comparison.recover import fit_entries
 from vacore.errors import InputError, require_choice
+from vacore.findings.search import search
 from vacore.model import Blocks, clamp
 from vacore.objectives import OBJECTIVES, THE_FIVE, Sample
 from vacore.progress import Progress, silent
@@ -68,7 +68,9 @@ def _distinguish(sample: Sample, q: np.ndarray, design: Design, rng: np.random.G
     return [
         (objective, f"beaten by {kind}", share)
         for kind, tables in kinds.items()
-        for objective, share in share_beating(sample, q, tables, design.objectives).items()
+        for objective, share in share_beating(
+            [Part(sample, slice(None))], q, tables, design.objectives
+        ).items()
     ]
 
 

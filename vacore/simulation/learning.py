@@ -8,12 +8,12 @@ from scipy.optimize import nnls
 from vacore.algorithms.answers import Answers
 from vacore.algorithms.interva import to_substantive
 from vacore.algorithms.registry import positive_definite
-from vacore.calibration.blocks import fine_blocks
-from vacore.calibration.groups import group_of
+from vacore.attribution.dependence import fine_blocks
 from vacore.model import FLOOR, Interviews, Probbase, clamp
 from vacore.model.matching import literal_answers
 from vacore.model.names import positions
 from vacore.simulation.world import World, group_numbers
+from vacore.study.groups import group_of
 
 _FEWEST_FOR_A_GROUP = 30
 

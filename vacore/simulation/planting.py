@@ -8,18 +8,22 @@ from vacore.model import clamp
 from vacore.model.grades import FIFTEEN, Scale
 
 WRONG = 0.1
+PHYSICIANS = "physicians"
 ERROR_KINDS = {
     "gross": "Gross errors of 0.15 to 0.5",
     "noise": "The paper's noise, with a standard deviation of 0.1",
     "grades": "Slips of one or two letter grades",
+    PHYSICIANS: "As far off as a physician's table",
 }
 
 
 def plant_errors(
     values: np.ndarray, kind: str, count: int, rng: np.random.Generator, scale: Scale = FIFTEEN
 ) -> np.ndarray:
-    """A copy of the (s, r) table with `count` entries changed."""
+    """A copy of the (s, r) table with `count` entries changed, or all as a physician's might be."""
     require_choice("kind of error", kind, ERROR_KINDS)
+    if kind == PHYSICIANS:
+        return _as_a_physician_might(values, rng, scale)
     planted = values.flatten()
     chosen = rng.choice(values.size, min(count, values.size), replace=False)
     old = planted[chosen]
@@ -31,6 +35,19 @@ def plant_errors(
     else:
         planted[chosen] = clamp(old + np.where(old < 0.5, 1, -1) * rng.uniform(0.15, 0.5, len(old)))
     return planted.reshape(values.shape)
+
+
+def _as_a_physician_might(values: np.ndarray, rng: np.random.Generator, scale: Scale) -> np.ndarray:
+    """Physicians grade what a disease causes, and not what relatives report besides.
+
+    So a row loses its background, most of all where it is low, and every entry is also a guess.
+    """
+    background = np.median(values, axis=1, keepdims=True)
+    caused = np.where(
+        values > 2 * background, values, values * rng.uniform(0.01, 0.2, background.shape)
+    )
+    guessed = scale.nearest((caused * np.exp(rng.normal(0, 1.2, values.shape))).clip(1e-4, 0.8))
+    return np.where(np.isin(values, (0, 1)), values, guessed)
 
 
 def blind_ranking(values: np.ndarray) -> np.ndarray:

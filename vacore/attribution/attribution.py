@@ -1,0 +1,176 @@
+"""Who died of what, for a study: the one result that every later step starts from."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from operator import add
+from typing import Any
+
+import numpy as np
+
+from vacore.algorithms.answers import Answers, row_chunks
+from vacore.algorithms.base import Algorithm, BlackBox
+from vacore.algorithms.registry import ALGORITHMS, Dependence
+from vacore.attribution.counts import Counts
+from vacore.attribution.dependence import fine_blocks, merge_blocks
+from vacore.attribution.known import Labelled, label_deaths, label_share, with_labels
+from vacore.attribution.scoring import Scorer
+from vacore.attribution.sharing import Sharing, share_out
+from vacore.attribution.start import Start, start_from
+from vacore.errors import InputError
+from vacore.model import Blocks
+from vacore.model.names import among
+from vacore.notices import Fault, FaultKind, fault
+from vacore.objectives import OBJECTIVES, Sample
+from vacore.progress import Progress, silent
+from vacore.study.settings import Settings
+from vacore.study.study import Study
+from vacore.threads import in_threads
+
+
+@dataclass(frozen=True, eq=False)
+class Attribution:
+    study: Study
+    start: Start
+    unlabelled: np.ndarray  # (r,) the fractions that the interviews alone suggest
+    estimated: Sharing  # under the fractions that they and any known causes suggest
+    sharing: Sharing  # in use: the same, unless fractions were given
+    labelled: Labelled | None
+    empty: np.ndarray  # (r,) causes that attract no deaths
+    counts: Counts  # of all the deaths, under `sharing`
+
+    @property
+    def fractions(self) -> np.ndarray:
+        """(r,) as given, or as estimated."""
+        return self.estimated.fractions if self.study.given is None else self.study.given
+
+    @property
+    def empty_set_aside(self) -> np.ndarray:
+        return self.empty & ~_trusted(self.study)
+
+    @property
+    def faults(self) -> tuple[Fault, ...]:
+        names = np.array(self.study.probbase.causes)[self.study.columns]
+        empty = [
+            fault(FaultKind.NO_DEATHS, str(name), set_aside=bool(aside))
+            for name, aside in zip(names[self.empty], self.empty_set_aside[self.empty], strict=True)
+        ]
+        return (*self.study.faults, *empty)
+
+    def under(self, settings: Settings) -> "Attribution":
+        """With other choices of those that only later steps use, such as the algorithm."""
+        return replace(self, study=replace(self.study, settings=settings))
+
+    def recounted(self, **changes: Any) -> "Attribution":
+        """With some parts replaced, and the counts that follow."""
+        new = replace(self, **changes)
+        return replace(new, counts=_count(new.study, new.start, new.sharing, new.labelled))
+
+    @cached_property
+    def fine_blocks(self) -> np.ndarray:
+        return fine_blocks(self.sharing.correlation, 2 * self.study.settings.block_count)
+
+    @cached_property
+    def blocks(self) -> np.ndarray:
+        settings = self.study.settings
+        if settings.blocks:
+            return settings.blocks.aligned(self.study.questions)
+        return merge_blocks(self.fine_blocks, settings.block_count)
+
+    def named_blocks(self, fine: bool = False) -> Blocks:
+        """For every question of the probbase, so that they still serve if others come into use."""
+        study = self.study
+        if study.settings.blocks and not fine:
+            return study.settings.blocks
+        used = self.fine_blocks if fine else self.blocks
+        labels = np.arange(len(study.probbase.questions)) % (used.max() + 1)
+        labels[study.rows] = used
+        return Blocks(study.probbase.questions, labels + 1, "learned from the interviews")
+
+    def require_blocks(self, objective: str) -> None:
+        kind = OBJECTIVES[objective]
+        if (count := self.blocks.max() + 1) < kind.min_blocks:
+            raise InputError(
+                f"{self.named_blocks().name}: {kind.title.lower()} needs at least "
+                f"{kind.min_blocks} blocks, and the questions in use fall into {count}. Use more "
+                "blocks."
+            )
+
+    def algorithm(self, choice: object = None, keep: np.ndarray | None = None) -> Algorithm:
+        """That of the settings unless given, for the questions in the (s,) mask `keep`."""
+        choice = choice or self.study.settings.algorithm
+        if isinstance(choice, Algorithm):
+            return choice
+        if callable(choice):
+            return BlackBox(choice)
+        keep = np.ones(len(self.study.rows), dtype=bool) if keep is None else keep
+        found = Dependence(
+            self.sharing.correlation[np.ix_(keep, keep)],
+            self.fine_blocks[keep],
+            len(self.study.sample),
+            len(self.study.columns),
+        )
+        return ALGORITHMS[str(choice)].build(found)
+
+    def sample(self, keep: np.ndarray | None = None) -> Sample:
+        """The deaths, or those in an (n,) mask, as the paper's objectives take them."""
+        answers = self.study.answers if keep is None else self.study.answers.of_deaths(keep)
+        # A new view, so that its floats are freed when the caller has done with them.
+        return Sample(Answers(answers.codes), self.fractions, self.blocks, self.algorithm())
+
+
+def attribute(study: Study, progress: Progress = silent) -> Attribution:
+    progress(0, "Measuring how far the table is from the interviews")
+    start = start_from(study)
+    progress(0.2, "Sharing the deaths out among the causes")
+    free = share_out(study, start)
+    likeliest = free.scorer.scores(study.sample).argmax(axis=1)
+    empty = ~np.isin(np.arange(len(study.columns)), likeliest) & (
+        free.fractions * len(study.answers) < 1
+    )
+
+    labelled, estimated = None, free
+    if study.known and len(study.known.deaths):
+        progress(0.5, "Learning from the known causes")
+        labelled = label_deaths(study, free)
+        estimated = with_labels(study, start, free, labelled, is_given=False)
+        empty &= labelled.counted < 0.5
+    sharing = estimated
+    if study.given is not None:
+        progress(0.6, "Matching the given cause fractions")
+        sharing = share_out(study, start, _attainable(study, study.given, empty))
+        if labelled:
+            sharing = with_labels(study, start, sharing, labelled, is_given=True)
+
+    progress(0.8, "Counting each cause's answers")
+    counts = _count(study, start, sharing, labelled)
+    return Attribution(study, start, free.fractions, estimated, sharing, labelled, empty, counts)
+
+
+def _trusted(study: Study) -> np.ndarray:
+    names = [study.probbase.causes[j] for j in study.columns]
+    return among(names, study.settings.trusted) | (not study.settings.screen)
+
+
+def _attainable(study: Study, fractions: np.ndarray, empty: np.ndarray) -> np.ndarray:
+    """The fractions, less any sizeable share for a cause that attracts no deaths."""
+    sizeable = fractions * len(study.answers) >= study.constants.min_deaths
+    kept = np.where(empty & ~_trusted(study) & sizeable, 0, fractions) + 1e-12
+    return kept / kept.sum()
+
+
+def _count(study: Study, start: Start, sharing: Sharing, labelled: Labelled | None) -> Counts:
+    c, scorer, anchored = study.constants, sharing.scorer, label_share(study, labelled)
+    if start.distance:
+        far = c.count_temperature + anchored * (c.known_count_temperature - c.count_temperature)
+        softer = np.where(study.demographic, 1, start.between(1, far))[:, None]
+        scorer = Scorer(scorer.weights / softer, np.log(sharing.fractions))
+        scorer = scorer.matched(study.sample, sharing.fractions)
+
+    def count(answers: Answers) -> Counts:
+        return Counts.of(answers, scorer.posterior(answers))
+
+    chunks = map(study.answers.quick, row_chunks(len(study.answers)))
+    counts = reduce(add, in_threads(count, chunks))
+    if labelled:
+        counts = counts - count(labelled.answers) + Counts.of(labelled.answers, labelled.shares)
+    return counts

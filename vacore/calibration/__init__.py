@@ -1,1 +1,0 @@
-"""From a probbase and interviews to findings: review, search, recovery and comparison."""

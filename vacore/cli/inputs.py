@@ -1,0 +1,162 @@
+"""Turning options into inputs and settings."""
+
+from collections.abc import Iterable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import click
+
+from vacore.cli.options import Options
+from vacore.cli.terminal import remark
+from vacore.errors import InputError, quote, some
+from vacore.io.answer_codes import code_of
+from vacore.io.cells import number
+from vacore.io.interviews import read_interviews
+from vacore.io.lists import (
+    read_blocks,
+    read_cause_groups,
+    read_cause_names,
+    read_fractions,
+    read_known_causes,
+)
+from vacore.io.probbases import read_probbase
+from vacore.model import Blocks, CauseFractions, Interviews, Probbase, prior_fractions
+from vacore.model.known import KnownCauses
+from vacore.model.matching import reading_notes
+from vacore.model.names import key
+from vacore.study.settings import RECOMMENDED, Settings
+
+
+def pairs(flag: str, texts: Iterable[str]) -> list[tuple[str, str]]:
+    split = [text.rpartition("=") for text in texts]
+    for _, sign, text in split:
+        if not sign:
+            raise InputError(f"{flag} {quote(text)}: write it as NAME=VALUE.")
+    return [(name, value) for name, _, value in split]
+
+
+def once_each(flag: str, given: Iterable[tuple[str, str]]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for name, value in given:
+        if found.setdefault(name, value) != value:
+            raise InputError(f"{flag} gives {quote(name)} two different values. Keep one.")
+    return found
+
+
+def load_probbase(
+    options: Options, asked: Iterable[str] = (), path: Path | None = None
+) -> Probbase:
+    reading = {name: options[name] for name in ("encoding", "grade_scale", "percent", "transposed")}
+    source = path or options["probbase"]
+    probbase = read_probbase(source, sheet=options["probbase_sheet"], asked=list(asked), **reading)
+    if options["causetext"]:
+        names = read_cause_names(options["causetext"], encoding=options["encoding"])
+        probbase = probbase.with_cause_names(names)
+    return probbase
+
+
+def load_interviews(options: Options, like_interva: bool = False) -> Interviews:
+    codes = [(code_of(code), reading) for code, reading in pairs("--code", options["code"])]
+    codes += [("", options["empty"])] if options["empty"] else []
+    return read_interviews(
+        list(dict.fromkeys(options["interviews"])),
+        sheet=options["interviews_sheet"] or None,
+        encoding=options["encoding"],
+        codes=once_each("--code", codes),
+        like_interva=like_interva,
+    )
+
+
+def load_both(options: Options, like_interva: bool = False) -> tuple[Probbase, Interviews]:
+    try:
+        loaded = load_interviews(options, like_interva)
+    except InputError:
+        load_probbase(options)  # if the files are swapped, this one tells most surely
+        raise
+    return load_probbase(options, loaded.questions), loaded
+
+
+def tell_notes(probbase: Probbase, interviews: Interviews | None = None) -> None:
+    """Said once the work has succeeded, so that a refusal stays a single message."""
+    alone = [f"{probbase.name}: {note}" for note in probbase.notes]
+    remark("Note", reading_notes(probbase, interviews) if interviews else alone)
+
+
+def _levels(options: Options) -> dict[str, str]:
+    return {name: options[name] for name in ("hiv", "malaria", "covid") if options.get(name)}
+
+
+def load_fractions(
+    options: Options, probbase: Probbase, levels_imply_prior: bool = True
+) -> CauseFractions | None:
+    """In a review the levels only inform the start. Elsewhere they ask for the prior row."""
+    levels, csmf = _levels(options), options.get("csmf")
+    if csmf not in (None, "prior"):
+        if levels and levels_imply_prior:
+            raise InputError(
+                "--hiv, --malaria and --covid set the prior row, which --csmf replaces. Use one "
+                "or the other."
+            )
+        return read_fractions(csmf, encoding=options["encoding"])
+    return prior_fractions(probbase, **levels) if csmf or (levels and levels_imply_prior) else None
+
+
+def load_blocks(options: Options, name: str = "blocks") -> Blocks | None:
+    return read_blocks(options[name], encoding=options["encoding"]) if options.get(name) else None
+
+
+def _known_causes(options: Options, interviews: Interviews) -> str | KnownCauses:
+    given = options["known_causes"]
+    is_column = key(given) in map(key, [*interviews.extras, *interviews.questions])
+    if is_column and Path(given).is_file():
+        raise InputError(
+            f"--known-causes {quote(given)} names both a column and a file. Rename the file, or "
+            f"write ./{given} for it."
+        )
+    if not is_column and not Path(given).exists():
+        raise InputError(
+            f"--known-causes {quote(given)} is neither a file nor a column of {interviews.name}, "
+            f"whose other columns are: {some(interviews.extras, 10) or 'none'}."
+        )
+    return given if is_column else read_known_causes(given, encoding=options["encoding"])
+
+
+def context_settings(options: Options, interviews: Interviews | None) -> dict[str, Any]:
+    """The levels, known causes and constants that were given, as arguments of `Settings`."""
+    given: dict[str, Any] = dict(_levels(options))
+    if options.get("known_causes") and interviews:
+        given["known_causes"] = _known_causes(options, interviews)
+    if options.get("known_sample"):
+        given["known_sample"] = options["known_sample"]
+    if options.get("cause_groups"):
+        given["cause_groups"] = read_cause_groups(options["cause_groups"], options["encoding"])
+    texts = click.get_current_context().find_root().params.get("constant", ())
+    if constants := once_each("--constant", pairs("--constant", texts)):
+        values = {name: number(text) for name, text in constants.items()}
+        given["constants"] = {
+            name: -1 if value is None else value for name, value in values.items()
+        }
+    return given
+
+
+def load_settings(
+    options: Options,
+    probbase: Probbase,
+    interviews: Interviews | None,
+    levels_imply_prior: bool = False,
+) -> Settings:
+    for name in () if options.get("known_causes") else ("known_sample", "cause_groups"):
+        if options.get(name):
+            raise InputError(
+                f"--{name.replace('_', '-')} is about known causes. Add --known-causes."
+            )
+    given = {f.name: options[f.name] for f in fields(Settings) if options.get(f.name) is not None}
+    only: dict[str, list[str]] = {}
+    for column, value in pairs("--only", options.get("only", ())):
+        only.setdefault(column, []).append(value)
+    if given.get("algorithm") == RECOMMENDED:
+        del given["algorithm"]
+    fractions = load_fractions(options, probbase, levels_imply_prior)
+    given.update(only=only, blocks=load_blocks(options), fractions=fractions)
+    return Settings(**given | context_settings(options, interviews))

@@ -1,0 +1,1 @@
+"""The paper's other tasks: scoring and comparing tables, and recovering unknown entries."""

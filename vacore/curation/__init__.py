@@ -1,0 +1,1 @@
+"""Step 4: what experts decide, the export that follows, and what that export does."""

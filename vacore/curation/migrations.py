@@ -1,0 +1,42 @@
+"""Bringing the contents of older project files up to the present format."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vacore.notices import Beware, FaultKind
+
+FORMAT_VERSION = 2
+Contents = tuple[dict[str, Any], dict[str, pd.DataFrame]]
+
+
+def migrated(about: dict[str, Any], tables: dict[str, pd.DataFrame]) -> Contents:
+    """`about` is project.json. Settings and decisions that an older format lacks take defaults."""
+    return _from_1(about, tables) if about["version"] == 1 else (about, tables)
+
+
+def _from_1(about: dict[str, Any], tables: dict[str, pd.DataFrame]) -> Contents:
+    account, entries = about["account"], tables["entries"]
+    counts = {
+        FaultKind.IDENTICAL: account["identical"],
+        FaultKind.REPEATED_IDS: account["shared_ids"],
+    }
+    names = {
+        f"{axis}s": entries.sort_index()[axis].unique().tolist() for axis in ("question", "cause")
+    }
+    about = about | {
+        "probbase": about["probbase"] | names,
+        "faults": [fault | {"count": counts.get(fault["kind"], 1)} for fault in about["faults"]],
+        "warnings": [[Beware.OTHER.name, text] for text in about["warnings"]],
+        "notes": [],
+        "known_deaths": 0,
+        "distance": 0,
+    }
+    unknown = dict.fromkeys(["known_answered", "known_yes"], np.nan)
+    fractions = tables["fractions"]
+    present = fractions["suggested"] > 0
+    return about, tables | {
+        "entries": entries.assign(**unknown, hallmark=False),
+        "fractions": fractions.assign(low=np.nan, high=np.nan, present=present, counted=np.nan),
+    }

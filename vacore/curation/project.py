@@ -1,0 +1,209 @@
+"""The project file: a zip of JSON and Parquet. It holds no interview records or known causes."""
+
+import io
+import json
+import os
+import zipfile
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from vacore import limits
+from vacore.curation.decisions import Decision, Decisions
+from vacore.curation.migrations import FORMAT_VERSION, migrated
+from vacore.errors import InputError, require_type
+from vacore.findings.entries import COLUMNS
+from vacore.findings.result import Review
+from vacore.io.export import layout_of
+from vacore.io.probbases import EXPECTATION, parse_probbase
+from vacore.io.source import Readable, as_source, name_of, read_whole, refusing_damage
+from vacore.io.table import from_rows
+from vacore.io.writing import as_path, write_files
+from vacore.model import Blocks, CauseFractions, Interviews, Probbase
+from vacore.model.known import KnownCauses, UnsavedCauses
+from vacore.notices import Beware, Fault, FaultKind, saved_caution
+from vacore.study.cohort import Account
+from vacore.study.settings import Settings
+from vacore.version import __version__
+
+_FORMAT = "probbase-review-project"
+_TABLES = ("entries", "questions", "fractions", "strata")
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    review: Review
+    decisions: Decisions = field(default_factory=Decisions)
+
+    def was_made_from(self, interviews: Interviews) -> bool:
+        """Adding a column of known causes does not make them other interviews."""
+        return interviews.resembles(self.review.interviews_digest)
+
+
+def save_project(project: Project, path: str | os.PathLike[str]) -> None:
+    require_type(project, Project, "Project")
+    write_files({as_path(path): project_bytes(project)})
+
+
+def project_bytes(project: Project, packed_review: bytes | None = None) -> bytes:
+    """Pass `pack_review`'s result to save often: only the decisions are then written anew."""
+    out = io.BytesIO(packed_review or pack_review(project.review))
+    with zipfile.ZipFile(out, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        steps = [[vars(decision) for decision in step] for step in project.decisions.steps]
+        archive.writestr("decisions.json", json.dumps(steps))
+        # So that a list of saved projects need not open them.
+        count = len(project.decisions.latest)
+        archive.comment = f"{project.review.probbase.name[:200]}, {count:,} decided".encode()
+    return out.getvalue()
+
+
+def pack_review(review: Review) -> bytes:
+    about = {
+        "format": _FORMAT,
+        "version": FORMAT_VERSION,
+        "written_by": __version__,
+        "probbase": _probbase_json(review.probbase),
+        "settings": _settings_json(review.settings),
+        "interviews": {"name": review.interviews_name, "digest": review.interviews_digest},
+        "account": asdict(review.account),
+        "blocks": asdict(review.blocks),
+        "faults": [asdict(fault) for fault in review.faults],
+        "warnings": [[getattr(text, "kind", Beware.OTHER).name, text] for text in review.warnings],
+        "notes": review.notes,
+        "known_deaths": review.known_deaths,
+        "distance": review.distance,
+        "curve_values": review.curve_values.tolist(),
+    }
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("project.json", json.dumps(about))
+        tables = {name: getattr(review, name) for name in _TABLES}
+        tables["curves"] = pd.DataFrame({"misfit": review.curves.ravel()})
+        for name, table in tables.items():
+            packed = table.to_parquet(compression="zstd", use_dictionary=name != "curves")
+            archive.writestr(f"{name}.parquet", packed, zipfile.ZIP_STORED)
+    return out.getvalue()
+
+
+def open_project(source: Readable) -> Project:
+    name = name_of(source := as_source(source))
+    with (
+        refusing_damage(name, "a Probbase Review project"),
+        zipfile.ZipFile(io.BytesIO(read_whole(source))) as archive,
+    ):
+        size = sum(member.file_size for member in archive.infolist())
+        limits.check(name, size, limits.LOADED_BYTES, "bytes when unpacked")
+        about = json.loads(archive.read("project.json"))
+        if about["format"] != _FORMAT or about["version"] not in range(1, FORMAT_VERSION + 1):
+            raise InputError(
+                f"{name}: saved in a format that this version does not know. Update Probbase "
+                "Review."
+            )
+        try:
+            return _unpack(archive, about)
+        except InputError as error:
+            raise InputError(f"{name} is damaged; use another copy. {error}") from None
+
+
+def _table(archive: zipfile.ZipFile, name: str) -> pd.DataFrame:
+    import pyarrow.parquet
+
+    file = pyarrow.parquet.ParquetFile(pa.BufferReader(archive.read(f"{name}.parquet")))
+    cells = file.metadata.num_rows * file.metadata.num_columns
+    limits.check(name, cells, 2 * limits.LOADED_CELLS, "cells")
+    return file.read(use_threads=False).to_pandas()
+
+
+def _unpack(archive: zipfile.ZipFile, about: dict[str, Any]) -> Project:
+    about, tables = migrated(about, {name: _table(archive, name) for name in _TABLES})
+    probbase = _probbase_from(about["probbase"])
+    grid = np.array(about["curve_values"], dtype=float)
+    curves = _table(archive, "curves")["misfit"].to_numpy(np.float32)
+    review = Review(
+        probbase=probbase,
+        settings=_settings_from(about["settings"]),
+        interviews_name=str(about["interviews"]["name"]),
+        interviews_digest=str(about["interviews"]["digest"]),
+        account=Account(**about["account"]),
+        blocks=Blocks(**about["blocks"]),
+        faults=tuple(
+            Fault(**fault | {"kind": FaultKind(fault["kind"])}) for fault in about["faults"]
+        ),
+        warnings=tuple(saved_caution(kind, str(text)) for kind, text in about["warnings"]),
+        notes=tuple(map(str, about["notes"])),
+        known_deaths=int(about["known_deaths"]),
+        distance=float(about["distance"]),
+        curve_values=grid,
+        curves=curves.reshape(*probbase.values.shape, len(grid)),
+        **tables,
+    )
+    steps = json.loads(archive.read("decisions.json"))
+    decisions = Decisions(tuple(tuple(Decision(**d) for d in step) for step in steps))
+    probbase.locate(list(decisions.latest))
+    current = review.entries[COLUMNS].sort_index()["current"]
+    if not np.array_equal(current, probbase.values.ravel()):
+        raise InputError("Its results are not those of its probbase.")
+    return Project(review, decisions)
+
+
+def _probbase_json(probbase: Probbase) -> dict[str, Any]:
+    """The file's cells and how they were read, so that exports keep the original layout."""
+    layout = layout_of(probbase)
+    return {
+        "name": probbase.name,
+        "cells": layout.cells.tolist(),
+        "header_row": layout.header_row,
+        "delimiter": layout.delimiter,
+        "grade_scale": probbase.scale.name if probbase.scale else None,
+        "percent": layout.percent,
+        "transposed": layout.transposed,
+        "values": probbase.values.tolist(),
+        "cause_labels": probbase.cause_labels,
+        "questions": probbase.questions,
+        "causes": probbase.causes,
+    }
+
+
+def _probbase_from(saved: dict[str, Any]) -> Probbase:
+    table = from_rows(str(saved["name"]), saved["cells"], EXPECTATION, saved["header_row"])
+    table = replace(table, delimiter=saved["delimiter"])
+    # The causes are named, because later releases tell them from other columns differently.
+    reading = saved["grade_scale"], saved["percent"], saved["transposed"]
+    probbase = parse_probbase(
+        table, *reading, columns=saved["questions" if saved["transposed"] else "causes"]
+    )
+    return replace(probbase, values=saved["values"], cause_labels=saved["cause_labels"])
+
+
+def _settings_json(settings: Settings) -> dict[str, Any]:
+    saved = {item.name: getattr(settings, item.name) for item in fields(settings)}
+    if fractions := settings.fractions:
+        saved["fractions"] = vars(fractions) | {"values": fractions.values.tolist()}
+    if isinstance(known := settings.known_causes, KnownCauses | UnsavedCauses):
+        saved["known_causes"] = {"name": known.name, "digest": known.digest}
+    return saved | {
+        "algorithm": settings.algorithm if isinstance(settings.algorithm, str) else None,
+        "blocks": asdict(settings.blocks) if settings.blocks else None,
+        "fixed": [[*entry, value] for entry, value in settings.fixed.items()],
+    }
+
+
+def _settings_from(saved: dict[str, Any]) -> Settings:
+    rebuilt: dict[str, Any] = {
+        "algorithm": saved["algorithm"] or _unsaved_algorithm,
+        "fractions": CauseFractions(**saved["fractions"]) if saved["fractions"] else None,
+        "blocks": Blocks(**saved["blocks"]) if saved["blocks"] else None,
+        "fixed": {(question, cause): value for question, cause, value in saved["fixed"]},
+    }
+    if isinstance(saved.get("known_causes"), dict):
+        rebuilt["known_causes"] = UnsavedCauses(**saved["known_causes"])
+    return Settings(**saved | rebuilt)
+
+
+def _unsaved_algorithm(answers: np.ndarray, q: np.ndarray) -> np.ndarray:
+    raise InputError(
+        "A project file cannot hold your own algorithm. Pass it again, or choose a built-in one."
+    )

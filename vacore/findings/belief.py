@@ -1,0 +1,136 @@
+"""A posterior for each entry: the evidence, times a prior that is fitted to the whole table."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from vacore.constants import Constants
+from vacore.findings.evidence import Evidence
+from vacore.model.angles import angle, probability
+from vacore.threads import in_threads
+
+_CELLS = 64
+_STEP = np.pi / 2 / _CELLS
+ANGLES = ((np.arange(_CELLS) + 0.5) * _STEP).astype(np.float32)
+_NEGLIGIBLE = 35  # a log; products of two such stay clear of slow denormal numbers
+
+_ENTRIES_AT_ONCE = 512
+_CHUNKS_KEPT = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Belief:
+    cumulative: np.ndarray  # (s, r, cells + 1), from 0 to 1
+
+    def below(self, values: np.ndarray) -> np.ndarray:
+        """(s, r) chance that the truth is below these values."""
+        position = angle(values) / _STEP
+        cell = np.minimum(position.astype(int), _CELLS - 1)
+        start, end = self._ends(cell)
+        return start + (position - cell) * (end - start)
+
+    def quantile(self, level: float) -> np.ndarray:
+        cell = (self.cumulative[:, :, 1:-1] < level).sum(axis=2)
+        start, end = self._ends(cell)
+        return probability((cell + (level - start) / (end - start)) * _STEP)
+
+    def _ends(self, cell: np.ndarray) -> np.ndarray:
+        around = cell[:, :, None] + np.arange(2)
+        return np.take_along_axis(self.cumulative, around, axis=2).transpose(2, 0, 1)
+
+
+def believe(q: np.ndarray, evidence: Evidence, constants: Constants, distance: float) -> Belief:
+    """A near table is a guide to its own entries. A far one is not, so the counts stand alone."""
+    mass = np.zeros((*q.shape, _CELLS), dtype=np.float32)
+    if distance < 1:
+        mass += (1 - distance) * _summing_to_one(_with_prior(q, evidence, constants))
+    if distance > 0:
+        mass += distance * _summing_to_one(_likelihood(evidence))
+    cumulative = np.zeros((*q.shape, _CELLS + 1))
+    np.cumsum(mass, axis=2, dtype=float, out=cumulative[:, :, 1:])
+    return Belief(cumulative / cumulative[:, :, -1:])
+
+
+def _summing_to_one(mass: np.ndarray) -> np.ndarray:
+    return mass / mass.sum(axis=2, keepdims=True)
+
+
+def _likelihood(evidence: Evidence) -> np.ndarray:
+    return np.exp(-np.minimum(evidence.misfit(ANGLES), _NEGLIGIBLE))
+
+
+def _with_prior(q: np.ndarray, evidence: Evidence, constants: Constants) -> np.ndarray:
+    """The prior mixes three spreads around the current value and three around its background one.
+
+    Each is tilted towards the row's values for similar causes, so an entry that stands alone
+    needs less evidence. How much weight each part has is learned question by question.
+    """
+    s, r = q.shape
+    size = max(1, _ENTRIES_AT_ONCE // r)
+    starts = range(0, s, size)
+    centres = [angle(table).astype(np.float32) for table in (q, evidence.assumed)]
+    likeness = [_likeness(centre, constants) for centre in centres]
+
+    # Needed twice: kept for a table of usual size, and computed again for a huge one.
+    @lru_cache(maxsize=_CHUNKS_KEPT)
+    def joint(start: int) -> np.ndarray:
+        rows = slice(start, start + size)
+        priors = _priors(centres[0][rows], centres[1][rows], likeness, constants)
+        return priors * _likelihood(evidence.of_rows(rows))
+
+    marginals = in_threads(lambda start: joint(start).sum(axis=3), starts)
+    weights = _mixture_weights(np.concatenate(list(marginals), axis=1), constants.pooling)
+    weights = weights.astype(np.float32)
+    return np.concatenate(
+        [
+            np.einsum("ck,ckjg->kjg", weights[:, start : start + size], joint(start))
+            for start in starts
+        ]
+    )
+
+
+def _bump(centre: np.ndarray, spread: float | np.ndarray) -> np.ndarray:
+    distance = (ANGLES - centre[:, :, None]) / spread
+    bump = np.exp(np.maximum(-0.5 * distance * distance, -_NEGLIGIBLE))
+    return bump / bump.sum(axis=2, keepdims=True)
+
+
+def _likeness(angles: np.ndarray, constants: Constants) -> np.ndarray:
+    """(r, r): the weight of each other cause as a guide to a cause's entries."""
+    squares = (angles**2).sum(axis=0)
+    distance = np.maximum(squares + squares[:, None] - 2 * angles.T @ angles, 0)
+    distance /= np.median(distance, axis=1, keepdims=True) + 1e-9
+    weights = np.exp(-np.minimum(constants.neighbour_sharpness * distance, _NEGLIGIBLE))
+    np.fill_diagonal(weights, 0)
+    return weights / (weights.sum(axis=1, keepdims=True) + 1e-30)
+
+
+def _priors(
+    current: np.ndarray, shifted: np.ndarray, likeness: list[np.ndarray], c: Constants
+) -> np.ndarray:
+    """(6, s, r, cells)."""
+    spreads = c.right_spread, c.off_spread, c.far_spread
+    usual = [
+        (1 - c.unlike_any) * (like @ _bump(centre, c.neighbour_spread)) + c.unlike_any / _CELLS
+        for centre, like in zip((current, shifted), likeness, strict=True)
+    ]
+    # Relative to "the entry is right", so that an unusual value counts against that.
+    as_given = np.array([_bump(current, spread) * usual[0] for spread in spreads])
+    as_given /= as_given[0].sum(axis=2, keepdims=True)
+    doubt = c.background_doubt * np.abs(shifted - current)[:, :, None]
+    moved = np.array(
+        [_bump(shifted, np.sqrt(spread**2 + doubt**2)) * usual[1] for spread in spreads]
+    )
+    return np.concatenate([as_given, moved / moved.sum(axis=3, keepdims=True)])
+
+
+def _mixture_weights(marginals: np.ndarray, pooling: float) -> np.ndarray:
+    """(parts, s) by empirical Bayes, from each part's (parts, s, r) marginal likelihood."""
+    parts, s, r = marginals.shape
+    weights = np.full((parts, s), 1 / parts)
+    for _ in range(40):
+        shares = weights[:, :, None] * marginals + 1e-300
+        shares /= shares.sum(axis=0)
+        weights = (shares.sum(axis=2) + pooling * shares.mean(axis=(1, 2))[:, None]) / (r + pooling)
+    return weights

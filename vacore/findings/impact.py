@@ -1,0 +1,47 @@
+"""Impact: how many deaths would move to or from a cause if one entry alone were changed."""
+
+from functools import reduce
+from operator import add
+
+import numpy as np
+
+from vacore.algorithms.answers import Answers
+from vacore.algorithms.loglinear import LogLinear, naive_bayes
+from vacore.model import NO, YES
+from vacore.objectives import Sample
+from vacore.objectives.tabulation import Nodes
+
+
+def impact(sample: Sample, q: np.ndarray, moved: np.ndarray) -> np.ndarray:
+    """(s, r), to within a few percent.
+
+    A death moves by V (1-V) |t-1| / (1 + V (t-1)) when a cause's odds are multiplied by t.
+    Algorithms that are not log-linear take their own V with the t of naive Bayes.
+    """
+    s, r = q.shape
+    model = sample.algorithm if isinstance(sample.algorithm, LogLinear) else naive_bayes(s)
+    factors = dict(zip((YES, NO), model.log_factors(q, moved), strict=True))
+    reaches = {code: np.abs(factor).max() for code, factor in factors.items() if factor.any()}
+    nodes = {code: Nodes(3 + int(0.8 * reach), reach) for code, reach in reaches.items()}
+    if not nodes:
+        return np.zeros(q.shape)
+
+    def tabulate(answers: Answers) -> np.ndarray:
+        """(s, all the nodes * r): the sum over deaths of the move divided by |t-1|."""
+        v = sample.algorithm.posterior(answers, q, sample.fractions)[:, None, :] + 1e-20
+        share, spread = np.array([v, v * np.abs(1 - v)], dtype=np.float32)
+        sums = []
+        for code, at in nodes.items():
+            table = spread / (1 + share * np.expm1(at.at, dtype=np.float32)[:, None])
+            given = np.array(code == answers.codes.T, dtype=np.float32)
+            sums.append(given @ table.reshape(len(v), -1))
+        return np.hstack(sums, dtype=float)
+
+    # The sums are close to a power of t, so their logs interpolate well.
+    logs = np.log(reduce(add, sample.in_parts(tabulate)).reshape(s, -1, r) + 1e-30)
+    total = np.zeros(q.shape)
+    for code, at in nodes.items():
+        own, logs = np.split(logs, [len(at.at)], axis=1)
+        between = np.einsum("kgj,kjg->kj", own, at.weights(factors[code]))
+        total += np.abs(np.expm1(factors[code])) * np.exp(between)
+    return total

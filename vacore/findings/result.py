@@ -1,0 +1,70 @@
+"""What a review found. It holds aggregates only, so it can be saved and passed on."""
+
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from vacore.constants import Constants
+from vacore.model import Blocks, Probbase
+from vacore.notices import Caution, Fault
+from vacore.study.cohort import Account
+from vacore.study.settings import RECOMMENDED, Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    probbase: Probbase
+    settings: Settings
+    interviews_name: str
+    interviews_digest: str
+    account: Account
+    entries: pd.DataFrame  # a row per entry, highest priority first; the index is row * r + column
+    questions: pd.DataFrame  # the questions that are off for all causes at once
+    fractions: pd.DataFrame  # by cause: in use, and suggested by the interviews
+    blocks: Blocks
+    faults: tuple[Fault, ...]
+    warnings: tuple[Caution, ...]
+    curve_values: np.ndarray  # (g,)
+    curves: np.ndarray  # (s, r, g): the misfit as each entry takes those values
+    strata: pd.DataFrame = field(default_factory=pd.DataFrame)  # a row per stratum and entry
+    notes: tuple[str, ...] = ()  # how the files were read
+    known_deaths: int = 0
+    distance: float = 0  # of the table from the interviews: 0 is near, and 1 is far
+
+    @property
+    def flags(self) -> pd.DataFrame:
+        return self.entries[self.entries["status"] == "flagged"]
+
+    @cached_property
+    def whole_flags(self) -> dict[str, list[str]]:
+        """For each question that is off for all causes, the causes that it is flagged for."""
+        flags = self.flags[self.flags["whole_question"]]
+        return flags.groupby("question", sort=False)["cause"].agg(list).to_dict()
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        """`question`, `cause` and `value`: what accepting every finding would change."""
+        entries = self.entries
+        moved = entries["whole_question"] & (entries["suggested"] != entries["current"])
+        rows = entries[(entries["status"] == "flagged") | moved]
+        return rows[["question", "cause", "suggested"]].rename(columns={"suggested": "value"})
+
+    @property
+    def expected_false_flags(self) -> float | None:
+        """None for the paper's searches, which give no probabilities."""
+        if self.settings.method != RECOMMENDED:
+            return None
+        c, doubt = Constants.varied(self.settings.constants), 1 - self.flags["chance_wrong"]
+        far = self.distance * (not self.known_deaths)
+        false = np.maximum(doubt, c.doubt_scale * np.sqrt(doubt)) + c.near_slips + far * c.far_slips
+        return float(min(c.stray_flags + false.sum(), len(doubt)))
+
+
+def fault_table(faults: tuple[Fault, ...] | list[Fault]) -> pd.DataFrame:
+    columns = ["kind", "about", "name", "detail", "set_aside", "count"]
+    table = pd.DataFrame(map(asdict, faults), columns=columns).astype({"kind": "str"})
+    # A rare kind of fault is news; the many unasked questions of a short questionnaire are not.
+    order = np.lexsort((table["kind"], table.groupby("kind")["kind"].transform("size")))
+    return table.iloc[order].reset_index(drop=True)

@@ -1,0 +1,41 @@
+"""Causes that are known for some deaths, from physicians or hospital records."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import pandas as pd
+
+from vacore.digests import digest
+from vacore.errors import InputError
+from vacore.model.frozen import settle
+
+
+@dataclass(frozen=True, eq=False)
+class KnownCauses:
+    """An ID and a cause's code, name or group for each of some deaths. This is personal data."""
+
+    ids: Sequence[str] = field(repr=False)
+    causes: Sequence[str] = field(repr=False)
+    name: str = "known causes"
+
+    def __post_init__(self) -> None:
+        ids, causes = (
+            pd.Series(list(texts), dtype="str").fillna("").str.strip()
+            for texts in (self.ids, self.causes)
+        )
+        if len(ids) != len(causes):
+            raise InputError(f"{self.name}: give one cause per ID.")
+        settle(self, ids=tuple(ids), causes=tuple(causes))
+
+    @cached_property
+    def digest(self) -> str:
+        return digest(repr(self.ids), repr(self.causes))
+
+
+@dataclass(frozen=True)
+class UnsavedCauses:
+    """What a project keeps of a file of known causes: enough to ask for it again."""
+
+    name: str
+    digest: str

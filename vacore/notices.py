@@ -1,0 +1,233 @@
+"""Why an entry is unsettled, what is wrong with the data, and what to beware of.
+
+Code decides by these kinds. This is the one place where they become words.
+"""
+
+from dataclasses import dataclass
+from enum import Enum, IntEnum, StrEnum, auto
+
+
+class FaultKind(StrEnum):
+    """Project files and programs hold these values, so they never change."""
+
+    NEVER_ASKED = "never asked"
+    MOSTLY_MISSING = "mostly missing"
+    ALWAYS_YES = "always yes"
+    ALWAYS_NO = "always no"
+    NEVER_YES = "never yes"
+    NEVER_NO = "never no"
+    RULED_OUT = "ruled out by age or sex"
+    COPY = "copies another question"
+    TAKES_ALL = "takes every answer of its kind"
+    LINKED = "linked to a faulty question"
+    NO_DEATHS = "attracts no deaths"
+    IDENTICAL = "identical answers"
+    REPEATED_IDS = "repeated IDs"
+    ALL_NEVER = "never for every cause"
+    UNASSIGNABLE = "can never be assigned"
+    IRREGULAR = "empty or irregular cell"
+    EMPTY_ROW = "empty row"
+    EXCESS = "options sum to over 1"
+    NO_CAUSE = "no possible cause"
+    FATAL_ZERO = "zero that leaves no cause"
+
+
+@dataclass(frozen=True)
+class Fault:
+    kind: FaultKind
+    about: str  # question, cause, entry or records
+    name: str
+    detail: str
+    set_aside: bool = False
+    count: int = 1  # of records, where it is about records
+
+
+_ALWAYS = "{yes:,} of {answered:,} answers are {word}; about {rate:.0%} expected."
+_NEVER = "{yes} of {answered:,} answers {verb} {word}; about {expected:,.0f} expected."
+_KEPT = "They may be genuine, and are kept."
+_FAULTS = {
+    FaultKind.NEVER_ASKED: ("question", "No interview answers it."),
+    FaultKind.MOSTLY_MISSING: ("question", "Answered for only {answered:,} of {deaths:,} {whom}."),
+    FaultKind.ALWAYS_YES: ("question", _ALWAYS),
+    FaultKind.ALWAYS_NO: ("question", _ALWAYS),
+    FaultKind.NEVER_YES: ("question", _NEVER),
+    FaultKind.NEVER_NO: ("question", _NEVER),
+    FaultKind.RULED_OUT: (
+        "question",
+        "{impossible:,} answers are {word} where age or sex rules the question out.",
+    ),
+    FaultKind.COPY: ("question", "It follows up {other}, yet its answers are the same."),
+    FaultKind.TAKES_ALL: (
+        "question",
+        "It is yes for all {yes:,} deaths with {other}, and its other options were never recorded.",
+    ),
+    FaultKind.LINKED: ("question", "It is {link} {other}, which has a fault: {fault}."),
+    FaultKind.NO_DEATHS: ("cause", "No interview resembles it."),
+    FaultKind.IDENTICAL: (
+        "records",
+        "{count:,} records repeat the answers of an earlier one. " + _KEPT,
+    ),
+    FaultKind.REPEATED_IDS: (
+        "records",
+        "{count:,} records have the ID of an earlier one, but other answers. " + _KEPT,
+    ),
+    FaultKind.ALL_NEVER: (
+        "question",
+        "InterVA finds no possible cause for a death with this answer.",
+    ),
+    FaultKind.UNASSIGNABLE: ("cause", "{why}."),
+    FaultKind.IRREGULAR: ("entry", "Read as {reading}."),
+    FaultKind.EMPTY_ROW: ("question", "It has no entries, so they are unknown."),
+    FaultKind.EXCESS: (
+        "entry",
+        "These options exclude one another, yet sum to as much as {total:.1f} for {causes}.",
+    ),
+    FaultKind.NO_CAUSE: ("records", "For {count:,} deaths, InterVA's zeros rule out every cause."),
+    FaultKind.FATAL_ZERO: ("entry", "Bars the likeliest cause of {deaths:,.0f} of those deaths."),
+}
+_BLANKED = " It counts as unanswered for all deaths that it does not apply to."
+
+
+def fault(
+    kind: FaultKind,
+    name: str = "",
+    *,
+    set_aside: bool = False,
+    blanked: bool = False,
+    count: int = 1,
+    **figures: object,
+) -> Fault:
+    about, words = _FAULTS[kind]
+    detail = words.format(count=count, **figures) + _BLANKED * blanked
+    return Fault(kind, about, name, detail, set_aside, count)
+
+
+class Reason(IntEnum):
+    """Why an entry is inconclusive."""
+
+    NONE = 0
+    FEW_DEATHS = auto()
+    MAYBE_ABSENT = auto()
+    FEW_ANSWERS = auto()
+    GAPS = auto()
+    UNCLEAR = auto()
+    QUESTION_LEFT_OUT = auto()
+    CAUSE_LEFT_OUT = auto()
+    STRUCTURAL = auto()
+    SOME_AGES = auto()
+    SOME_SEXES = auto()
+    NO_DEATHS = auto()
+    FAULT = auto()
+    HELD = auto()
+    DEFINES_STRATA = auto()
+
+
+REASONS = {
+    Reason.NONE: "",
+    Reason.FEW_DEATHS: "too few deaths from this cause",
+    Reason.MAYBE_ABSENT: "the cause may not occur here",
+    Reason.FEW_ANSWERS: "too few answers to this question",
+    Reason.GAPS: "depends on what the missing answers mean",
+    Reason.UNCLEAR: "not enough evidence either way",
+    Reason.QUESTION_LEFT_OUT: "question left out",
+    Reason.CAUSE_LEFT_OUT: "cause left out, or its fraction is 0",
+    Reason.STRUCTURAL: "structural: age or sex rules the cause out",
+    Reason.SOME_AGES: "the interviews cover only some age groups",
+    Reason.SOME_SEXES: "the interviews cover only some sex groups",
+    Reason.NO_DEATHS: "the cause attracts no deaths, and may not occur here",
+    Reason.FAULT: "data fault: {}",
+    Reason.HELD: "held at the decided value",
+    Reason.DEFINES_STRATA: "the question defines the strata",
+}
+
+_GUARANTEE = "The paper's guarantee of a unique best table needs three blocks"
+
+
+class Beware(Enum):
+    """Kinds of warning. Project files hold the names."""
+
+    OTHER = "{text}"
+    FRACTIONS_CONFLICT = (
+        "The cause fractions in use conflict with the interviews: they differ over {apart:.0%} of "
+        "deaths, most for {cause} ({in_use:.0%} in use, {suggested:.0%} suggested). Distrust flags "
+        "that vanish under the other set."
+    )
+    SOME_GROUPS = (
+        "The interviews cover only some {by} groups, so the findings hold for those alone."
+    )
+    FEW_BLOCKS = "Too few blocks: there are {count}. " + _GUARANTEE + "."
+    SMALL_BLOCKS = (
+        "The blocks are small: the third largest has {size} questions. "
+        + _GUARANTEE
+        + " with at least one question per cause ({causes})."
+    )
+    SMALL_STRATUM = (
+        "The stratum '{name}' is small ({size:,} deaths), so its own results say little."
+    )
+    ONE_ANSWER = (
+        "{count} questions record one answer only, so their gaps were read as the other answer."
+    )
+    UNSHARED = "Only the {count} questions that every table has were compared."
+    UNSCORED = "{title} was left out: it needs {needed} blocks, and there are {count}."
+    UNCALIBRATED = (
+        "Viability and imputation error are lowest at the true table only for a calibrated "
+        "algorithm. InterVA is not one, so under it a wrong table can win."
+    )
+    SAMPLED = (
+        "The values are from all {deaths:,} deaths. The ranks, and the spread behind the "
+        "intervals, are from a sample of {sample:,}."
+    )
+    KNOWN_UNUSED = "{count:,} known causes were not used: {why}."
+    KNOWN_UNLIKE = (
+        "The known deaths were declared a random sample, but their answers point to other causes "
+        "than the rest do. If they come from a hospital or were picked, say that they are not "
+        "random: otherwise the cause fractions can be badly wrong."
+    )
+    UNBALANCED = (
+        "Without interviews the export cannot be balanced. InterVA ignores No answers, so with "
+        "this file it may draw deaths to the causes whose entries were raised, and be less "
+        "accurate than before. It suits InSilicoVA as it is."
+    )
+    NO_PRIOR = (
+        "{name} has no prior row, so it cannot be balanced for InterVA. The export holds the "
+        "decided changes alone, which suits InSilicoVA."
+    )
+    PART_BALANCED = (
+        "Balancing fell short: InterVA's cause fractions still differ from the review's over "
+        "{apart:.0%} of deaths, most for {cause}."
+    )
+    FAR_MOVE = (
+        "The cause fractions move far: {moved:.0%} of deaths go to another cause, and {cause} "
+        "goes from {before:.0%} to {after:.0%}. Have a physician check that before publishing."
+    )
+    OWN_ORDER = (
+        "This file keeps your own layout, which is not the standard's: {why}. InterVA and "
+        "InSilicoVA read by position, so give them the .rda export instead."
+    )
+
+
+class Caution(str):
+    """A warning: text, as programs expect, that knows its kind."""
+
+    kind: Beware = Beware.OTHER
+
+
+def caution(kind: Beware, **figures: object) -> Caution:
+    return saved_caution(kind.name, kind.value.format(**figures))
+
+
+def saved_caution(kind: str, text: str) -> Caution:
+    made = Caution(text)
+    made.kind = Beware.__members__.get(kind, Beware.OTHER)
+    return made
+
+
+class Unused(Enum):
+    """Why a known cause was not used."""
+
+    NO_SUCH_CAUSE = "the name is not a cause of the probbase, or a group of them"
+    NO_SUCH_ID = "no interview has that ID"
+    SHARED_ID = "several interviews have that ID"
+    TWO_CAUSES = "the same ID has two different causes"
+    LEFT_OUT = "the death or its cause is left out of the review"
+    RULED_OUT = "the death's age or sex rules the cause out"

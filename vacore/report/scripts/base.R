@@ -1,0 +1,51 @@
+# Runs {{ program }} with a corrected probbase. Start R in the folder that holds {{ file | comment }}.
+{% for line in remarks %}
+# {{ line }}
+{% endfor %}
+if (!requireNamespace("{{ package }}", quietly = TRUE)) stop("Install {{ package }} first.")
+library({{ package }})
+table_file <- {{ file | quoted }}
+if (!file.exists(table_file)) stop("Start R in the folder that holds ", table_file, ".")
+{% if form == "rda" %}
+loaded <- new.env()
+corrected <- get(load(table_file, loaded), loaded)
+{% else %}
+{% if form == "xlsx" %}
+corrected <- as.matrix(readxl::read_excel(table_file, col_names = FALSE, col_types = "text",
+  range = readxl::cell_limits(c(1, 1), c(NA, NA)), trim_ws = FALSE, .name_repair = "minimal"))
+corrected[is.na(corrected)] <- ""
+{% else %}
+corrected <- as.matrix(read.table(table_file, sep = {{ delimiter | quoted }}, quote = "\"", comment.char = "",
+  colClasses = "character", na.strings = character(0), blank.lines.skip = FALSE, encoding = "UTF-8"))
+{% endif %}
+colnames(corrected) <- corrected[{{ header_row + 1 }}, ]
+corrected <- corrected[-c({{ dropped | map("add", 1) | join(", ") }}), ]
+{% if is_matrix %}
+corrected <- matrix(as.numeric(corrected[, -1]), nrow(corrected),
+  dimnames = list(corrected[, 1], colnames(corrected)[-1]))
+{% endif %}
+{% endif %}
+
+# The program reads by position, so check the table against its own, and put the interviews in order.
+own <- new.env()
+own <- as.matrix(get(data(list = "{{ own_table }}", package = "{{ own_package }}", envir = own), own))
+spelt <- function(x) sub("^i18([34])o$", "i18\\1a", sub("^sk_les$", "skin_les", tolower(trimws(x))))
+questions <- spelt(own[-1, {{ id_column }}])
+{% if is_matrix %}
+if (!identical(unname(spelt(rownames(corrected))), unname(questions)) || ncol(corrected) != {{ causes }})
+{% else %}
+if (!identical(dim(corrected), dim(own)) || any(spelt(corrected[-1, {{ id_column }}]) != questions))
+{% endif %}
+  stop(table_file, " is not in the program's order and shape. Export it again, and do not edit it.")
+if (!exists("deaths") || !is.data.frame(deaths)) {
+  deaths_file <- {{ interviews | quoted }}
+  if (!file.exists(deaths_file))
+    stop("Save your interviews as the CSV file ", deaths_file, ", or load them as `deaths` first.")
+  deaths <- read.csv(deaths_file, colClasses = "character", na.strings = character(0), check.names = FALSE)
+}
+found <- match(questions, spelt(names(deaths)))
+if (anyNA(found)) stop("The interviews have no column for ", toString(head(questions[is.na(found)])), ".")
+deaths <- setNames(deaths[c(match("id", spelt(names(deaths)), nomatch = 1), found)], c("ID", questions))
+if (!any(tolower(as.matrix(deaths[-1])) == "y", na.rm = TRUE)) stop("The program needs y for yes.")
+
+{% block run %}{% endblock %}

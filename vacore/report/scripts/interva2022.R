@@ -1,0 +1,4 @@
+{% extends "base.R" %}
+{% block run %}
+fit <- InterVA2022(deaths, HIV = "{{ hiv }}", Malaria = "{{ malaria }}", Covid = "{{ covid }}", sci = corrected, write = FALSE)
+{% endblock %}

@@ -1,0 +1,5 @@
+{% extends "base.R" %}
+{% block run %}
+fit <- InterVA5(deaths, HIV = "{{ hiv }}", Malaria = "{{ malaria }}", sci = corrected, write = FALSE)
+summary(fit)
+{% endblock %}

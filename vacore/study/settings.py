@@ -1,0 +1,136 @@
+"""Every choice that a review depends on. The defaults suit any input."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from vacore.algorithms.base import Algorithm, PosteriorFunction
+from vacore.algorithms.registry import ALGORITHMS
+from vacore.errors import InputError, require_choice, require_type
+from vacore.model import Blocks, CauseFractions
+from vacore.model.fractions import LEVELS
+from vacore.model.frozen import settle
+from vacore.model.known import KnownCauses, UnsavedCauses
+from vacore.objectives import OBJECTIVES
+
+RECOMMENDED = "recommended"
+METHODS = {
+    RECOMMENDED: "Recommended review",
+    **{name: f"Paper's search: {kind.title.lower()}" for name, kind in OBJECTIVES.items()},
+}
+KNOWN_SAMPLES = {
+    "selected": "Not random, or I am not sure: such as a hospital's deaths",
+    "random": "A random sample of these deaths",
+}
+GAPS = {
+    "either": "Either way: a flag must hold under both readings",
+    "no": "No: the question was skipped because it did not apply",
+    "unknown": "Unknown: the answer could have been anything",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    # A name, or a function of (n, s) answers and an (s, r) table that gives (n, r) posteriors.
+    algorithm: str | PosteriorFunction | Algorithm = "weighted"
+    method: str = RECOMMENDED
+    fractions: CauseFractions | None = None  # None: estimate them from the interviews
+    blocks: Blocks | None = None  # None: learn `block_count` of them from the interviews
+    block_count: int = 3
+
+    threshold: float = 0.1  # an entry is wrong when it is further than this from the truth,
+    grades: int | None = None  # or, if given, when it is off by at least this many grades
+    certainty: float = 0.9  # how sure a flag must be
+    gaps: str = "either"  # what a missing answer means
+
+    checks: bool = False  # apply InterVA's skip rules and consistency checks
+    screen: bool = True  # set suspected data faults aside
+    trusted: Sequence[str] = ()  # questions and causes to use despite a suspected fault
+    keep_repeats: bool = False  # keep a record that repeats another's ID and answers
+    only: Mapping[str, Sequence[str]] = field(default_factory=dict)  # deaths, by group
+    without_questions: Sequence[str] = ()
+    without_causes: Sequence[str] = ()
+    strata: str | None = None  # "age", "sex" or an extra column
+    fixed: Mapping[tuple[str, str], float] = field(default_factory=dict)  # decided entries
+
+    # InterVA's levels: h, l or v. They inform where the review starts, and the export's balance.
+    hiv: str | None = None
+    malaria: str | None = None
+    covid: str | None = None
+
+    known_causes: str | KnownCauses | UnsavedCauses | None = None  # a column's name, or a file's
+    known_sample: str = "selected"  # only a random sample informs the cause fractions
+    cause_groups: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by label
+
+    constants: Mapping[str, float] = field(default_factory=dict)  # for experiments
+
+    def __post_init__(self) -> None:
+        for name in ("trusted", "without_questions", "without_causes"):
+            settle(self, **{name: _names(getattr(self, name))})
+        settle(
+            self,
+            only={by: _names(groups) for by, groups in self.only.items()},
+            fixed=dict(self.fixed),
+            cause_groups={label: _names(causes) for label, causes in self.cause_groups.items()},
+            constants=dict(self.constants),
+        )
+        for level in self.levels.values():
+            require_choice("level", level, LEVELS)
+        require_choice("kind of sample", self.known_sample, KNOWN_SAMPLES)
+        if not isinstance(self.known_causes, str | UnsavedCauses | None):
+            require_type(self.known_causes, KnownCauses, "read_known_causes")
+        if self.fractions is not None:
+            require_type(self.fractions, CauseFractions, "read_fractions")
+        if self.blocks is not None:
+            require_type(self.blocks, Blocks, "read_blocks")
+        if isinstance(self.algorithm, str):
+            require_choice("algorithm", self.algorithm, ALGORITHMS)
+        require_choice("method", self.method, METHODS)
+        require_choice("reading of gaps", self.gaps, GAPS)
+        ranges = {
+            "threshold must lie between 0 and 1": 0 < self.threshold < 1,
+            "certainty must be at least 0.5 and below 1": 0.5 <= self.certainty < 1,
+            "number of grades must be 1 or more": self.grades is None or self.grades >= 1,
+            "number of blocks must be 1 or more": self.block_count >= 1,
+        }
+        for rule, holds in ranges.items():
+            if not holds:
+                raise InputError(f"The {rule}.")
+
+    @property
+    def levels(self) -> dict[str, str]:
+        """Those that were given."""
+        given = {"hiv": self.hiv, "malaria": self.malaria, "covid": self.covid}
+        return {name: level for name, level in given.items() if level}
+
+    @property
+    def algorithm_title(self) -> str:
+        named = isinstance(self.algorithm, str)
+        return ALGORITHMS[str(self.algorithm)].title if named else "Your own algorithm"
+
+    @property
+    def error_rule(self) -> str:
+        if self.grades is None:
+            return f"off by more than {100 * self.threshold:g} percentage points"
+        return f"off by {self.grades} or more grades"
+
+    @property
+    def uses(self) -> str:
+        """Which choices the method depends on, in words."""
+        if self.method == RECOMMENDED:
+            return (
+                "What is flagged depends on the levels, any known causes or cause fractions, and "
+                "the reading of gaps. The algorithm and the blocks only affect the order of the "
+                "flags, and the before-and-after figures."
+            )
+        kind = OBJECTIVES[self.method]
+        used = {"the algorithm": kind.uses_algorithm, "the blocks": kind.min_blocks > 0}
+        names = ["the cause fractions", *(name for name in used if used[name])]
+        unused = "".join(f" It does not use {name}." for name in used if not used[name])
+        return (
+            f"This search uses {', '.join(names)}.{unused} It counts a gap as not yes and does "
+            "not weigh its evidence, so on real deaths many of its flags are false."
+        )
+
+
+def _names(names: Sequence[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
