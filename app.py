@@ -1,5 +1,5 @@
 """The browser app: `streamlit run app.py`."""
 
-from pages.common.navigation import navigate
+from pages.visitor.navigation import navigate
 
 navigate()

@@ -3,11 +3,11 @@
 import numpy as np
 import streamlit as st
 
-from pages.common.comparing import comparison
-from pages.common.computed import require_inputs
-from pages.common.navigation import enter
-from pages.common.recovering import recovery
-from pages.common.widgets import switch
+from pages.panels.compare.comparing import comparison
+from pages.panels.compare.recovering import recovery
+from pages.panels.widgets import switch
+from pages.visitor.computed import require_inputs
+from pages.visitor.navigation import enter
 
 space = enter()
 st.title("Compare")

@@ -1,15 +1,16 @@
 """Picking earlier work up again, and saying whether present work is safe."""
 
 from collections.abc import Callable
+from typing import Any
 
 import streamlit as st
 
 import vacore
-from pages.common import loading
-from pages.common.autosave import is_local, saved_work
-from pages.common.navigation import page
-from pages.common.state import Workspace
-from pages.common.widgets import alert, as_upload
+from pages.panels.widgets import alert, as_upload
+from pages.visitor import loading
+from pages.visitor.autosave import is_local, saved_work
+from pages.visitor.navigation import page
+from pages.visitor.state import Workspace
 
 
 def offer_resume(space: Workspace) -> None:
@@ -47,7 +48,7 @@ def warn_of_other_interviews(space: Workspace) -> bool:
         review
         and interviews
         and space.desk.restored
-        and interviews.digest != review.interviews_digest
+        and not vacore.Project(review).was_made_from(interviews)
     ):
         alert(
             "warning",
@@ -58,18 +59,27 @@ def warn_of_other_interviews(space: Workspace) -> bool:
     return False
 
 
-def show_safety(space: Workspace) -> None:
+def safety(space: Workspace) -> dict[str, Any]:
+    """Whether the decisions are safe: `text`, and whether that is `urgent`."""
     desk = space.desk
     if desk.problem:
-        alert("error", f"Your decisions are not being saved. {desk.problem}")
+        return {"text": f"Your decisions are not being saved. {desk.problem}", "urgent": True}
     if desk.decisions != desk.kept:
-        st.caption(
-            ":orange[**Unsaved decisions.**] Download the project file on the Results page to "
-            "keep them."
-        )
-    elif desk.decisions.steps:
-        st.caption(
-            "Decisions are saved on this computer."
-            if is_local()
-            else "Your project file has every decision."
-        )
+        return {
+            "text": "Unsaved decisions. Download the project file on the Results page.",
+            "urgent": True,
+        }
+    saved = (
+        "Decisions are saved on this computer."
+        if is_local()
+        else "Your project file has every decision."
+    )
+    return {"text": saved * bool(desk.decisions.steps), "urgent": False}
+
+
+def show_safety(space: Workspace) -> None:
+    found = safety(space)
+    if found["urgent"]:
+        alert("warning", found["text"])
+    else:
+        st.caption(found["text"])

@@ -6,9 +6,7 @@ from typing import Any
 import streamlit as st
 
 import vacore
-from pages.common.running import compute
-from pages.common.state import Workspace
-from pages.common.widgets import (
+from pages.panels.widgets import (
     KEPT,
     alert,
     as_upload,
@@ -17,15 +15,20 @@ from pages.common.widgets import (
     table,
     warnings,
 )
+from pages.visitor.running import compute
+from pages.visitor.state import Workspace
 from vacore.algorithms.registry import ALGORITHMS
 from vacore.io.source import Upload
-from vacore.objectives import OBJECTIVES
-from vacore.report.wording import OBJECTIVE_TITLES
+from vacore.report.wording import OBJECTIVE_LIMITS, OBJECTIVE_TITLES
 
 _DECIDED = "With my decisions"
 
 
 def comparison(space: Workspace, probbase: vacore.Probbase, interviews: vacore.Interviews) -> None:
+    st.caption(
+        "This measures which table fits the answers better. That does not show which assigns "
+        "causes better."
+    )
     uploads, choices = st.columns(2, gap="large")
     with uploads:
         _add_rival(space, interviews)
@@ -38,7 +41,11 @@ def comparison(space: Workspace, probbase: vacore.Probbase, interviews: vacore.I
         _show_verdicts(result)
         _show_details(result)
     with st.expander("What each objective can and cannot establish", expanded=True):
-        st.markdown("\n".join(f"- **{k.title}.** {k.establishes}" for k in OBJECTIVES.values()))
+        st.markdown(
+            "\n".join(
+                f"- **{OBJECTIVE_TITLES[name]}.** {text}" for name, text in OBJECTIVE_LIMITS.items()
+            )
+        )
 
 
 def _add_rival(space: Workspace, interviews: vacore.Interviews) -> None:
@@ -91,7 +98,7 @@ def _show_verdicts(result: vacore.Comparison) -> None:
     number = partial(st.column_config.NumberColumn, format="%.3g")
     columns = {
         "candidate": "Candidate",
-        "objective": "Objective (lower is better)",
+        "objective": "Measure of misfit (lower is better)",
         "verdict": "Verdict",
         "baseline": number("Baseline"),
         "value": number("Candidate's"),

@@ -5,9 +5,9 @@ from typing import TypeVar
 
 import streamlit as st
 
-from pages.common.jobs import Job
-from pages.common.state import workspace
-from pages.common.widgets import alert
+from pages.panels.widgets import alert
+from pages.visitor.jobs import Job
+from pages.visitor.state import workspace
 from vacore.digests import digest
 from vacore.progress import Progress
 

@@ -6,24 +6,43 @@ from pathlib import Path
 from typing import Any
 
 import vacore
-from pages.common.autosave import Saved
-from pages.common.state import Reading, Workspace
+from pages.visitor.autosave import Saved
+from pages.visitor.state import Reading, Workspace
 from vacore.io.source import Source, Upload
 from vacore.model.matching import match_questions
 
-EXAMPLE = Path(__file__).resolve().parents[2] / "sample_data"
+_APP = Path(__file__).resolve().parents[2]
+EXAMPLE, DOCS = _APP / "sample_data", _APP / "docs"
 EXAMPLE_PREFIX = "example "
 _ONE_AT_A_TIME = threading.Lock()  # across visitors: reading takes several times the file's size
 
 
 def _example(name: str) -> Reading:
-    return Reading(Upload(EXAMPLE_PREFIX + name, (EXAMPLE / name).read_bytes()))
+    return Reading((Upload(EXAMPLE_PREFIX + name, (EXAMPLE / name).read_bytes()),))
 
 
 def load_example(space: Workspace) -> None:
     load(
         space, probbase=_example("probbase_with_errors.csv"), interviews=_example("interviews.csv")
     )
+
+
+def is_example(space: Workspace) -> bool:
+    return bool(space.interviews and space.interviews.name == f"{EXAMPLE_PREFIX}interviews.csv")
+
+
+def example_known_causes() -> vacore.KnownCauses:
+    return vacore.read_known_causes(_example("known_causes.csv").uploads[0])
+
+
+def offer(space: Workspace, role: str, uploads: list[Upload], adding: bool) -> None:
+    """New files replace the old, unless they are interviews to add to those that are loaded."""
+    reading = Reading(tuple(uploads))
+    if role == "interviews":
+        space.uploads += 1
+        if adding and (earlier := space.readings.get(role)):
+            reading = Reading((*earlier.uploads, *uploads), earlier.options)
+    load(space, **{role: reading})
 
 
 def load(space: Workspace, **offered: Reading) -> None:
@@ -48,13 +67,13 @@ def _adopt(space: Workspace, offered: dict[str, Reading]) -> None:
     probbase, interviews = space.probbase, space.interviews
     with _ONE_AT_A_TIME:
         if reading := offered.get("interviews"):
-            interviews = vacore.read_interviews(reading.upload, **reading.options)
+            interviews = vacore.read_interviews(reading.uploads, **reading.options)
         # New interviews may show that a plain table is the other way round.
         if reading := offered.get("probbase") or space.readings.get("probbase"):
             options = dict(reading.options)
             names = options.pop("causetext", None)
             asked = interviews.questions if interviews else ()
-            probbase = vacore.read_probbase(reading.upload, asked=asked, **options)
+            probbase = vacore.read_probbase(reading.uploads[0], asked=asked, **options)
             if names:
                 probbase = probbase.with_cause_names(vacore.read_cause_names(names))
     if probbase and interviews:
@@ -66,7 +85,7 @@ def _adopt(space: Workspace, offered: dict[str, Reading]) -> None:
 
 
 def reread(space: Workspace, role: str, reading: Reading, **options: Any) -> None:
-    load(space, **{role: Reading(reading.upload, reading.options | options)})
+    load(space, **{role: Reading(reading.uploads, reading.options | options)})
 
 
 def open_project(space: Workspace, source: Source) -> None:
@@ -75,7 +94,7 @@ def open_project(space: Workspace, source: Source) -> None:
     space.restore(project)
     if space.interviews is None:
         example = _example("interviews.csv")
-        if project.was_made_from(interviews := vacore.read_interviews(example.upload)):
+        if project.was_made_from(interviews := vacore.read_interviews(example.uploads)):
             space.interviews, space.readings["interviews"] = interviews, example
 
 

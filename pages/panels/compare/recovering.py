@@ -6,12 +6,13 @@ import numpy as np
 import streamlit as st
 
 import vacore
-from pages.common.running import compute
-from pages.common.state import Workspace
-from pages.common.widgets import KEPT, download, download_table, share_column, table, warnings
-from vacore.io.export import probbase_bytes
+from pages.panels.widgets import KEPT, download, download_table, share_column, table, warnings
+from pages.visitor.running import compute
+from pages.visitor.state import Workspace
+from vacore.findings import sentences
+from vacore.io.export import order_warnings, probbase_bytes
 from vacore.model.names import among
-from vacore.report.wording import OBJECTIVE_TITLES, cause_titles, question_titles
+from vacore.report.wording import OBJECTIVE_TITLES
 
 
 def recovery(space: Workspace, probbase: vacore.Probbase, interviews: vacore.Interviews) -> None:
@@ -33,11 +34,16 @@ def recovery(space: Workspace, probbase: vacore.Probbase, interviews: vacore.Int
         _show(result)
 
 
+def _titles(probbase: vacore.Probbase) -> dict[str, dict[str, str]]:
+    labels = {"question": sentences.question_labels, "cause": sentences.cause_labels}
+    return {axis: sentences.titles(of(probbase)) for axis, of in labels.items()}
+
+
 def _mark(probbase: vacore.Probbase, interviews: vacore.Interviews) -> vacore.Probbase:
     new = np.array(interviews.questions)[~among(interviews.questions, probbase.questions)].tolist()
     rows, columns = (
-        question_titles(probbase) | {name: f"{name} (new)" for name in new},
-        cause_titles(probbase),
+        _titles(probbase)["question"] | {name: f"{name} (new)" for name in new},
+        _titles(probbase)["cause"],
     )
     left, right = st.columns(2)
     questions = left.multiselect(
@@ -69,11 +75,12 @@ def _show(result: vacore.Recovery) -> None:
         "deaths": st.column_config.NumberColumn("Deaths", format="%.0f"),
         "status": "Status",
     }
-    names = {"question": question_titles(filled), "cause": cause_titles(filled)}
+    names = _titles(filled)
     table(
         result.entries.sort_values("deaths", ascending=False, kind="stable").replace(names), columns
     )
     st.caption("The intervals cover sampling error only, and a missing answer counts as not yes.")
+    warnings(order_warnings(filled, numeric=False))
     with st.container(horizontal=True):
         download(
             "Filled-in probbase", "probbase.csv", filled, partial(probbase_bytes, filled, "csv")

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.common.running import watch_other_pages
-from pages.common.state import Workspace, workspace
+from pages.visitor.running import watch_other_pages
+from pages.visitor.state import Workspace, workspace
 
 _PAGES = {
     "data": "Data",
@@ -14,12 +14,20 @@ _PAGES = {
     "results": "Results",
     "compare": "Compare",
     "demo": "Demo",
+    "help": "Help",
 }
 _STYLE = """<style>
-[data-testid="stMainBlockContainer"] { padding: 4rem 2rem 3rem; }
+[data-testid="stMainBlockContainer"] { padding: 3.9rem 1.5rem 3rem; }
+[data-testid="stMainBlockContainer"] > div { gap: 0.6rem; }
 h1 { font-size: 1.7rem !important; padding: 0.3rem 0 !important; }
 h3 { font-size: 1.2rem !important; padding: 0.4rem 0 !important; }
-.st-key-entry > div:first-child [data-testid="stText"] * { font-weight: 600; }
+[class*="st-key-small-"] [data-testid="stText"] * { font-size: 0.875rem; }
+.st-key-lead [data-testid="stText"] * { font-size: 1.25rem; font-weight: 600; }
+.step h2 { font-size: 1.9rem; padding: 0; }
+.step b { display: block; font-size: clamp(2.4rem, 4.6vw, 5.5rem); line-height: 1.5;
+  white-space: nowrap; }
+.step p { font-size: 1.5rem; line-height: 1.3; }
+@media (max-width: 640px) { [data-testid="stMainBlockContainer"] { padding-inline: 0.75rem; } }
 </style>"""
 
 
@@ -43,11 +51,13 @@ def navigate() -> None:
 
 def _require_sign_in() -> None:
     """Only where the host has set up Streamlit's sign-in."""
-    if (
-        st.secrets.load_if_toml_exists()
-        and "auth" in st.secrets
-        and not st.user.get("is_logged_in")
-    ):
+    try:
+        is_set_up = "auth" in st.secrets
+    except FileNotFoundError as error:
+        if error.__cause__:  # a file that cannot be read must not open the app to everyone
+            raise
+        return
+    if is_set_up and not st.user.get("is_logged_in"):
         st.title("Probbase Review")
         st.button("Sign in", type="primary", on_click=st.login)
         st.stop()
@@ -63,6 +73,11 @@ def enter() -> Workspace:
 
 def link(name: str, label: str) -> None:
     st.page_link(page(name), label=label, icon=":material/arrow_forward:")
+
+
+def go_button(name: str, label: str) -> None:
+    if st.button(label, type="primary", icon=":material/arrow_forward:"):
+        st.switch_page(page(name))
 
 
 def lacking(what: str, name: str = "data") -> None:

@@ -1,0 +1,1 @@
+"""What each screen draws, in a folder named for it, and the widgets that they share."""

@@ -1,0 +1,56 @@
+"""The deaths left out, the suspected faults, and overruling them."""
+
+import streamlit as st
+
+from pages.panels.widgets import download_table, table
+from pages.visitor.state import Workspace
+from vacore.findings.result import fault_table
+from vacore.findings.sentences import cause_labels, question_labels
+from vacore.notices import FaultKind
+from vacore.report.reading import describe_account, fault_counts
+from vacore.study.table_faults import table_faults
+from vacore.workflow import Prepared
+
+
+def panel(space: Workspace, start: Prepared | None) -> None:
+    assert space.probbase
+    found = start.faults if start else table_faults(space.probbase)
+    faults = fault_table(found)
+    st.subheader("Suspected faults" if start else "Faults in the table alone")
+    if start:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.text(describe_account(start.account))
+            if start.account.left_out:
+                download_table("Rows left out", "left-out.csv", start.left_out)
+    counts = fault_counts(found)
+    st.text(f"{counts[0].upper()}{counts[1:]}." if found else "No fault was found.")
+    if found:
+        st.caption("What is set aside raises no flags, and plays no part in assigning causes here.")
+        labels = question_labels(space.probbase) | cause_labels(space.probbase)
+        faults["words"] = faults["name"].map(
+            {code: text for code, text in labels.items() if code != text}
+        )
+        columns = {"kind": "Fault", "name": "Where", "words": "In words", "detail": "Detail"}
+        table(faults, columns | {"set_aside": "Set aside"})
+    if space.interviews:
+        overrulable = faults["about"].isin(["question", "cause"]) & (
+            faults["kind"] != FaultKind.NEVER_ASKED
+        )
+        with st.expander("Overrule", bool(space.settings.trusted)):
+            _overrule(space, list(faults.loc[overrulable, "name"]))
+
+
+def _overrule(space: Workspace, names: list[str]) -> None:
+    now = space.settings
+    choices = list(dict.fromkeys([*names, *now.trusted]))
+    repeats = "Keep rows that repeat an earlier ID and its answers"
+    chosen = {
+        "trusted": tuple(
+            st.multiselect("Use these as they are", choices, now.trusted, key=space.key("trusted"))
+        ),
+        "keep_repeats": st.checkbox(repeats, now.keep_repeats, key=space.key("repeats")),
+        "screen": not st.checkbox("Set nothing aside", not now.screen, key=space.key("screen")),
+    }
+    if any(getattr(now, name) != value for name, value in chosen.items()):
+        space.choose(**chosen)
+        st.rerun()

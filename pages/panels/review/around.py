@@ -1,0 +1,105 @@
+"""What stands above and below the desk."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+import vacore
+from pages.panels.widgets import download, share_column, table, warnings
+from pages.visitor.computed import review_identity
+from pages.visitor.navigation import link
+from pages.visitor.state import Workspace
+from vacore.curation.decisions import drop_lapsed, keep_lapsed
+from vacore.findings import sentences
+from vacore.io.writing import csv_bytes
+from vacore.notices import Beware
+from vacore.report.wording import settings_in_words, table_distance
+from vacore.study.settings import RECOMMENDED
+
+_URGENT = (Beware.FRACTIONS_CONFLICT, Beware.KNOWN_UNLIKE)
+
+
+def headline(review: vacore.Review) -> None:
+    st.markdown(
+        f"**{sentences.status_counts(review)}** {sentences.false_flags(review)}", width="stretch"
+    )
+
+
+def assumptions(review: vacore.Review) -> None:
+    with st.popover(f"Notes ({len(review.warnings)})" if review.warnings else "Notes"):
+        warnings(review.warnings)
+        settings = [f"{name}: {text}" for name, text in settings_in_words(review).items()]
+        st.text("\n".join([table_distance(review), "", *settings, "", *review.notes]))
+        link("setup", "Change the settings")
+
+
+def alerts(space: Workspace, review: vacore.Review) -> None:
+    if review.settings.method != RECOMMENDED:
+        st.warning(review.settings.uses)
+    warnings(text for text in review.warnings if text.kind in _URGENT)
+    lapsed(space, review)
+
+
+def lapsed(space: Workspace, review: vacore.Review) -> None:
+    """Changes that this review no longer supports, to keep or drop."""
+    decisions = space.desk.decisions
+    if not (found := decisions.lapsed(review)):
+        return
+    title = (
+        f"⚠ {len(found):,} of your changes are no longer flagged. They are exported unless you "
+        "drop them."
+    )
+    with st.expander(title):
+        questions, causes = (
+            sentences.question_labels(review.probbase),
+            sentences.cause_labels(review.probbase),
+        )
+        rows = pd.DataFrame(
+            [(questions[d.question], causes[d.cause], d.value, d.note) for d in found],
+            columns=["q", "c", "value", "note"],
+        )
+        columns = {"q": "Question", "c": "Cause", "value": share_column("Decided"), "note": "Note"}
+        key = f"lapsed {len(decisions.steps)} {len(found)}"
+        ticked = table(
+            rows, columns, on_select="rerun", key=key, height=min(250, 38 + 35 * len(rows))
+        )["selection"]["rows"]
+        chosen, which = (
+            ([found[i] for i in ticked], "the ticked ones") if ticked else (found, "them all")
+        )
+        with st.container(horizontal=True):
+            for verb, settle in (("Keep", keep_lapsed), ("Drop", drop_lapsed)):
+                st.button(
+                    f"{verb} {which}",
+                    on_click=lambda f=settle: space.record(space.desk.decisions.add(f(chosen))),
+                )
+
+
+def footer(space: Workspace, review: vacore.Review) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        link("results", "See what it does, and export")
+        download(
+            "All entries",
+            "entries.csv",
+            review_identity(review),
+            partial(csv_bytes, review.entries),
+        )
+    if not space.interviews:
+        return
+    with st.expander("Review again with decided entries held fixed"):
+        st.caption(
+            "Your corrections then help to share the deaths out among causes. Do this once at "
+            "most: over repeated rounds the causes drift towards clusters of related symptoms, "
+            "and false flags multiply."
+        )
+        with st.container(horizontal=True):
+            st.button(
+                "Hold them and review again",
+                on_click=lambda: space.choose(fixed=space.desk.decisions.settled(review.probbase)),
+            )
+            st.button(
+                "Release them",
+                on_click=space.choose,
+                kwargs={"fixed": {}},
+                disabled=not space.settings.fixed,
+            )

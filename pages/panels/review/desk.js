@@ -1,0 +1,276 @@
+// The desk: its list, its keys, and the events that it sends to the server.
+
+const STATES = [["", "Any status"], ["undecided", "Undecided"], ["defer", "Deferred"], ["decided", "Decided"]];
+
+class Desk {
+  constructor(parent) {
+    this.client = Math.random().toString(36).slice(2);
+    this.sent = 0;
+    this.pending = []; // events that the server has not acknowledged
+    this.history = []; // this visit's steps, each with the statuses before it, to undo at once
+    this.waiting = null; // keys pressed during an undo that only the server can resolve
+    this.ticked = new Set();
+    this.state = "";
+    this.view = "Overview";
+    this.panel = new Panel(this);
+    this.top = el("div", { class: "row top" });
+    this.filters = el("div", { class: "row filters" });
+    this.list = el("div", { class: "list", tabindex: 0, role: "grid", "aria-label": "Findings" });
+    this.body = el("div", { class: "body" });
+    this.safety = el("span", { class: "safety" });
+    this.reviewer = el("input", { "aria-label": "Your name", placeholder: "Your name (optional)", onchange: () => this.send({ type: "name" }),
+      onkeydown: (event) => event.key === "Enter" && this.takeFocus() });
+    this.left = el("section", { class: "left" }, this.top, this.body, el("div", { class: "row foot" }, this.safety, this.reviewer));
+    this.root = el("div", { class: "desk", tabindex: -1 }, this.left, this.panel.node);
+    parent.append(this.root);
+    this.onKey = (event) => (this.root.isConnected ? this.key(event) : document.removeEventListener("keydown", this.onKey));
+    document.addEventListener("keydown", this.onKey);
+  }
+
+  update(data, setStateValue) {
+    const old = this.data;
+    this.data = data;
+    this.setStateValue = setStateValue;
+    this.pending = this.pending.filter((event) => event.number > (data.received[this.client] ?? 0));
+    if (!this.pending.length) {
+      if (data.steps !== this.steps || data.refusal) this.history = [];
+      this.statuses = { ...data.statuses };
+      this.steps = data.steps;
+      this.scope = { ...data.scope };
+    } else if (data.version !== old.version) {
+      this.statuses = { ...data.statuses, ...this.statuses };
+    }
+    if (!old) {
+      this.reviewer.value = data.reviewer;
+      this.root.classList.toggle("alone", data.alone);
+      if (data.selected || data.steps) this.view = "List";
+    }
+    if (!old || data.focus !== old.focus) this.selected = data.selected;
+    if (data.version !== old?.version) {
+      this.ticked.clear();
+      this.nodes = null;
+    }
+    this.draw();
+    if (data.refusal) this.panel.say(data.refusal, true);
+    if (!old) this.takeFocus();
+    if (this.waiting && !this.pending.length) {
+      const keys = this.waiting;
+      this.waiting = null;
+      keys.forEach((key) => this.act(key));
+    }
+  }
+
+  send(event) {
+    const about = { client: this.client, number: ++this.sent, review: this.data.review };
+    this.pending.push({ ...event, ...about, selected: this.selected ?? null, reviewer: this.reviewer.value });
+    this.setStateValue("events", [...this.pending]);
+  }
+
+  passes(row) {
+    const action = this.statuses[row.id]?.action;
+    return { "": true, undecided: !action, defer: action === "defer", decided: action && action !== "defer" }[this.state];
+  }
+
+  get rows() {
+    return this.data.rows.filter((row) => this.passes(row));
+  }
+
+  get row() {
+    return this.data.rows.find((row) => row.id === this.selected);
+  }
+
+  key(event) {
+    const { target } = event;
+    if (event.ctrlKey || event.metaKey || event.altKey || target.closest?.("input:not([type=checkbox]), textarea, select, [role=dialog], [role=radiogroup], [role=listbox]")) return;
+    const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
+    const moves = key.startsWith("Arrow");
+    if (!moves && !["a", "x", "d", "e", "u", "n"].includes(key) && !(key === " " && target === this.list)) return;
+    event.preventDefault();
+    // A key that is held down must not decide the findings that follow.
+    if (event.repeat && !moves) return;
+    if (this.waiting) this.waiting.push(key);
+    else this.act(key);
+  }
+
+  act(key) {
+    if (this.waiting) return this.waiting.push(key);
+    const actions = {
+      a: () => this.decide("accept"), x: () => this.decide("reject"), d: () => this.decide("defer"), u: () => this.undo(),
+      e: () => this.panel.value.focus(), n: () => this.panel.note.focus(), " ": () => this.tick(this.selected),
+      ArrowDown: () => this.move(1), ArrowRight: () => this.move(1), ArrowUp: () => this.move(-1), ArrowLeft: () => this.move(-1),
+    };
+    actions[key]?.();
+  }
+
+  takeFocus() {
+    (this.list.isConnected && !this.data.alone ? this.list : this.root).focus({ preventScroll: true });
+  }
+
+  choose(id) {
+    this.selected = id;
+    this.view = "List";
+    this.draw();
+    this.takeFocus();
+  }
+
+  move(step) {
+    const rows = this.rows, at = rows.findIndex((row) => row.id === this.selected);
+    this.choose(rows[Math.max(0, Math.min(rows.length - 1, at + step))]?.id);
+  }
+
+  decide(action, value = null) {
+    const { row, panel } = this;
+    if (!row || this.waiting || (action === "accept" && !panel.canAccept(row))) return;
+    if (action !== "edit" && panel.value.value.trim()) return panel.say("You typed a value. Use it, or clear it first.", true);
+    this.record([row], action, value, panel.note.value);
+  }
+
+  record(rows, action, value, note) {
+    const before = this.rows, at = before.findIndex((row) => row.id === this.selected);
+    this.history.push(rows.map((row) => [row.id, this.statuses[row.id]]));
+    for (const row of rows) this.statuses[row.id] = { action, value, note, reviewer: this.reviewer.value };
+    this.steps += 1;
+    // On to the next that is waiting, in the order shown.
+    const onward = [...before.slice(at + 1), ...before.slice(0, at + 1)];
+    const next = onward.find((row) => !this.statuses[row.id]) ?? (this.state ? onward.find((row) => this.passes(row)) : null);
+    this.selected = next?.id ?? this.selected;
+    this.panel.clear();
+    this.send({ type: "decide", rows: rows.map((row) => row.id), action, value, note });
+    this.choose(this.selected);
+  }
+
+  undo() {
+    if (!this.steps || this.waiting) return;
+    const step = this.history.pop();
+    this.steps -= 1;
+    for (const [id, status] of step ?? []) this.statuses[id] = status;
+    if (step) this.selected = step[0][0];
+    else this.waiting = [];
+    this.send({ type: "undo", blind: !step });
+    this.choose(this.selected);
+  }
+
+  tick(id, range) {
+    const ids = this.rows.map((row) => row.id), ends = [ids.indexOf(this.lastTicked), ids.indexOf(id)];
+    const span = range && ends[0] >= 0 ? ids.slice(Math.min(...ends), Math.max(...ends) + 1) : [id];
+    const on = !this.ticked.has(id);
+    for (const one of span) this.ticked[on ? "add" : "delete"](one);
+    this.lastTicked = id;
+    this.draw();
+  }
+
+  narrow(changes) {
+    this.scope = { ...this.scope, ...changes };
+    this.send({ type: "scope", scope: this.scope });
+    this.nodes = null;
+    this.choose(this.selected);
+  }
+
+  draw() {
+    const rows = this.rows;
+    if (!rows.some((row) => row.id === this.selected)) this.selected = (rows.find((row) => !this.statuses[row.id]) ?? rows[0])?.id;
+    const focused = this.top.contains(document.activeElement);
+    this.drawTop();
+    if (this.view === "List") this.drawList();
+    else if (!this.body.querySelector(".overview")) this.drawOverview();
+    this.safety.textContent = this.data.safety.text;
+    this.safety.classList.toggle("doubt", this.data.safety.urgent);
+    this.panel.show(this.row, this.statuses[this.selected]);
+    if (focused) this.takeFocus();
+  }
+
+  drawTop() {
+    const all = this.data.rows, decided = all.filter((row) => this.statuses[row.id]).length;
+    this.top.replaceChildren(
+      tabs(["Overview", "List"], this.view, (view) => { this.view = view; this.draw(); }),
+      el("span", { class: "progress" }, el("progress", { max: all.length || 1, value: decided, "aria-hidden": "true" }), `${count(decided)} of ${count(all.length)} decided`),
+      button(this.ticked.size ? `Decide the ${this.ticked.size} ticked` : "Decide many", () => this.offerBulk(), { kind: "bulk" }),
+      button("Undo", () => this.undo(), { key: "U", disabled: !this.steps }));
+  }
+
+  offerBulk() {
+    const undecided = this.rows.filter((row) => row.flagged && !this.statuses[row.id]);
+    const sets = [
+      ["The ticked rows", this.data.rows.filter((row) => this.ticked.has(row.id))],
+      ["Undecided in this list, with strong evidence", undecided.filter((row) => row.strength === "strong")],
+      ["All undecided in this list", undecided],
+    ].slice(this.ticked.size ? 0 : 1);
+    const radios = sets.map((_, i) => el("input", { type: "radio", name: "desk-bulk", checked: i === 0 }));
+    const finish = (action) => {
+      const rows = sets[radios.findIndex((radio) => radio.checked)][1].filter((row) => action !== "accept" || this.panel.canAccept(row));
+      dialog.close();
+      this.ticked.clear();
+      if (rows.length) this.record(rows, action, null, "");
+    };
+    const dialog = el("dialog", { role: "dialog", "aria-label": "Decide many", onclose: () => { dialog.remove(); this.takeFocus(); } },
+      sets.map(([name, rows], i) => el("label", {}, radios[i], `${name} (${count(rows.length)})`)),
+      el("div", { class: "row" },
+        button("Accept these", () => finish("accept"), { kind: "primary" }), button("Reject these", () => finish("reject")),
+        button("Defer these", () => finish("defer")), button("Cancel", () => dialog.close())));
+    this.root.append(dialog);
+    dialog.showModal();
+  }
+
+  drawOverview() {
+    const { advice, causes, questions } = this.data.overview, any = { show: "findings", cause: "", question: "" };
+    const start = (order) => () => this.narrow({ ...any, order });
+    this.body.replaceChildren(el("div", { class: "overview" },
+      el("p", {}, advice),
+      el("div", { class: "row" }, button("Work by priority", start("priority"), { kind: "primary" }), button("By cause", start("cause")), button("By question", start("question"))),
+      el("div", { class: "both" },
+        barList("Flags by cause", causes, (cause) => this.narrow({ ...any, cause })),
+        barList("Flags by question", questions, (question) => this.narrow({ ...any, question })))));
+  }
+
+  buildList() {
+    const { choices, rows, total } = this.data;
+    const filter = (name, label) => dropdown(label, choices[name], this.scope[name], (value) => this.narrow({ [name]: value }));
+    this.filters.replaceChildren(
+      filter("show", "Show"), dropdown("Status", STATES, this.state, (state) => { this.state = state; this.choose(this.selected); }),
+      filter("order", "Order"), filter("cause", "Cause"), filter("question", "Question"));
+    const line = (cells, attributes, role) => el("div", { role: "row", ...attributes }, cells.map((cell) => el("span", { role }, cell)));
+    this.nodes = new Map(rows.map((row) => {
+      const box = el("input", { type: "checkbox", tabindex: -1, "aria-label": "Tick", onclick: (event) => this.tick(row.id, event.shiftKey) });
+      const name = [row.no && el("span", { class: "tag no" }, "No"), row.brief];
+      const cells = [box, name, row.whole ? `All causes (${row.flags} flags)` : row.cause, percent(row.current), percent(row.suggested), row.strength || row.status, ""];
+      return [row.id, line(cells, { id: `desk-${row.id}`, title: `${row.question}\n${row.cause}`, onclick: () => this.choose(row.id) }, "gridcell")];
+    }));
+    this.list.replaceChildren(
+      line(["", "Question", "Cause", "Now", "New", "Evidence", "Decision"], { class: "head" }, "columnheader"), ...this.nodes.values(),
+      total > rows.length ? el("p", {}, `These are the first ${count(rows.length)} of ${count(total)}. Choose a cause or a question to see others.`) : "");
+  }
+
+  drawList() {
+    const focused = this.filters.contains(document.activeElement);
+    if (!this.nodes) this.buildList();
+    if (!this.list.isConnected) {
+      this.body.replaceChildren(this.filters, this.list);
+      this.revealed = null;
+    }
+    for (const row of this.data.rows) {
+      const node = this.nodes.get(row.id), status = this.statuses[row.id];
+      const text = !status ? "" : status.action === "edit" ? `✎ ${percent(status.value)}` : DECIDED[status.action];
+      const looks = [text, !this.passes(row), row.id === this.selected, this.ticked.has(row.id)];
+      if (node.looks === looks.join()) continue;
+      node.looks = looks.join();
+      node.lastChild.replaceChildren(text && el("span", { class: `tag ${status.action}` }, text));
+      node.hidden = looks[1];
+      node.setAttribute("aria-selected", looks[2]);
+      node.querySelector("input").checked = looks[3];
+    }
+    const node = this.nodes.get(this.selected), list = this.list;
+    if (node && this.revealed !== node) {
+      this.revealed = node;
+      list.setAttribute("aria-activedescendant", node.id);
+      // The list alone scrolls, keeping a row in sight on each side, and below the header.
+      const top = node.offsetTop - 2 * node.offsetHeight, bottom = node.offsetTop + 2 * node.offsetHeight - list.clientHeight;
+      list.scrollTop = Math.min(Math.max(list.scrollTop, bottom), top);
+    }
+    if (focused && !this.filters.contains(document.activeElement)) this.takeFocus();
+  }
+}
+
+export default function ({ parentElement, data, setStateValue }) {
+  if (!parentElement.desk?.root.isConnected) parentElement.desk = new Desk(parentElement);
+  parentElement.desk.update(data, setStateValue);
+}

@@ -1,0 +1,61 @@
+"""The Review page's other views: a heatmap, and the flags within each group of deaths."""
+
+import streamlit as st
+
+from pages.panels.widgets import CHART, download_table, share_column, table
+from pages.visitor.state import Workspace
+from vacore import Review
+from vacore.digests import digest
+from vacore.report.desk import listed, row_id
+from vacore.report.figures import change_heatmap
+
+_HEATMAP_ROWS = 16
+
+
+def heatmap(space: Workspace, review: Review) -> None:
+    """A page of questions at a time, since the whole table takes the browser many seconds."""
+    rows = listed(review, space.desk.scope)
+    if rows.empty:
+        st.info("No entry passes the desk's filters.")
+        return
+    questions, start = rows["question"].unique(), 0
+    if len(starts := range(0, len(questions), _HEATMAP_ROWS)) > 1:
+        start = st.selectbox(
+            "Questions",
+            starts,
+            label_visibility="collapsed",
+            format_func=lambda i: (
+                f"Questions {i + 1} to {min(i + _HEATMAP_ROWS, len(questions))} of "
+                f"{len(questions)}, in the desk's order"
+            ),
+        )
+    order = {question: i for i, question in enumerate(questions[start : start + _HEATMAP_ROWS])}
+    page = review.entries[review.entries["question"].isin(order)]
+    page = page.sort_values("question", key=lambda names: names.map(order), kind="stable")
+    if len(review.probbase.causes) > 30:
+        page = page[page["cause"].isin([*rows["cause"], *review.flags["cause"]])]
+    key = f"heatmap {digest(page.index.to_numpy())[:12]}"
+
+    def select() -> None:
+        for point in st.session_state[key]["selection"]["points"][:1]:
+            space.desk.look_at(row_id(page.index[point["point_index"]], whole=False))
+
+    figure = change_heatmap(review.probbase, page)
+    st.plotly_chart(figure, config=CHART, key=key, on_select=select, selection_mode="points")
+    st.caption(
+        "Colour is the suggested change, and a dot is a flag. Click a cell to see its evidence."
+    )
+
+
+def strata(review: Review) -> None:
+    st.caption("The desk recombines the groups. These are the flags that each raises on its own.")
+    columns = {
+        "stratum": "Group",
+        "question_text": "Question",
+        "cause_name": "Cause",
+        "current": share_column("Now"),
+        "suggested": share_column("Suggested"),
+        "weight": share_column("Weight", "The share of the cause's deaths that are in this group."),
+    }
+    table(review.strata[review.strata["status"] == "flagged"], columns)
+    download_table("Every group's entries", "strata.csv", review.strata)
