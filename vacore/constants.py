@@ -15,7 +15,7 @@ FEWEST_SHOWN = 5
 
 @dataclass(frozen=True)
 class Constants:
-    fit_deaths: float = 20_000  # the score is fitted to this many: more would not sharpen it
+    fit_deaths: float = 10_000  # the score is fitted to this many: more would not sharpen it
     min_deaths: float = 10  # fewer expected deaths, or answers, say nothing about an entry
 
     # How far the table is from the interviews: the mean angle between the yes rates that are seen
@@ -42,15 +42,14 @@ class Constants:
     far_temperature: float = 1.5  # a wrong table is surer of itself than it should be
     start_share: float = 0.2  # of the fractions stays with that algorithm, whose errors differ
     refits: float = 2  # rounds in which the deaths correct the table that scores them
-    refit_deaths: float = (
-        50  # shared-out deaths that weigh as much as an entry; fewer, and it drifts
-    )
+    refit_deaths: float = 50  # shared-out deaths that weigh as much as an entry; fewer drift
 
     # Known causes.
     label_error: float = 0.05  # physicians disagree at least this often
     label_temperature: float = 8  # only flagrant answers may overrule a label
     label_deaths: float = 5  # known deaths that weigh as much as an entry of a far table
     fraction_deaths: float = 30  # known deaths that weigh as much as a far table's fractions
+    usual_misses: float = 0.5  # of labels, by the score; if it misses fewer, they add less to it
     known_bayes: float = 1.0
     known_discriminant: float = 0.7  # safe once labels anchor the table
     known_temperature: float = 2.5
@@ -80,9 +79,7 @@ class Constants:
     neighbour_spread: float = 0.09  # wide enough to blur letter grades together
     neighbour_sharpness: float = 5  # how strongly causes with similar columns are preferred
     unlike_any: float = 0.1  # the chance that a true entry is unlike every other in its row
-    pooling: float = (
-        5  # entries' worth of the whole table's error rates that a question starts from
-    )
+    pooling: float = 5  # entries' worth of the table's error rates that a question starts from
 
     # Verdicts.
     significant: float = 1.645  # standard errors that a flag needs from the interviews alone
@@ -105,9 +102,7 @@ class Constants:
     # Exports and warnings.
     proof_prior: float = 10  # deaths' worth of trust in the old fractions, when judging new ones
     conflict: float = 0.3  # on real deaths, estimated fractions misplace nearly this share
-    far_move: float = (
-        0.15  # fractions that move more than this would change a programme's priorities
-    )
+    far_move: float = 0.15  # a larger move of the fractions would change a programme's priorities
 
     @classmethod
     def varied(cls, values: Mapping[str, float]) -> "Constants":

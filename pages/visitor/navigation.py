@@ -20,6 +20,7 @@ _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 3.9rem 1.5rem 3rem; }
 [data-testid="stMainBlockContainer"] > div { gap: 0.6rem; }
 h1 { font-size: 1.7rem !important; padding: 0.3rem 0 !important; }
+[data-testid="stMarkdownContainer"] h2 { font-size: 1.4rem; }
 h3 { font-size: 1.2rem !important; padding: 0.4rem 0 !important; }
 [class*="st-key-small-"] [data-testid="stText"] * { font-size: 0.875rem; }
 .st-key-lead [data-testid="stText"] * { font-size: 1.25rem; font-weight: 600; }

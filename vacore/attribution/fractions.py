@@ -46,7 +46,7 @@ def _error(attribution: Attribution) -> np.ndarray:
     model = start.between(c.near_fraction_error, c.far_fraction_error)
     model *= np.clip(fractions / 0.03, 0.02, None) ** 0.25
     if labelled and study.known and study.known.is_random:
-        m, weight = len(labelled.answers), fraction_weight(study, start)
+        m, weight = len(labelled.answers), fraction_weight(study, start, labelled)
         model = np.hypot(weight * model, np.sqrt(m) / 2) / (m + weight)
     return np.sqrt(model**2 + 1 / (4 * len(study.answers)))
 

@@ -23,6 +23,7 @@ class Labelled:
     counted: np.ndarray  # (r,) by the labels alone, a group's deaths shared among its causes
     exact: Counts  # of the labels that name one cause, taken at their word
     look_unlike: bool  # their answers point to other causes than the other deaths' do
+    trust: float  # how many times more the unlabelled score weighs, since the labels bear it out
 
 
 def label_deaths(study: Study, unlabelled: Sharing) -> Labelled:
@@ -43,7 +44,10 @@ def label_deaths(study: Study, unlabelled: Sharing) -> Labelled:
     unlike = _look_unlike(
         shares(scores), unlabelled.scorer.posterior(study.sample), len(study.answers)
     )
-    return Labelled(answers, belief, named.sum(axis=0), exact, unlike)
+    # One miss is added, so that a few lucky hits prove little.
+    misses = np.append(allowed[np.arange(len(scores)), scores.argmax(axis=1)] == 0, True)
+    trust = max(1, constants.usual_misses / misses.mean()) ** 2
+    return Labelled(answers, belief, named.sum(axis=0), exact, unlike, trust)
 
 
 def _look_unlike(known: np.ndarray, everyone: np.ndarray, deaths: int) -> bool:
@@ -62,17 +66,18 @@ def _look_unlike(known: np.ndarray, everyone: np.ndarray, deaths: int) -> bool:
 
 def label_share(study: Study, labelled: Labelled | None) -> float:
     """How far the labels have taken over the score, from 0 to 1."""
-    m = len(labelled.answers) if labelled else 0
-    return m / (m + study.constants.known_half) if m else 0
+    if not labelled:
+        return 0
+    return len(labelled.answers) / (
+        len(labelled.answers) + study.constants.known_half * labelled.trust
+    )
 
 
-def fraction_weight(study: Study, start: Start) -> float:
+def fraction_weight(study: Study, start: Start, labelled: Labelled) -> float:
     """How many known deaths the fractions that were estimated without them are worth."""
     c = study.constants
-    return (
-        c.fraction_deaths
-        * (c.far_fraction_error / start.between(c.near_fraction_error, c.far_fraction_error)) ** 2
-    )
+    error = start.between(c.near_fraction_error, c.far_fraction_error)
+    return c.fraction_deaths * labelled.trust * (c.far_fraction_error / error) ** 2
 
 
 def with_labels(
@@ -82,11 +87,11 @@ def with_labels(
     c, sample, m = study.constants, study.sample, len(labelled.answers)
     fractions, scorer = sharing.fractions, sharing.scorer
     if study.known.is_random and not is_given:
-        weight = fraction_weight(study, start)
+        weight = fraction_weight(study, start, labelled)
         fractions = (labelled.counted + weight * fractions) / (m + weight)
         scorer = scorer.matched(sample, fractions)
     own = Counts.of(labelled.answers, labelled.shares)
-    weight = start.between(c.near_most_deaths, c.label_deaths)
+    weight = start.between(c.near_most_deaths, c.label_deaths * labelled.trust)
     table = (own.yes + weight * sharing.background) / (own.answered + weight)
     floor = start.between(1e-3, c.far_floor)
     table, vote = table.clip(floor, 1 - floor), votes(sharing.correlation, len(sample))

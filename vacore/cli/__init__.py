@@ -99,10 +99,12 @@ def _refuse_repeats(command: click.Command, arguments: list[str]) -> None:
 def commands(constant: tuple[str, ...]) -> None:
     """Find the wrong entries of a verbal-autopsy probbase, and export a corrected one."""
     gc.freeze()  # spares the collector the imported libraries, a quarter of a second at exit
+    gc.enable()
 
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):  # a Windows console may lack a name's letters
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    gc.disable()  # until the command's libraries are imported
     commands(prog_name="vacore")

@@ -36,7 +36,10 @@ def _from_1(about: dict[str, Any], tables: dict[str, pd.DataFrame]) -> Contents:
     unknown = dict.fromkeys(["known_answered", "known_yes"], np.nan)
     fractions = tables["fractions"]
     present = fractions["suggested"] > 0
+    # Format 1 measured no row's impact as a whole, so its largest entry's stands in.
+    largest, questions = entries.groupby("question")["impact"].max(), tables["questions"]
     return about, tables | {
+        "questions": questions.assign(impact=questions["question"].map(largest)),
         "entries": entries.assign(**unknown, hallmark=False),
         "fractions": fractions.assign(low=np.nan, high=np.nan, present=present, counted=np.nan),
     }

@@ -8,7 +8,7 @@ import numpy as np
 
 from vacore.algorithms.answers import Answers
 from vacore.constants import Constants
-from vacore.findings.impact import impact
+from vacore.findings.impact import impact, row_impact
 from vacore.findings.judgement import Judgement, judged
 from vacore.model import MISSING, clamp
 from vacore.objectives import Sample
@@ -23,10 +23,11 @@ class CrossChecks:
     second_value: np.ndarray
     second_opinion: np.ndarray
     impact: np.ndarray
+    row_impact: np.ndarray  # (s,) of each whole question
 
     @classmethod
     def none(cls) -> "CrossChecks":
-        return cls(np.array(""), np.array(np.nan), np.array(""), np.array(0.0))
+        return cls(np.array(""), np.array(np.nan), np.array(""), np.array(0.0), np.array(0.0))
 
 
 def cross_check(judgement: Judgement, progress: Progress) -> CrossChecks:
@@ -39,19 +40,22 @@ def cross_check(judgement: Judgement, progress: Progress) -> CrossChecks:
     sample = replace(attribution.sample(), answers=study.sample)
     opinion = second_opinion(sample, case.evidence.assumed, q, suggested, study.constants)
     progress(0.6, "Measuring each entry's impact")
-    moved = impact(sample, q, suggested) * len(study.answers) / len(study.sample)
-    return CrossChecks(other, *opinion, moved)
+    scale, whole = len(study.answers) / len(study.sample), np.flatnonzero(judgement.verdicts.whole)
+    moved = impact(sample, q, suggested), row_impact(sample, q, suggested, whole)
+    return CrossChecks(other, *opinion, scale * moved[0], scale * moved[1])
 
 
 def _under_other_fractions(judgement: Judgement) -> np.ndarray:
-    """The estimate if fractions were given; else those of InterVA, if there is a prior row."""
+    """The estimate, if fractions were given; else InterVA's, where the estimate is in doubt."""
     attribution, verdicts = judgement.attribution, judgement.verdicts
     study = attribution.study
     if judgement.found or not verdicts.flagged.any():
         return np.array("")
     if study.given is not None:
         sharing = attribution.estimated
-    elif study.probbase.prior is not None and not attribution.labelled:
+    elif (
+        study.probbase.prior is not None and attribution.start.distance and not attribution.labelled
+    ):
         fractions = attribution.start.own_fractions
         scorer = attribution.sharing.scorer.matched(study.sample, fractions)
         sharing = replace(attribution.sharing, scorer=scorer, fractions=fractions)

@@ -156,7 +156,7 @@ def _priority(frame: pd.DataFrame, score: pd.Series, flagged: np.ndarray) -> pd.
     return priority * np.where(follows, 0.999, 1) + flagged
 
 
-def question_table(judgement: Judgement) -> pd.DataFrame:
+def question_table(judgement: Judgement, checks: CrossChecks) -> pd.DataFrame:
     """The questions that are off for all causes at once."""
     study, counts = judgement.attribution.study, judgement.case.grounds.counts
     answered = np.maximum(counts.answered.sum(axis=1), 1e-9)
@@ -167,6 +167,7 @@ def question_table(judgement: Judgement) -> pd.DataFrame:
             "expected_rate": (study.table() * counts.answered).sum(axis=1) / answered,
             "observed_rate": counts.yes.sum(axis=1) / answered,
             "flags": judgement.verdicts.flagged.sum(axis=1),
+            "impact": checks.row_impact,
         }
     )[judgement.verdicts.whole]
     return table.sort_values("flags", ascending=False, kind="stable").reset_index(drop=True)

@@ -1,6 +1,7 @@
-"""Impact: how many deaths would move to or from a cause if one entry alone were changed."""
+"""Impact: how many deaths would move between causes if one entry, or one row, were changed."""
 
 from functools import reduce
+from itertools import product
 from operator import add
 
 import numpy as np
@@ -19,8 +20,7 @@ def impact(sample: Sample, q: np.ndarray, moved: np.ndarray) -> np.ndarray:
     Algorithms that are not log-linear take their own V with the t of naive Bayes.
     """
     s, r = q.shape
-    model = sample.algorithm if isinstance(sample.algorithm, LogLinear) else naive_bayes(s)
-    factors = dict(zip((YES, NO), model.log_factors(q, moved), strict=True))
+    factors = _log_factors(sample, q, moved)
     reaches = {code: np.abs(factor).max() for code, factor in factors.items() if factor.any()}
     nodes = {code: Nodes(3 + int(0.8 * reach), reach) for code, reach in reaches.items()}
     if not nodes:
@@ -45,3 +45,26 @@ def impact(sample: Sample, q: np.ndarray, moved: np.ndarray) -> np.ndarray:
         between = np.einsum("kgj,kjg->kj", own, at.weights(factors[code]))
         total += np.abs(np.expm1(factors[code])) * np.exp(between)
     return total
+
+
+def row_impact(sample: Sample, q: np.ndarray, moved: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """(s,) for each of `rows` changed as a whole. That is less than the sum of its entries' own:
+    a row that rises alike for every cause moves no death.
+    """
+    factors = _log_factors(sample, q, moved)
+
+    def tabulate(answers: Answers) -> np.ndarray:
+        v, total = sample.algorithm.posterior(answers, q, sample.fractions), np.zeros(len(q))
+        for k, (code, factor) in product(rows, factors.items()):
+            if factor[k].any():
+                old = v[answers.codes[:, k] == code]
+                new = old * np.exp(factor[k])
+                total[k] += np.abs(new / new.sum(axis=1, keepdims=True) - old).sum() / 2
+        return total
+
+    return reduce(add, sample.in_parts(tabulate)) if len(rows) else np.zeros(len(q))
+
+
+def _log_factors(sample: Sample, q: np.ndarray, moved: np.ndarray) -> dict[int, np.ndarray]:
+    model = sample.algorithm if isinstance(sample.algorithm, LogLinear) else naive_bayes(len(q))
+    return dict(zip((YES, NO), model.log_factors(q, moved), strict=True))

@@ -42,7 +42,7 @@ def finding_table(review: Review) -> pd.DataFrame:
     shift = (
         ((rows["suggested"] - rows["current"]) * rows["answered"]).groupby(rows["question"]).sum()
     )
-    totals = rows.groupby("question")[["answered", "impact"]].sum()
+    answered = rows.groupby("question")["answered"].sum()
 
     # A whole question is as well supported as its second best flag.
     members = flags[in_whole].assign(rank=lambda t: t["strength"].map(STRENGTHS.index))
@@ -56,12 +56,12 @@ def finding_table(review: Review) -> pd.DataFrame:
         cause_name=ALL_CAUSES,
         current=name.map(questions["expected_rate"]),
         observed=name.map(questions["observed_rate"]),
-        suggested=name.map(questions["expected_rate"] + shift / totals["answered"]).clip(0, 1),
+        suggested=name.map(questions["expected_rate"] + shift / answered).clip(0, 1),
         low=np.nan,
         high=np.nan,
-        deaths=name.map(totals["answered"]),
+        deaths=name.map(answered),
         flags=name.map(members["question"].value_counts()),
-        impact=name.map(totals["impact"]),
+        impact=name.map(questions["impact"]),
         strength=name.map(second).map(dict(enumerate(STRENGTHS))),
         whole=True,
     )

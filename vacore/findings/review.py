@@ -65,7 +65,7 @@ def _result(judgement: Judgement, exempt: Exemptions, checks: CrossChecks) -> Re
         interviews_digest=study.interviews.digest,
         account=study.cohort.account,
         entries=entry_table(judgement, exempt, checks),
-        questions=question_table(judgement),
+        questions=question_table(judgement, checks),
         fractions=fraction_table(attribution),
         blocks=attribution.named_blocks(),
         faults=attribution.faults,

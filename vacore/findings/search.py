@@ -4,7 +4,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from vacore.algorithms.loglinear import LogLinear
 from vacore.objectives import Objective
@@ -50,6 +49,7 @@ def _minimisers(profile: np.ndarray, q: np.ndarray) -> np.ndarray:
 def _one_by_one(objective: Objective, only: np.ndarray, progress: Progress) -> Search:
     """For any algorithm and objective, at about twenty evaluations an entry."""
     from scipy.interpolate import PchipInterpolator
+    from scipy.optimize import minimize_scalar
 
     weights = objective.sample.weights
     present = objective.relative(weights)

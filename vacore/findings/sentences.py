@@ -125,7 +125,9 @@ def cautions(row: pd.Series, review: Review) -> list[str]:
         if entry["whole_question"]:
             told.append("The question is off for all causes: it is best decided as a whole.")
     if row["impact"] >= 0.5:
-        told.append(f"The change would move about {row['impact']:,.0f} deaths between causes.")
+        told.append(
+            f"Alone, the change would move about {row['impact']:,.0f} deaths between causes."
+        )
     return told
 
 

@@ -41,14 +41,15 @@ _MARKING = re.compile(r"(check|chang|review|edit|verifi|flagg?)(ed|e)?\??|done\?
 
 def is_helper(heading: str, cells: Sequence[str]) -> bool:
     """Whether a column is someone's own marks: empty, or ticks such as Y and N."""
-    texts = {squeeze(cell) for cell in cells}
+    texts = set(map(squeeze, set(cells)))
     marks = _MARKING.fullmatch(tidy(heading).casefold()) and texts <= _TICKS | {"0", "1"}
     return bool(marks) or texts <= {""} or (texts <= _TICKS and len(cells) > 2)
 
 
 def numbers_rows(heading: str, cells: Sequence[str], amid_percentages: bool) -> bool:
     """Whether a column numbers the rows, even after some were sorted or deleted."""
-    values = [number(cell) for cell in cells if cell.strip()]
+    numbers = {cell: number(cell) for cell in set(cells)}
+    values = [numbers[cell] for cell in cells if cell.strip()]
     whole = sorted(int(value) for value in values if value is not None and value.is_integer())
     if len(whole) < max(len(values), 1) or "%" in "".join(cells):
         return False

@@ -15,6 +15,7 @@ import pyarrow.csv
 from vacore import limits
 from vacore.errors import InputError
 from vacore.io.encoding import scan
+from vacore.io.one_letter import split_columns
 from vacore.io.source import Source, name_of, open_source
 from vacore.io.table import (
     HEAD_ROWS,
@@ -122,9 +123,12 @@ def _arrow_batches(
     )
 
     def parse(batch: str) -> list[pa.Array]:
+        data = batch.encode()
+        if columns := split_columns(data, delimiter, width):
+            return list(map(compact, columns))
         if batch.count('"') % 2:
             raise pa.ArrowInvalid  # Arrow would let an open quote swallow the following rows
-        table = pyarrow.csv.read_csv(pa.BufferReader(batch.encode()), *options)
+        table = pyarrow.csv.read_csv(pa.BufferReader(data), *options)
         return [compact(column.combine_chunks()) for column in table.columns]
 
     with _decoded(source, encoding) as text:

@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -30,7 +29,6 @@ from vacore.model import Interviews
 from vacore.model.interviews import READINGS, AnswerCode
 from vacore.model.names import key, require_unique
 from vacore.model.standards import recognise
-from vacore.threads import in_threads
 
 ID_HEADINGS = ("id", "meta-instanceid", "instanceid", "death_id", "record_id", "va_id", "uuid")
 _MOST_CODES = 200  # a column with more distinct texts than this holds no answers
@@ -72,13 +70,19 @@ def read_interviews(
 
 @dataclass(frozen=True, eq=False)
 class _Column:
-    """Over the filled rows: each cell's position among the distinct texts, and what those mean."""
+    """Over the filled rows: the distinct texts, and what the first of them mean."""
 
+    table: Table
     position: int
-    cells: np.ndarray
     texts: pd.Index
     codes: list[str]
     readings: list[str | None]
+    counts: list[int]
+
+    @property
+    def cells(self) -> np.ndarray:
+        """Each cell's position among the texts. Not kept, as it would double the memory needed."""
+        return _cells(self.table, self.position)[0]
 
     @property
     def holds_answers(self) -> bool:
@@ -99,9 +103,7 @@ def _parse(table: Table, stated: dict[str, str], like_interva: bool) -> Intervie
         raise InputError(f"{table.name}: there are no rows below the header. Choose the full file.")
     rows = np.flatnonzero(table.filled) + table.first_row
     id_column = _id_column(table, stated)
-    columns = list(
-        in_threads(partial(_column, table, stated), [i for i in named if i != id_column])
-    )
+    columns = [_column(table, stated, i) for i in named if i != id_column]
     asked = [column for column in columns if column.holds_answers]
     unreadable = refusals(
         {headings[c.position]: _unreadable(table, c, rows) for c in columns if not c.holds_answers}
@@ -115,7 +117,10 @@ def _parse(table: Table, stated: dict[str, str], like_interva: bool) -> Intervie
     for k, column in enumerate(asked):
         pairs = zip(column.codes, column.readings, strict=True)
         lookup = [READINGS[readings[code] if code in notes else str(own)] for code, own in pairs]
-        np.array(lookup, np.int8).take(column.cells, out=answers[:, k], mode="clip")
+        # As bytes, which is several times quicker than indexing.
+        meanings = np.array(lookup, np.int8).tobytes().ljust(256)
+        cells = column.cells.astype(np.uint8).tobytes()
+        answers[:, k] = np.frombuffer(cells.translate(meanings), np.int8)
     answers.flags.writeable = False
 
     # A few columns in other words than the rest may be a form's own fields, such as consent.
@@ -156,15 +161,15 @@ def _settle_codes(
     counts: Counter[str] = Counter()
     readings: dict[str, str] = {}
     for column in asked:
-        for i, (code, reading) in enumerate(zip(column.codes, column.readings, strict=True)):
-            counts[code] += int(np.count_nonzero(column.cells == i))
+        for code, reading, count in zip(column.codes, column.readings, column.counts, strict=True):
+            counts[code] += count
             readings[code] = str(reading)
     standard, notes = recognise(questions), {}
     if counts[""]:
         readings[""] = stated.get("") or reading_of_empty(counts, readings, standard)
         other = "missing" if readings[""] == "no" else "no"
         notes[""] = f"{counts['']:,} empty cells were read as {readings['']}." + (
-            f" If that is wrong, add --empty {other}." * ("" not in stated)
+            f" If that is wrong, read them as {other} (--empty {other})." * ("" not in stated)
         )
     for code, reading in (interva_readings(readings, standard) if like_interva else {}).items():
         if code and code not in stated:
@@ -192,7 +197,8 @@ def _column(table: Table, stated: dict[str, str], position: int) -> _Column:
     readings = [
         reading_of(code, stated, stored.get(text)) for code, text in zip(codes, first, strict=True)
     ]
-    return _Column(position, cells, texts, codes, readings)
+    counts = [int(np.count_nonzero(cells == i)) for i in range(len(first) * all(readings))]
+    return _Column(table, position, texts, codes, readings, counts)
 
 
 def _ids(table: Table, position: int) -> pd.Index:
@@ -216,10 +222,11 @@ def _id_column(table: Table, stated: dict[str, str]) -> int | None:
 def _unreadable(table: Table, column: _Column, rows: np.ndarray) -> Unreadable:
     valid = np.zeros(len(column.texts), dtype=bool)
     valid[: len(column.readings)] = [reading is not None for reading in column.readings]
-    wrong = ~valid[column.cells]
+    cells = column.cells
+    wrong = ~valid[cells]
     first = int(wrong.argmax())
-    listed = np.flatnonzero(~valid) if len(valid) <= FEW_TEXTS else [column.cells[first]]
-    counts = np.bincount(column.cells, minlength=len(valid))
+    listed = np.flatnonzero(~valid) if len(valid) <= FEW_TEXTS else [cells[first]]
+    counts = np.bincount(cells, minlength=len(valid))
     texts = {column.texts[i].strip(): int(counts[i]) for i in listed}
     return Unreadable(
         table.place(rows[first] - 1, column.position), int(wrong.sum()), wrong.mean(), texts

@@ -62,17 +62,20 @@ class Table:
     def column(self, position: int) -> tuple[np.ndarray, pd.Index]:
         """A column as (n,) positions in an index of its distinct texts."""
         wide = pa.dictionary(pa.int32(), pa.string())
-        parts = self.columns[position]
+        parts = [part for part in self.columns[position] if len(part)] or self.columns[position]
+        if all(part.dictionary == parts[0].dictionary for part in parts[1:]):
+            indices = pa.concat_arrays([part.indices for part in parts]).to_numpy()
+            return indices, pd.Index(parts[0].dictionary, dtype="str")
         if sum(len(part.dictionary) for part in parts) >= _ONE_BYTE:
             parts = [part.cast(wide) for part in parts]
         merged = pa.chunked_array(parts).combine_chunks()
-        return merged.indices.to_numpy(), pd.Index(merged.dictionary.to_pandas(), dtype="str")
+        return merged.indices.to_numpy(), pd.Index(merged.dictionary, dtype="str")
 
     @cached_property
     def filled(self) -> np.ndarray:
         """(n,) mask of the rows that are not empty, ruled lines, # comments or the header again."""
         filled = np.zeros(len(self), dtype=bool)
-        for position in range(len(self.header)):
+        for position in reversed(range(len(self.header))):  # IDs come first, and are slow
             if filled.all():
                 break
             codes, texts = self.column(position)
@@ -158,6 +161,8 @@ def find_header(name: str, head: Sequence[Row], expect: Expectation) -> int:
 
 def compact(texts: pa.Array) -> pa.DictionaryArray:
     """One byte a cell where a column has few distinct texts, as answer columns do."""
+    if pa.types.is_dictionary(texts.type):
+        return texts
     coded = texts.dictionary_encode()
     return (
         coded.cast(pa.dictionary(pa.int8(), pa.string()))

@@ -37,7 +37,9 @@ def _guarded(column: pd.Series) -> pd.Series:
     if pd.api.types.is_numeric_dtype(column := column.infer_objects()):
         return column
     text = column.astype("str")
-    return text.mask(text.str.match(r"\s*[=+\-@]"), "'" + text)
+    distinct = text.drop_duplicates()
+    risky = distinct[distinct.str.match(r"\s*[=+\-@]")]
+    return text.mask(text.isin(risky), "'" + text) if len(risky) else text
 
 
 def as_path(path: object) -> Path:

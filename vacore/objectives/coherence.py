@@ -1,16 +1,18 @@
 """Coherence: whether the blocks' posteriors multiply up to the frequencies of whole interviews."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import add
 
 import numpy as np
 
-from vacore.algorithms.answers import Answers, distinct_rows
+from vacore.algorithms.answers import Answers, distinct_rows, row_chunks
 from vacore.algorithms.base import Entries
 from vacore.algorithms.loglinear import LogLinear
 from vacore.objectives.base import Objective
 from vacore.objectives.tabulation import GRID, NODES, along_grid, pull
 from vacore.progress import Progress
+from vacore.threads import in_threads
 
 
 class Coherence(Objective):
@@ -30,13 +32,7 @@ class Coherence(Objective):
     @cached_property
     def _posteriors(self) -> list[np.ndarray]:
         blocks = zip(self.sample.masks, self.sample.strings_by_block, strict=True)
-        return [self._of_strings(mask, strings) for mask, (strings, _) in blocks]
-
-    def _of_strings(self, mask: np.ndarray, strings: Answers) -> np.ndarray:
-        parts = replace(self.sample, answers=strings).in_parts(
-            lambda some: self.posterior(mask, Answers(some.codes) if some is not strings else some)
-        )
-        return np.vstack(list(parts))
+        return [self.posterior(mask, strings) for mask, (strings, _) in blocks]
 
     def _scales(self, weights: np.ndarray) -> list[np.ndarray]:
         """Per block, p(a_l) / pi: (strings, r)."""
@@ -63,7 +59,26 @@ class Coherence(Objective):
         return float(square.sum() - 2 * cross.sum())
 
     def relative_in_parts(self) -> float:
-        return self.relative(self.sample.weights)
+        sample, algorithm, n = self.sample, self.sample.algorithm, len(self.sample.answers)
+        if not isinstance(algorithm, LogLinear):
+            return self.relative(sample.weights)
+        strings = (distinct_rows(sample.answers.codes[:, mask])[1] for mask in sample.masks)
+        alike = np.array([np.bincount(string)[string] for string in strings])  # (blocks, n)
+
+        def sums(rows: slice) -> np.ndarray:
+            """Each block's Gram matrix, flat; then the sum of the deaths' products of U."""
+            grams, cross = [], sample.fractions / n
+            for mask, counts in zip(sample.masks, alike[:, rows, None], strict=True):
+                own = Answers(sample.answers.codes[rows][:, mask])
+                model = replace(algorithm, weights=algorithm.weights[mask])
+                u = model.posterior(own, self.q[mask], sample.fractions) / sample.fractions
+                grams.append((u * counts).T @ u / n**2)
+                cross = cross * u * counts / n
+            return np.append(grams, cross.sum())
+
+        total = reduce(add, in_threads(sums, row_chunks(n)))
+        square = total[:-1].reshape(len(alike), len(sample.fractions), -1).prod(axis=0)
+        return float(sample.fractions @ square @ sample.fractions - 2 * total[-1])
 
     def constant(self) -> float:
         _, string = distinct_rows(self.sample.answers.codes)

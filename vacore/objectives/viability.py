@@ -1,6 +1,7 @@
 """Viability: whether the table agrees with the answers of the deaths it assigns to each cause."""
 
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import iadd
 
 import numpy as np
 from scipy.special import expit
@@ -10,11 +11,13 @@ from vacore.algorithms.base import Entries
 from vacore.algorithms.loglinear import LogLinear
 from vacore.model import MISSING, YES
 from vacore.objectives.base import Objective
-from vacore.objectives.tabulation import GRID, Nodes, pull
+from vacore.objectives.tabulation import GRID, REACH, Nodes
 from vacore.progress import Progress, part
+from vacore.threads import in_threads
 
-_NODES = Nodes(20)
-_DEATHS_AT_ONCE = 1024
+_NODES, _LOGS = Nodes(20), Nodes(13, REACH / 2)
+_LOGS_ONTO_GRID = _LOGS.weights(np.log(GRID) + REACH / 2)
+_DEATHS_AT_ONCE = 2048
 
 
 class Viability(Objective):
@@ -61,49 +64,81 @@ class Viability(Objective):
             everyone = np.broadcast_to(_NODES.at, (r, len(_NODES.at)))
             all_moved = self._joint_change(np.arange(len(codes)), everyone)
             progress = part(progress, 0.1, 1)
-        profile = np.empty((s, r, len(GRID)))
-        for k in range(s):
-            progress(k / s, "Searching the entries")
+
+        def along_row(k: int) -> np.ndarray:
             row = LogLinear(algorithm.weights[[k]], algorithm.counts_no)
-            for_yes, for_no = row.log_factors(self.q[k, :, None], expit(_NODES.at))
             said_yes = np.flatnonzero(codes[:, k] == YES)
-            if algorithm.counts_no:
-                change = _NODES.weights(for_no).astype(np.float32) @ all_moved
-                change += self._joint_change(said_yes, for_yes, undo=for_no)
-                change -= self._joint_change(np.flatnonzero(codes[:, k] == MISSING), for_no)
-            else:
+            if not algorithm.counts_no:
+                # The factor then has half the range of the logit, so fewer nodes serve.
+                for_yes = row.log_factors(self.q[k, :, None], np.exp(_LOGS.at - REACH / 2))[0]
                 change = self._joint_change(said_yes, for_yes)
-            profile[k] = self._along_grid(k, residual, change.astype(float))
+                return self._along_grid(k, residual, change, _LOGS_ONTO_GRID)
+            for_yes, for_no = row.log_factors(self.q[k, :, None], expit(_NODES.at))
+            change = self._joint_change(said_yes, for_yes, undo=for_no)
+            for j, weights in enumerate(_NODES.weights(for_no).astype(np.float32)):
+                change[j] += weights @ all_moved[j]
+            if len(unanswered := np.flatnonzero(codes[:, k] == MISSING)):
+                change -= self._joint_change(unanswered, for_no)
+            return self._along_grid(k, residual, change, _NODES.onto_grid)
+
+        profile = np.empty((s, r, len(GRID)))
+        for k, found in enumerate(in_threads(along_row, range(s))):
+            progress(k / s, "Searching the entries")
+            profile[k] = found
         return profile
 
     def _joint_change(
         self, deaths: np.ndarray, log_factors: np.ndarray, undo: np.ndarray | None = None
     ) -> np.ndarray:
-        """(r, nodes, r * s): how V'Y moves as each cause's odds are multiplied in these deaths."""
-        s, r = self.q.shape
-        change = np.zeros((r, len(_NODES.at), r, s), dtype=np.float32)
-        for start in range(0, len(deaths), _DEATHS_AT_ONCE):
-            rows = deaths[start : start + _DEATHS_AT_ONCE]
-            posterior = self._posterior[rows]
-            c = pull(posterior[:, :, None], log_factors)
-            if undo is not None:
-                c -= pull(posterior[:, :, None], undo)
-            c *= self.sample.weights[rows, None, None]
-            # What cause j gains, the others lose. Summed apart, as 1 - V is imprecise near 1.
-            gained = single(c * (1 - posterior)[:, :, None]).reshape(len(rows), -1)
-            yes = self.sample.answers.yes[rows].astype(np.float32)
-            joint = (single(posterior)[:, :, None] * yes[:, None, :]).reshape(len(rows), -1)
-            moved = -(single(c).reshape(len(rows), -1).T @ joint).reshape(change.shape)
-            moved[np.arange(r), :, np.arange(r)] = (gained.T @ yes).reshape(r, -1, s)
-            change += moved
-        return change.reshape(r, len(_NODES.at), -1)
+        """(r, nodes, s * r): how Y'V moves as each cause's odds are multiplied in these deaths."""
+        parts = np.array_split(deaths, 1 + len(deaths) // _DEATHS_AT_ONCE)
+        return reduce(iadd, (self._change_in(rows, log_factors, undo) for rows in parts))
 
-    def _along_grid(self, k: int, residual: np.ndarray, change: np.ndarray) -> np.ndarray:
+    def _change_in(
+        self, rows: np.ndarray, log_factors: np.ndarray, undo: np.ndarray | None
+    ) -> np.ndarray:
+        (s, r), nodes = self.q.shape, log_factors.shape[1]
+        own, rest = self._shares[:, rows]
+        c = _pull(own, rest, log_factors)
+        if undo is not None:
+            c -= _pull(own, rest, undo)
+        said_yes = np.ascontiguousarray(self.sample.answers.codes[rows].T == YES)
+        weights = self.sample.weights[rows, None].astype(np.float32)
+        # What cause j gains, the others lose.
+        change, losses = np.empty((r * nodes, s, r), dtype=np.float32), -own * weights
+        for k, some in enumerate(map(np.flatnonzero, said_yes)):  # few answers are yes
+            np.matmul(c.take(some, axis=0).T, losses.take(some, axis=0), out=change[:, k])
+        c *= (rest * weights).repeat(nodes, axis=1)
+        gained = (c.T @ said_yes.T.astype(np.float32)).reshape(r, nodes, s)
+        change.reshape(r, nodes, s, r)[np.arange(r), :, :, np.arange(r)] = gained
+        return change.reshape(r, nodes, s * r)
+
+    @cached_property
+    def _shares(self) -> np.ndarray:
+        """(2, n, r): V and 1 - V, rounded apart since the second is imprecise near 1."""
+        both = np.array([self._posterior, 1 - self._posterior], dtype=np.float32)
+        return both * (both > 1e-11)  # products of smaller ones would be slow denormals
+
+    def _along_grid(
+        self, k: int, residual: np.ndarray, change: np.ndarray, spread: np.ndarray
+    ) -> np.ndarray:
         """(r, len(GRID)): expand |residual + own step - change|^2 around the present value."""
-        s, r = self.q.shape
-        causes, spread = np.arange(r), _NODES.onto_grid
+        r = self.q.shape[1]
+        causes = np.arange(r)
         step = (GRID - self.q[k, :, None]) * self.sample.fractions[:, None]
-        own = change[causes, :, causes * s + k] @ spread.T
-        square = ((spread @ (change @ change.transpose(0, 2, 1))) * spread).sum(axis=2)
-        cross = change @ residual.T.ravel() @ spread.T
+        own = change[causes, :, k * r + causes] @ spread.T
+        # In halves, since BLAS is slower at a thin matrix times its own transpose.
+        gram = np.hstack([half @ change.mT for half in np.array_split(change, 2, axis=1)])
+        square = ((spread @ gram) * spread).sum(axis=2)
+        cross = change @ single(residual.ravel()) @ spread.T
         return square - 2 * cross + step * (step + 2 * residual[k, :, None] - 2 * own)
+
+
+def _pull(own: np.ndarray, rest: np.ndarray, log_factors: np.ndarray) -> np.ndarray:
+    """(n, r * nodes): `tabulation.pull` in single precision, from (n, r) V and 1 - V."""
+    nodes, logs = log_factors.shape[1], log_factors.ravel()
+    gain = own.repeat(nodes, axis=1)
+    total = gain * np.exp(logs).astype(np.float32)
+    total += rest.repeat(nodes, axis=1)
+    gain *= np.expm1(logs).astype(np.float32)
+    return np.divide(gain, total, out=gain)

@@ -182,8 +182,8 @@ def _advice(findings: pd.DataFrame) -> str:
     told = f"{len(findings):,} finding{'s' * (len(findings) > 1)} to decide"
     told += f", {whole:,} of them whole questions. " if whole else ". "
     told += f"The evidence is strong for {strong:,}, which come first. " * (strong > 0)
-    if len(findings) <= _HOUR:
-        return told + "An hour should be enough for all."
+    if len(findings) <= 1.2 * _HOUR:
+        return told + "About an hour should be enough for all."
     share = listing.first_hour(findings, _HOUR)
     return (
         told

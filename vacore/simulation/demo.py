@@ -61,7 +61,8 @@ def run_demo(
     values = plant_errors(
         truth.values, kind, errors, np.random.default_rng([seed, 1]), truth.scale or FIFTEEN
     )
-    wrong = (np.abs(values - truth.values) > WRONG + 1e-9).ravel()
+    errors_made = np.abs(values - truth.values).ravel()
+    wrong = errors_made > WRONG + 1e-9
     interviews = simulate(world, deaths, seed=seed)
     told = (
         KnownCauses(interviews.ids[:known], interviews.extras[TRUE_CAUSE][:known])
@@ -96,6 +97,7 @@ def run_demo(
             "found": flagged & wrong,
             "missed": ~flagged & wrong,
             "false_flags": flagged & ~wrong,
+            "nearly_wrong": flagged & ~wrong & (errors_made > WRONG / 2 + 1e-9),
         }
         rows.append(
             {

@@ -40,14 +40,13 @@ def plant_errors(
 def _as_a_physician_might(values: np.ndarray, rng: np.random.Generator, scale: Scale) -> np.ndarray:
     """Physicians grade what a disease causes, and not what relatives report besides.
 
-    So a row loses its background, most of all where it is low, and every entry is also a guess.
+    So most entries are too low. The log ratio's mean and spreads, by row and by entry, are those
+    between InterVA's tables and real deaths of known cause; a cause's own marks vary the most.
     """
-    background = np.median(values, axis=1, keepdims=True)
-    caused = np.where(
-        values > 2 * background, values, values * rng.uniform(0.01, 0.2, background.shape)
-    )
-    guessed = scale.nearest((caused * np.exp(rng.normal(0, 1.2, values.shape))).clip(1e-4, 0.8))
-    return np.where(np.isin(values, (0, 1)), values, guessed)
+    is_mark = values > 2 * np.median(values, axis=1, keepdims=True)
+    by_row = rng.normal(-3, 1.7, (len(values), 1))
+    guessed = values * np.exp(by_row + rng.normal(0.4 * is_mark, np.where(is_mark, 2.2, 1.8)))
+    return np.where(np.isin(values, (0, 1)), values, scale.nearest(guessed.clip(1e-5, 0.8)))
 
 
 def blind_ranking(values: np.ndarray) -> np.ndarray:

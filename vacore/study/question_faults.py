@@ -68,8 +68,17 @@ def question_faults(screening: Screening, rows: np.ndarray) -> list[Fault]:
     return [one for _, one in sorted((slight | linked | found).items())]
 
 
-def _word(screening: Screening, k: int) -> str:
-    return "no" if screening.probbase.refers_to_no[k] else "yes"
+def unanswered(probbase: Probbase, k: int, impossible: int) -> Fault:
+    """For a question with no answers left. Age or sex ruled out `impossible` of those it had."""
+    name = probbase.questions[k]
+    if not impossible:
+        return fault(FaultKind.NEVER_ASKED, name, set_aside=True)
+    figures: dict[str, Any] = {"impossible": impossible, "word": _word(probbase, k)}
+    return fault(FaultKind.RULED_OUT, name, set_aside=True, **figures)
+
+
+def _word(probbase: Probbase, k: int) -> str:
+    return "no" if probbase.refers_to_no[k] else "yes"
 
 
 def _totals(screening: Screening, k: int) -> tuple[int, int]:
@@ -86,7 +95,7 @@ def _always(screening: Screening, k: int) -> Fault | None:
     figures: dict[str, Any] = {
         "yes": yes,
         "answered": yes + no,
-        "word": _word(screening, k),
+        "word": _word(screening.probbase, k),
         "rate": rate,
     }
     return fault(kind, screening.probbase.questions[k], set_aside=True, **figures)
@@ -104,7 +113,7 @@ def _demographic_fault(screening: Screening, k: int) -> Fault | None:
 def _own_fault(screening: Screening, k: int, kin: Family) -> Fault | None:
     name, least = screening.probbase.questions[k], screening.constants.min_deaths
     (yes, no), (barred, impossible) = _totals(screening, k), screening.ruled_out[k]
-    refers_to_no, word = screening.probbase.refers_to_no[k], _word(screening, k)
+    refers_to_no, word = screening.probbase.refers_to_no[k], _word(screening.probbase, k)
     if always := _always(screening, k):
         return always
     # A literal No to a question that does not apply is a habit of coding, not a faulty question.
@@ -167,7 +176,7 @@ def _ruled_out_fault(screening: Screening, k: int) -> Fault | None:
         screening.probbase.questions[k],
         blanked=not screening.overruled[k],
         impossible=impossible,
-        word=_word(screening, k),
+        word=_word(screening.probbase, k),
     )
 
 

@@ -12,11 +12,11 @@ from vacore.errors import InputError, require_type, some
 from vacore.model import MISSING, NO, YES, Interviews, Probbase, clamp
 from vacore.model.demography import age_questions, demographic, sex_questions
 from vacore.model.names import among, key, positions
-from vacore.notices import Beware, Caution, Fault, FaultKind, caution, fault
+from vacore.notices import Beware, Caution, Fault, caution
 from vacore.progress import Progress, silent
 from vacore.study.cohort import Cohort, record_faults, select_cohort
 from vacore.study.known import Known, known_deaths, match_labels, without_ruled_out
-from vacore.study.question_faults import Screening, question_faults, rough_counts
+from vacore.study.question_faults import Screening, question_faults, rough_counts, unanswered
 from vacore.study.settings import Settings
 from vacore.study.table_faults import impossible_deaths, table_faults
 
@@ -174,10 +174,7 @@ def prepare(
     asked = np.sum(answers.totals, axis=0) > 0
     faults = [*record_faults(cohort.account), *table_faults(probbase)]
     faults += impossible_deaths(probbase, answers)
-    faults += [
-        fault(FaultKind.NEVER_ASKED, probbase.questions[k], set_aside=True)
-        for k in rows[wanted & ~asked]
-    ]
+    faults += [unanswered(probbase, k, cohort.ruled_out[k, 1]) for k in rows[wanted & ~asked]]
     if settings.gaps == "no":
         answers = _gaps_as_no(answers, asked)
         study = replace(study, answers=answers)

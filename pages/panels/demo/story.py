@@ -65,6 +65,7 @@ def _steps(demo: vacore.Demo | None) -> None:
     titles = ("1. Plant errors", "2. Find them", "3. Fix them")
     if demo:
         best, (top, csmf) = demo.summary.iloc[0], demo.effect.itertuples()
+        nearly = best["nearly_wrong"]
         figures = [
             f"{len(demo.planted):,}",
             f"{best['found']:,}",
@@ -72,7 +73,8 @@ def _steps(demo: vacore.Demo | None) -> None:
         ]
         words = [
             "entries of a known table are now wrong by over 10 points.",
-            f"of them were flagged, with {best['false_flags']:,} false flags.",
+            f"of them were flagged, with {best['false_flags']:,} false flags"
+            + (f": {nearly:,} of those are wrong by 5 to 10 points." if nearly else "."),
             "of deaths get their true cause from InterVA. Its cause fractions go from "
             f"{csmf.before:.0%} to {csmf.after:.0%} right.",
         ]
@@ -87,8 +89,8 @@ def _steps(demo: vacore.Demo | None) -> None:
         with column:
             _step(*parts)
     st.caption(
-        "These interviews are simulated. Real ones are messier, and the gains on them are far "
-        "smaller: see Accuracy, under Help."
+        "These interviews are simulated. Real ones are messier, and InterVA is far less accurate "
+        "on them: see Accuracy, under Help."
     )
 
 

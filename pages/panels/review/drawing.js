@@ -74,6 +74,6 @@ function barList(title, rows, choose) {
     el("button", { type: "button", class: "bar", title: name, onclick: () => choose(code) },
       el("i", { style: { width: along(flags / most) } }),
       el("span", {}, name),
-      el("small", {}, deaths == null ? count(flags) : `${count(flags)} · ${count(deaths)} deaths`));
+      el("small", {}, deaths == null ? count(flags) : `${count(flags)} (${count(deaths)} deaths)`));
   return el("div", { class: "bars" }, el("strong", {}, title), el("div", {}, rows.map(item)));
 }
