@@ -3,7 +3,6 @@
 The cases and their measures are those of ../shared/bench, which is read in place.
 """
 
-import importlib
 import sys
 from dataclasses import replace
 from typing import Any
@@ -12,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import vacore
-from benchmarks.inputs import SHARED
+from benchmarks.inputs import shared_bench
 from vacore.simulation.planting import WRONG, blind_ranking
 
 SEARCHES = ["imputation", "viability", "two-way", "three-way", "coherence"]
@@ -62,7 +61,9 @@ def _honesty(case: Any, review: vacore.Review) -> dict[str, float]:
         entries = entries[entries["cause"].map(case.labels.value_counts()) >= 30]
     flags = entries[entries["status"] == "flagged"]
     return {
-        "expected_false": (1 - flags["chance_wrong"]).sum(),
+        "expected_false": (review.expected_false_flags or 0)
+        * len(flags)
+        / max(len(review.flags), 1),
         "false": (~flags["wrong"]).sum(),
         "wrong_among_consistent": entries.loc[entries["status"] == "consistent", "wrong"].mean(),
         "fractions_off": (review.fractions["suggested"] - case.csmf.to_numpy()).abs().sum() / 2,
@@ -70,10 +71,7 @@ def _honesty(case: Any, review: vacore.Review) -> dict[str, float]:
 
 
 def main(seeds: list[int]) -> None:
-    if not (SHARED / "bench").is_dir():
-        sys.exit(f"Skipped: this needs the cases in {SHARED / 'bench'}.")
-    sys.path.insert(0, str(SHARED / "bench"))
-    cases, score = map(importlib.import_module, ("cases", "score"))
+    cases, score = map(shared_bench, ("cases", "score"))
     rows = []
     for seed in seeds:
         for case in cases.all_cases(seed):

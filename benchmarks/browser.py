@@ -11,20 +11,19 @@ from benchmarks import inputs
 from benchmarks.measuring import Figure, seconds
 from tests.browser.driving import QUIET, Visitor, find_browser, serving
 
-_PANEL = "document.querySelector('.st-key-entry [data-testid=stText]')?.innerText"
-_IDLE = "document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'"
+_PANEL = "document.querySelector('.desk .panel h2')?.dataset.id"
 
 
 def _until_another_entry(page: Page, act: Callable[[], object]) -> float:
-    """From an action until the panel shows another entry and the page has finished."""
+    """From an action until the panel shows another entry."""
     before = page.evaluate(_PANEL)
 
     def work() -> None:
         act()
-        page.wait_for_function(f"before => {_PANEL} && {_PANEL} !== before && {_IDLE}", arg=before)
+        page.wait_for_function(f"before => {_PANEL} && {_PANEL} !== before", arg=before)
 
     time = seconds(work, 1)
-    page.wait_for_timeout(700)
+    page.wait_for_timeout(1000)
     return time
 
 
@@ -61,19 +60,13 @@ def figures() -> Iterator[Figure]:
         def timed(act: Callable[[int], object]) -> float:
             return median(_until_another_entry(page, lambda i=i: act(i)) for i in range(5))  # type: ignore[misc]
 
-        grid = page.get_by_test_id("stDataFrame").first
-        yield Figure(
-            "353 x 61 table: choose an entry",
-            timed(lambda i: grid.click(position={"x": 120, "y": 90 + 35 * i})),
-            "s",
-            1,
-        )
-        yield Figure(
-            "Decide, with the automatic save",
-            timed(lambda _: visitor.button("Accept").click()),
-            "s",
-            1,
-        )
+        visitor.press("Work by priority")
+        choosing = timed(lambda i: visitor.rows().nth(i + 1).click())
+        yield Figure("353 x 61 table: choose an entry", choosing, "s", 0.3)
+        yield Figure("A decision shows", timed(lambda _: visitor.keys("a")), "s", 0.3)
+        causes = page.locator(".desk").get_by_label("Cause", exact=True)
+        yield Figure("Filter", timed(lambda i: causes.select_option(f"c{i + 2}")), "s", 1)
+        visitor.filter("Cause", "Any cause")
         visitor.click("Heatmap")
         plot = page.locator(".nsewdrag").first
         yield Figure(
@@ -82,11 +75,3 @@ def figures() -> Iterator[Figure]:
             "s",
             1,
         )
-        visitor.click("List")
-        times = []
-        for cause in ("c11", "c12", "c13", "c14", "c15"):
-            page.get_by_role("combobox", name="Cause").fill(cause)
-            times.append(
-                _until_another_entry(page, page.get_by_role("option", name=cause).first.click)
-            )
-        yield Figure("Filter", median(times), "s", 1)

@@ -1,6 +1,10 @@
 """Made-up inputs of the sizes that the targets name."""
 
+import importlib
+import sys
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +15,14 @@ from vacore.simulation.planting import plant_errors
 from vacore.simulation.world import TRUE_CAUSE
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def shared_bench(module: str) -> Any:
+    """A module of the benchmarks that stand beside the project, with their data."""
+    if not (SHARED / "bench").is_dir():
+        sys.exit(f"Skipped: this needs the cases in {SHARED / 'bench'}.")
+    sys.path.append(str(SHARED / "bench"))
+    return importlib.import_module(module)
 
 
 def world(questions: int, causes: int) -> vacore.World:
@@ -46,10 +58,10 @@ def flawed(world: vacore.World) -> vacore.Probbase:
 def write_review_files(
     folder: Path, deaths: int, questions: int = 353, causes: int = 61
 ) -> list[Path]:
-    """A probbase with errors, and interviews with a tenth of their answers missing."""
+    """A probbase with errors and a prior row, and interviews that lack a tenth of the answers."""
     made = world(questions, causes)
     files = [folder / "probbase.csv", folder / "interviews.csv"]
-    vacore.write_probbase(flawed(made), files[0])
+    vacore.write_probbase(replace(flawed(made), prior=made.fractions), files[0])
     drawn = vacore.simulate(made, deaths, missing=0.1).to_frame().drop(columns=TRUE_CAUSE)
     with files[1].open("wb") as out:
         for start in range(0, deaths, 50_000):

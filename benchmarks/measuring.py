@@ -63,6 +63,7 @@ def process(*arguments: str | os.PathLike[str]) -> tuple[float, float]:
         [sys.executable, "-c", _MEASURER, sys.executable, *arguments],
         check=True,
         stdout=subprocess.PIPE,
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": ""},  # as an installed package is run
     )
     return time.perf_counter() - start, int(done.stdout) * (
         1 if sys.platform == "darwin" else 1024

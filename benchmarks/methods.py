@@ -10,7 +10,7 @@ from benchmarks import inputs
 from benchmarks.measuring import Figure, process, seconds
 from vacore.algorithms.answers import Answers
 from vacore.algorithms.loglinear import interva, naive_bayes
-from vacore.calibration.search import search
+from vacore.findings.search import search
 from vacore.model import clamp
 from vacore.objectives import OBJECTIVES, Sample
 
@@ -75,8 +75,8 @@ def figures() -> Iterator[Figure]:
         True,
     )
     yield Figure("Imputation search, naive Bayes", searching("imputation", bayes=True), "s", 10)
-    yield Figure("Viability search, InterVA", searching("viability"), "s", 10)
-    yield Figure("Viability search, naive Bayes", searching("viability", bayes=True), "s", 10)
+    yield Figure("Viability search, InterVA", searching("viability"), "s", 2)
+    yield Figure("Viability search, naive Bayes", searching("viability", bayes=True), "s", 2)
     yield Figure("Two-way search", searching("two-way"), "s", 2)
     yield Figure("Three-way search", searching("three-way"), "s", 2)
     yield Figure("Coherence search, InterVA", searching("coherence"), "s")

@@ -11,27 +11,56 @@ from benchmarks.measuring import Figure, process
 from vacore.io.writing import csv_bytes
 
 
-def _review(files: list[Path]) -> tuple[float, float]:
-    inputs = ["--probbase", str(files[0]), "--interviews", str(files[1])]
-    return process("-m", "vacore", "review", *inputs, "--out", files[0].parent)
+def _command(name: str, folder: Path, *more: str | Path) -> tuple[float, float]:
+    first = (
+        ("--project", folder / "review/project.vacore")
+        if name == "report"
+        else ("--probbase", folder / "probbase.csv")
+    )
+    files = (*first, "--interviews", folder / "interviews.csv", "--out", folder / name)
+    return process("-m", "vacore", name, *files, *more)
+
+
+def _after_the_review(folder: Path) -> dict[str, tuple[float, float]]:
+    """With every finding accepted."""
+    project = folder / "review/project.vacore"
+    review = vacore.open_project(project).review
+    accepted = (vacore.Decision(q, c, "accept", value) for q, c, value in review.changes.to_numpy())
+    vacore.save_project(vacore.Project(review, vacore.Decisions().add(accepted)), project)
+    return {
+        "Balanced export with before and after": _command("report", folder),
+        "Compare": _command("compare", folder, "--against", folder / "report/probbase.csv"),
+    }
 
 
 def figures() -> Iterator[Figure]:
-    with tempfile.TemporaryDirectory() as folder:
-        files = write_review_files(Path(folder), 100_000)
-        read = "import sys, pandas; pandas.read_csv(sys.argv[1])"
-        # In turns, so that both meet the same load on the machine.
-        runs = [(*_review(files), process("-c", read, files[1])[0]) for _ in range(5)]
+    # Each pair runs in turns, so that both meet the same load on the machine.
+    starts = [
+        process("-m", "vacore", "-h")[0] / process("-c", "import pandas")[0] for _ in range(5)
+    ]
+    yield Figure("`vacore --help`, against importing pandas", median(starts), "times", 0.5)
+    with tempfile.TemporaryDirectory() as name:
+        folder, read = Path(name), "import sys, pandas; pandas.read_csv(sys.argv[1])"
+        deaths = write_review_files(folder, 100_000)[1]
+        runs = [(*_command("review", folder), process("-c", read, deaths)[0]) for _ in range(7)]
         time, peak, bare = map(median, zip(*runs, strict=True))
-        longer, higher = _review(write_review_files(Path(folder), 1_000_000))
-    yield Figure("`vacore review`, 100,000 deaths, from CSV to results", time, "s")
-    yield Figure(
-        f"Against a bare `pandas.read_csv` process ({bare:.1f} s)", time / bare, "times", 5
-    )
-    yield Figure("Its peak memory", peak, "GB", 1)
-    yield Figure("`vacore review`, 1,000,000 deaths", longer, "s")
-    yield Figure("Against 100,000 deaths", longer / time, "times", 11)
-    yield Figure("Its peak memory", higher, "GB", 2)
+        yield Figure("`vacore review`, 100,000 deaths, from CSV to results", time, "s")
+        yield Figure(
+            f"Against a bare `pandas.read_csv` process ({bare:.1f} s)", time / bare, "times", 3
+        )
+        yield Figure("Its peak memory", peak, "GB", 0.6)
+        smaller = _after_the_review(folder)
+        write_review_files(folder, 300_000)
+        _command("review", folder)
+        for work, (tripled, _) in _after_the_review(folder).items():
+            own, peak = smaller[work]
+            yield Figure(f"{work}, 100,000 deaths, against the review", own / time, "times", 10)
+            yield Figure("Its peak memory", peak, "GB", 1)
+            yield Figure("Three times the deaths, against that time", tripled / own, "times", 3)
+        write_review_files(folder, 1_000_000)
+        longer, higher = _command("review", folder)
+    yield Figure("`vacore review`, 1,000,000 deaths, against 100,000", longer / time, "times", 10)
+    yield Figure("Its peak memory", higher, "GB", 1.5)
     yield from _assign(100_000)
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import settings
 
 import vacore
-from tests.making import EXAMPLE
+from tests.making import EXAMPLE, A, B, C
 
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
 settings.register_profile("long", max_examples=5000, deadline=None, database=None)
@@ -38,3 +38,12 @@ def example():
 @pytest.fixture(scope="session")
 def example_review(example):
     return vacore.review(*example)
+
+
+@pytest.fixture
+def decisions(example_review):
+    steps = [([A, B], "accept"), ([B], "edit", 0.33, "seen often"), ([C], "reject")]
+    made = vacore.Decisions()
+    for step in steps:
+        made = made.add(vacore.decide(example_review, *step))
+    return made

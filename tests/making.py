@@ -2,19 +2,24 @@
 
 import csv
 import io
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from click.testing import CliRunner
 
 import vacore
 from vacore.cli import commands
+from vacore.findings.listing import finding_table
 from vacore.io.source import Upload
+from vacore.simulation.planting import PHYSICIANS, plant_errors
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLE = ROOT / "sample_data"
 NASTY = ["=1+1", "<b>x</b>", "![](x)"]
+A, B, C = ("Skin rash", "Heart failure"), ("Fever", "Heart failure"), ("Very thirsty", "Stroke")
 
 
 def small_world(questions=30, causes=4, seed=0, fractions=None):
@@ -101,3 +106,52 @@ i446o,Seen,s,NA,A,N,N"""
 
 def who_probbase(year):
     return vacore.read_probbase(upload(as_csv(who_rows(year)), f"who{year}.csv"))
+
+
+def accept_all(review):
+    found = finding_table(review)
+    findings = zip(found["question"], found["cause"], strict=True)
+    return vacore.Decisions().add(vacore.decide(review, findings, "accept"))
+
+
+@dataclass(frozen=True)
+class FarCase:
+    """A table as far off as a physician's, and deaths of which none has the ABSENT causes."""
+
+    truth: vacore.Probbase
+    table: vacore.Probbase
+    deaths: vacore.Interviews
+    causes: np.ndarray
+
+    @cached_property
+    def review(self):
+        return vacore.review(self.table, self.deaths)
+
+    def told(self, which=slice(100), sample="random", causes=None):
+        causes = self.causes if causes is None else causes
+        known = vacore.KnownCauses(self.deaths.ids[which], causes[which])
+        return vacore.Settings(known_causes=known, known_sample=sample)
+
+    def accuracy(self, table, **options):
+        """Top-cause and CSMF accuracy, on all but the first 300 deaths, which may be told."""
+        found = vacore.assign(table, self.deaths, **options).iloc[300:, 2:].fillna(0)
+        true = pd.Series(self.causes[300:]).value_counts(normalize=True)
+        misplaced = (found.sum() / found.sum().sum()).sub(true, fill_value=0).abs().sum() / 2
+        return np.array([(found.idxmax(axis=1) == self.causes[300:]).mean(), 1 - misplaced])
+
+
+ABSENT = ["Meningitis", "Kidney failure"]
+
+
+@cache
+def far_case(seed=0):
+    truth = vacore.read_probbase(EXAMPLE / "probbase.csv")
+    fractions = vacore.read_fractions(EXAMPLE / "csmf.csv").aligned(truth)
+    fractions = fractions * ~np.isin(truth.causes, ABSENT)
+    world = replace(vacore.World.independent(truth), fractions=fractions / fractions.sum())
+    drawn = vacore.simulate(world, 1500, seed=seed)
+    values = plant_errors(truth.values, PHYSICIANS, 0, np.random.default_rng(seed))
+    values[:2] = truth.values[:2]  # age and sex
+    table = vacore.Probbase(truth.questions, truth.causes, values, prior=np.full(16, 0.05))
+    causes = drawn.extras["true_cause"].to_numpy(object)
+    return FarCase(truth, table, replace(drawn, extras=None), causes)

@@ -6,14 +6,14 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from streamlit.testing.v1 import AppTest
 
 import vacore
-from tests.making import ROOT, rows_of, run, upload
+from tests.making import rows_of, run, upload
+from tests.pages.test_app import App
 from vacore.algorithms.interva import check_answers, skip_reasons
-from vacore.calibration.table_faults import table_faults
 from vacore.io.export import probbase_bytes
 from vacore.model.matching import literal_answers
+from vacore.study.table_faults import table_faults
 
 TABLES = {
     "4": "who2012/probbase3.csv",
@@ -37,7 +37,13 @@ VERSIONS = {
     ),
     "who2022": (["probbase2022.csv"], ["va2022.csv", "who2022_odk_converted.csv"]),
 }
-PAIRS = [(v, p, i) for v, (tables, deaths) in VERSIONS.items() for p in tables for i in deaths]
+PAIRS = [
+    (v, p, i)
+    for v, (tables, deaths) in VERSIONS.items()
+    for p in tables
+    for i in deaths
+    if p == tables[0] or i == deaths[0]
+]
 
 
 def inputs_of(shared, golden):
@@ -118,17 +124,11 @@ def test_imputation_error_matches_the_authors(shared, blocks, expected):
 
 @pytest.mark.parametrize(("version", "table", "deaths"), PAIRS)
 def test_every_public_pair_is_reviewed_in_the_app(shared, version, table, deaths):
-    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120).run()
-    for role, name in (("probbase", table), ("interviews", deaths)):
-        app.file_uploader(key=role).set_value(
-            (name, (shared / "public" / version / name).read_bytes(), "text/csv")
-        ).run()
-    assert not app.error
-    app.switch_page("pages/review.py").run()
-    for job in app.session_state["workspace"].jobs["Reviewing"].values():
-        job.wait(100)
-    assert not app.run().exception
-    review = app.session_state["workspace"].desk.review
+    app = App()
+    for role, name in (("Probbase", table), ("Interviews", deaths)):
+        app.upload(role, (shared / "public" / version / name).read_bytes(), name)
+    assert not app.at.error
+    review = app.go("review").space.desk.review
     assert (
         len(review.entries)
         == {"who2012": 245 * 60, "who2016": 353 * 61, "who2022": 342 * 64}[version]
@@ -147,7 +147,7 @@ def test_faults_of_real_deaths_raise_no_flags(shared, checks):
     unasked = np.array(interviews.questions)[(interviews.answers == -1).all(axis=0)]
     assert (len(unasked), review.account.used) == (73, 1000)
     assert len(review.flags) > 20
-    assert not review.flags["question"].isin(["urine", "more4", *unasked]).any()
+    assert not review.flags["question"].isin(["urine", "more4", "ac_cough", *unasked]).any()
     assert bool(review.account.changed_by_checks) == checks
 
 

@@ -1,34 +1,78 @@
 import ast
 import re
 import shutil
+import site
 import subprocess
 import sys
 
 import pytest
 
+import run as launcher
 import vacore
 from tests.making import EXAMPLE, ROOT
 
-LAYERS = ["model", "io", "algorithms", "objectives", "calibration", "simulation", "report", "cli"]
+ARCHITECTURE = (ROOT / "docs/architecture.md").read_text("utf-8")
+# The page's own table, from the bottom layer up.
+LAYERS = re.findall(r"^\| `vacore/(\w+)(?:/|\.py)` \|", ARCHITECTURE, re.MULTILINE)
+NUMERICAL = ("vacore.attribution", "vacore.objectives", "vacore.algorithms", "vacore.study.study")
+
+
+def imports_of(file):
+    for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+def loaded_by(code):
+    code = f"import sys; {code}; print(*sys.modules)"
+    return set(subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split())
 
 
 def test_the_core_loads_neither_streamlit_nor_plotly():
-    code = (
-        "import sys, vacore.cli; print(*sorted({'streamlit', 'plotly'} & set(sys.modules)), end='')"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT) == b""
+    assert not {"streamlit", "plotly"} & loaded_by("import vacore.cli.reviewing")
+
+
+def test_help_loads_no_numerical_library():
+    assert not {"numpy", "pandas"} & loaded_by("import vacore.cli")
+
+
+def test_the_architecture_page_names_every_folder_and_file():
+    folders = {path.parent.name for path in (ROOT / "vacore").glob("*/__init__.py")}
+    assert folders == set(LAYERS) - {"workflow"}
+    for file in (ROOT / "vacore").glob("[!_]*.py"):
+        assert file.name in ARCHITECTURE
+    for name in re.findall(r"`((?:vacore|pages|tests)/[\w./]*)`", ARCHITECTURE):
+        assert (ROOT / name).exists(), name
 
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_point_towards_the_model(layer):
-    later = {f"vacore.{name}" for name in LAYERS[LAYERS.index(layer) + 1 :]} | {"pages.common"}
-    for file in (ROOT / "vacore" / layer).glob("*.py"):
-        imports = [
-            n.module
-            for n in ast.walk(ast.parse(file.read_text("utf-8")))
-            if isinstance(n, ast.ImportFrom)
-        ]
-        assert not later & {".".join(name.split(".")[:2]) for name in imports}, file
+    later = ("pages", *(f"vacore.{name}." for name in LAYERS[LAYERS.index(layer) + 1 :]))
+    folder = ROOT / "vacore" / layer
+    files = [*folder.rglob("*.py"), *folder.parent.glob(f"{layer}.py")]
+    assert layer == "io" or len(list(folder.glob("[!_]*.py"))) <= 13
+    assert [(f.name, name) for f in files for name in imports_of(f) if name.startswith(later)] == []
+    assert layer == "workflow" or (ROOT / "tests" / layer).is_dir()
+
+
+def test_pages_do_not_reach_into_the_numerical_code():
+    used = {name for file in (ROOT / "pages").rglob("*.py") for name in imports_of(file)}
+    inner = {name for name in used if name.startswith(NUMERICAL)}
+    assert inner == {"vacore.algorithms.registry.ALGORITHMS"}  # their names and summaries
+
+
+def test_the_editable_installs_path_reads_alike_in_any_encoding(tmp_path, monkeypatch):
+    (packages := tmp_path / "José/.venv/Lib/site-packages").mkdir(parents=True)
+    (packages / "_vacore.pth").write_text(str(tmp_path / "José"), "utf-8")
+    monkeypatch.setattr(launcher, "ROOT", tmp_path / "José")
+    monkeypatch.setattr(launcher, "ENVIRONMENT", tmp_path / "José/.venv")
+    monkeypatch.setattr(sys, "path", [])
+    launcher.spell_path_in_ascii()
+    assert (packages / "_vacore.pth").read_bytes().isascii()
+    site.addsitedir(str(packages))
+    assert sys.path[-1] == str(tmp_path / "José")
 
 
 def test_the_public_api_is_documented():

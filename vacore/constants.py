@@ -97,10 +97,11 @@ class Constants:
 
     # Intervals of cause fractions: the angle by which an estimate misses, beyond sampling error.
     near_fraction_error: float = 0.035
-    far_fraction_error: float = 0.08
+    far_fraction_error: float = 0.105
 
     # Exports and warnings.
-    proof_prior: float = 10  # deaths' worth of trust in the old fractions, when judging new ones
+    proof_prior: float = 15  # deaths' worth of trust in the old fractions, when judging new ones
+    proof_widening: float = 1.25  # the folds share deaths, so plain intervals cover too seldom
     conflict: float = 0.3  # on real deaths, estimated fractions misplace nearly this share
     far_move: float = 0.15  # a larger move of the fractions would change a programme's priorities
 

@@ -184,8 +184,8 @@ class Beware(Enum):
         "random: otherwise the cause fractions can be badly wrong."
     )
     UNBALANCED = (
-        "Without interviews the export cannot be balanced. InterVA ignores No answers, so with "
-        "this file it may draw deaths to the causes whose entries were raised, and be less "
+        "The export is not balanced, which takes the interviews. InterVA ignores No answers, so "
+        "with this file it may draw deaths to the causes whose entries were raised, and be less "
         "accurate than before. It suits InSilicoVA as it is."
     )
     NO_PRIOR = (

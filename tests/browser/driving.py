@@ -1,6 +1,7 @@
 """Starting the app and using it as a visitor would. The browser benchmark shares this."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -72,9 +73,9 @@ def serving(home, *flags, **options):
 class Visitor:
     """A browser profile of its own. Requests for anywhere but the app are noted and stopped."""
 
-    def __init__(self, browser, url, path="", theme="light"):
+    def __init__(self, browser, url, path="", theme="light", size=(1366, 625)):
         self.context = browser.new_context(
-            viewport={"width": 1366, "height": 768}, color_scheme=theme
+            viewport={"width": size[0], "height": size[1]}, color_scheme=theme
         )
         self.context.set_default_timeout(60_000)
         self.outside = []
@@ -111,11 +112,9 @@ class Visitor:
         self.settle()
 
     def button(self, name):
-        return (
-            self.page.get_by_role("button", name=name, exact=isinstance(name, str))
-            .filter(visible=True)
-            .first
-        )
+        """The desk's buttons end with their key."""
+        pattern = re.compile(f"^{re.escape(name)}( ?.)?$") if isinstance(name, str) else name
+        return self.page.get_by_role("button", name=pattern).filter(visible=True).first
 
     def press(self, name):
         self.button(name).click()
@@ -150,10 +149,21 @@ class Visitor:
         return path
 
     def chosen_entry(self):
-        question, cause = (
-            self.page.locator(".st-key-entry")
-            .get_by_test_id("stText")
-            .first.inner_text()
-            .split("\nin ")
-        )
-        return question, cause
+        panel = self.page.locator(".desk .panel")
+        return panel.locator(".question").inner_text(), panel.locator(".cause").inner_text()
+
+    def keys(self, *keys):
+        """With no pause between them."""
+        for key in keys:
+            self.page.keyboard.press(key)
+
+    def rows(self):
+        return self.page.locator(".desk [role=row]:not(.head)").filter(visible=True)
+
+    def filter(self, label, option):
+        self.page.locator(".desk").get_by_label(label, exact=True).select_option(label=option)
+        self.settle()
+
+    def load(self, probbase, interviews):
+        self.upload("Probbase", probbase)
+        self.upload("Interviews", interviews)

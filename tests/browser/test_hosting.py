@@ -38,6 +38,7 @@ def test_ten_visitors_each_see_only_their_own(visit, tmp_path):
             ) == {f"v{i}"}
 
         visitors[0].go("Results")
+        visitors[0].click("Report, change log, project file and other formats")
         assert (
             len(
                 vacore.open_project(visitors[0].download("Project file", tmp_path)).decisions.latest
@@ -59,6 +60,7 @@ def test_heavy_jobs_queue_and_an_abandoned_one_ends(visit, tmp_path):
         first.press("Load the example")
         first.go("Set-up")
         first.pick("Algorithm", "Oracle")
+        first.click("Advanced")
         first.pick("Method", "Paper's search: pairwise")
         first.page.get_by_text("See the suspect entries").click()
         first.sees("Searching entry")

@@ -2,12 +2,13 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import openpyxl
 import pandas as pd
 from playwright.sync_api import expect
 
 import vacore
 from tests.browser.driving import serving
-from tests.making import EXAMPLE, NASTY, small_world
+from tests.making import EXAMPLE, NASTY, far_case, small_world
 from vacore.report.html import experiment_html
 from vacore.simulation.experiments import summarise
 
@@ -23,7 +24,7 @@ def test_upload_set_up_review_and_download(server, visit, tmp_path):
     visitor.pick("Algorithm", "InterVA")
     visitor.click("Upload a file of question,block")
     visitor.upload("Blocks", EXAMPLE / "topics.csv")
-    visitor.sees("In use: topics.csv")
+    visitor.sees("in use: topics.csv")
     visitor.go("Review")
     visitor.sees("25 flagged")
 
@@ -40,8 +41,8 @@ def test_upload_set_up_review_and_download(server, visit, tmp_path):
         found[columns], expected[columns].reset_index(drop=True), rtol=1e-4
     )
 
-    visitor.page.get_by_test_id("stDataFrame").first.click(position={"x": 120, "y": 35 * 3 + 18})
-    visitor.settle()
+    visitor.press("Work by priority")
+    visitor.rows().nth(2).click()
     assert visitor.chosen_entry() == tuple(expected.iloc[2][["question", "cause"]])
     visitor.click("Heatmap")
     visitor.page.locator(".nsewdrag").first.click(position={"x": 40, "y": 8}, force=True)
@@ -56,8 +57,8 @@ def test_decide_refresh_resume_and_export(server, visit, tmp_path, example):
     accepted = visitor.chosen_entry()
     visitor.press("Accept")
     edited = visitor.chosen_entry()
-    visitor.page.get_by_label("Your value").fill("A")
-    visitor.page.get_by_label("Note").fill("seen in half")
+    visitor.page.get_by_label("Your value", exact=True).fill("A")
+    visitor.page.get_by_label("Note", exact=True).fill("seen in half")
     visitor.press("Use my value")
     rejected = visitor.chosen_entry()
     visitor.press("Reject")
@@ -77,7 +78,8 @@ def test_decide_refresh_resume_and_export(server, visit, tmp_path, example):
         visitor.press("Resume")
         visitor.sees("4 of 25 decided")
         visitor.go("Results")
-        visitor.sees("The changes help")
+        visitor.sees("another top cause")
+        visitor.click("Report, change log, project file and other formats")
         log = pd.read_csv(visitor.download("Change log", tmp_path)).set_index(["question", "cause"])
         assert log["decision"].to_dict() == {
             accepted: "accept",
@@ -115,6 +117,7 @@ def test_long_work_survives_a_page_switch_and_can_be_cancelled(server, visit):
     visitor.press("Load the example")
     visitor.go("Set-up")
     visitor.pick("Algorithm", "Oracle")
+    visitor.click("Advanced")
     visitor.pick("Method", "Paper's search: imputation")
     links = visitor.page.get_by_test_id("stTopNavLink")
     links.filter(has_text="Review").last.click()
@@ -146,7 +149,9 @@ def test_text_stays_text_and_nothing_leaves_the_machine(server, visit, tmp_path)
 
     def check_inert():
         main = page.get_by_test_id("stMain")
-        expect(main.locator("img, b, a[href*='9/x'], tspan[style*=bold]")).to_have_count(0)
+        expect(
+            main.locator("img, b:text-is('x'), a[href*='9/x'], tspan[style*=bold]")
+        ).to_have_count(0)
         expect(page.get_by_test_id("stException")).to_have_count(0)
 
     visitor.upload("Probbase", tmp_path / "bad.csv")
@@ -156,8 +161,13 @@ def test_text_stays_text_and_nothing_leaves_the_machine(server, visit, tmp_path)
     check_inert()
     visitor.go("Review")
     assert set(visitor.chosen_entry()) <= set(names)
-    page.get_by_label("Note").fill(names[3])
+    check_inert()
+    page.get_by_label("Note", exact=True).fill(names[3])
+    page.get_by_label("Your name").fill(names[1])
     visitor.press("Accept")
+    visitor.rows().first.click()
+    visitor.sees(f"by {names[1]} · {names[3]}")
+    check_inert()
     visitor.click("Heatmap")
     expect(page.locator(".xtick").get_by_text("<b>x</b>")).to_be_visible()
     check_inert()
@@ -169,6 +179,7 @@ def test_text_stays_text_and_nothing_leaves_the_machine(server, visit, tmp_path)
     (plots := tmp_path / "plots.html").write_text(
         experiment_html(summarise(vacore.run_experiment(world, design))), "utf-8"
     )
+    visitor.click("Report, change log, project file and other formats")
     report, requests = visitor.download("Report", tmp_path), []
     visitor.context.unroute_all()
     visitor.context.set_offline(True)
@@ -180,3 +191,51 @@ def test_text_stays_text_and_nothing_leaves_the_machine(server, visit, tmp_path)
     page.goto(plots.as_uri())
     expect(page.locator(".scatterlayer .point").first).to_be_visible()
     assert requests == [report.as_uri(), plots.as_uri()]
+
+
+def test_from_the_list_to_code_to_the_verdict(server, visit, tmp_path):
+    case = far_case(2)
+    vacore.write_probbase(case.table, tmp_path / "table.csv")
+    case.deaths.to_frame().to_csv(tmp_path / "deaths.csv", index=False)
+    visitor = visit(server)
+    visitor.load(tmp_path / "table.csv", tmp_path / "deaths.csv")
+    visitor.click("Get a list of deaths for a physician to code")
+    visitor.page.get_by_label("Deaths to code").fill("300")
+    visitor.keys("Enter")
+    visitor.settle()
+    book = openpyxl.load_workbook(path := visitor.download("List to code", tmp_path))
+    causes = dict(zip(case.deaths.ids, case.causes, strict=True))
+    for name, cause in book.worksheets[0].iter_rows(min_row=2, max_col=2):
+        cause.value = causes[name.value]
+    book.save(path)
+    visitor.upload("Known causes, as a file of ID and cause", path)
+    visitor.click("A random sample of these deaths")
+    visitor.sees("300 known causes matched")
+
+    visitor.go("Review")
+    visitor.press("Decide many")
+    visitor.page.get_by_label("All undecided").check()
+    visitor.press("Accept these")
+    visitor.go("Results")
+    visitor.sees("are more accurate, on 300 deaths of known cause")
+    expect(visitor.page.get_by_test_id("stAlertContentSuccess")).to_have_count(1)
+    exported = vacore.read_probbase(visitor.download("Probbase, CSV", tmp_path))
+    assert case.accuracy(exported)[0] > case.accuracy(case.table)[0] + 0.05
+
+
+def test_the_main_job_on_intervas_own_table(shared, server, visit, tmp_path):
+    visitor, folder = visit(server), shared / "public/who2012"
+    visitor.load(folder / "probbase3.csv", folder / "RandomVA1.csv")
+    visitor.click("See the suspect entries")
+    visitor.press("Decide many")
+    visitor.press("Accept these")
+    visitor.go("Results")
+    visitor.sees("With the export, InterVA gives")
+    expect(visitor.page.get_by_test_id("stAlertContentSuccess")).to_have_count(0)
+    expect(visitor.button(re.compile("Probbase for InterVA4"))).to_be_in_viewport()
+    original = vacore.read_probbase(folder / "probbase3.csv")
+    balanced = vacore.read_probbase(path := visitor.download("Probbase for InterVA4", tmp_path))
+    assert (balanced.prior != original.prior).any()
+    assert path.name in visitor.download("Script that runs it", tmp_path).read_text()
+    visitor.click("InSilicoVA, in R")
+    assert vacore.read_probbase(visitor.download("Probbase for InSilicoVA", tmp_path)).prior is None

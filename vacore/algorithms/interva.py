@@ -9,7 +9,7 @@ from vacore.model import MISSING, NO, YES, CauseFractions, Interviews, Probbase
 from vacore.model.matching import literal_answers
 from vacore.model.names import positions
 from vacore.model.probbase import Outcomes
-from vacore.model.standards import WHO2012, WHO2022
+from vacore.model.who.standards import WHO2012, WHO2022
 
 STATUSES = ("ok", "no_age", "no_sex", "no_symptoms")
 

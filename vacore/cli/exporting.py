@@ -182,8 +182,8 @@ def _context(options: opt.Options, settings: Settings) -> Context:
 def _balanced_at(export: Export, settings: Settings) -> str:
     levels = {"hiv": "h", "malaria": "h"} | settings.levels
     at = ", ".join(f"--{name} {level}" for name, level in levels.items())
-    levels = f" at {at}" if export.decided.standard else ""
-    return f"It is balanced for InterVA{levels}, and not for InSilicoVA."
+    where = f" at {at}" if export.decided.standard else ""
+    return f"It is balanced for InterVA{where}, and not for InSilicoVA."
 
 
 def _exports(export: Export, numeric: bool, context: Context) -> tuple[dict[str, bytes], list[str]]:

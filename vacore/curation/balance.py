@@ -18,7 +18,7 @@ from vacore.model.demography import age_questions, sex_questions
 from vacore.model.fractions import level_priors, levelled_prior
 from vacore.model.grades import Scale
 from vacore.model.probbase import Outcomes
-from vacore.model.standards import WHO2022
+from vacore.model.who.standards import WHO2022
 
 _LOWEST = 1e-5  # the lowest grade of a prior row
 _DEEPEST_LEVER = 1e-4

@@ -10,6 +10,7 @@ from vacore.curation.folds import Fold
 from vacore.curation.running import Assigned, Runner
 
 TOP, CSMF = "Top-cause accuracy", "CSMF accuracy"
+_WHAT = {TOP: "top causes", CSMF: "cause fractions"}
 OURS = "This review"
 FEWEST = 20  # known deaths
 _DRAWS = 2000
@@ -47,7 +48,9 @@ class Proof:
         if found == 0:
             return f"{basis} do not show whether the export makes {name} better or worse."
         if self.is_random:
-            return f"With the export, {name} is more accurate, on {basis}."
+            rows = self.table[(self.table["algorithm"] == name) & (self.table["low"] > 0)]
+            what = " and ".join(_WHAT[measure] for measure in rows["measure"])
+            return f"With the export, {name}'s {what} are more accurate, on {basis}."
         return (
             f"With the export, {name} does better on the {basis}. They are not a random sample, so "
             "this may not hold for other deaths."
@@ -87,7 +90,10 @@ def prove(runner: Runner, before: Assigned, folds: list[Fold]) -> Proof | None:
                 (name, CSMF, *_closeness(before.fractions, np.array(fractions[name]), truths))
             )
     columns = ["algorithm", "measure", "before", "after", "gain", "low", "high"]
-    return Proof(pd.DataFrame(rows, columns=columns), len(known.deaths), known.is_random)
+    table = pd.DataFrame(rows, columns=columns)
+    more = (study.constants.proof_widening - 1) * (table["high"] - table["low"]) / 2
+    table = table.assign(low=table["low"] - more, high=table["high"] + more)
+    return Proof(table, len(known.deaths), known.is_random)
 
 
 def _paired(before: np.ndarray, after: np.ndarray) -> tuple[float, ...]:

@@ -139,6 +139,7 @@ def unsettled_reasons(case: Case, verdicts: Verdicts) -> np.ndarray:
     gaps_matter = (as_no != as_unknown) | (spread > settings.threshold)
     tests = [
         (verdicts.flagged, Reason.NONE),
+        (~case.present & (case.distance > 0), Reason.MAYBE_ABSENT),
         (counts.deaths < case.constants.min_deaths, Reason.FEW_DEATHS),
         (~case.present, Reason.MAYBE_ABSENT),
         (~case.has_enough, Reason.FEW_ANSWERS),

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from vacore.model.names import tidy
-from vacore.model.standards import WHO2012, Standard
+from vacore.model.who.standards import WHO2012, Standard
 
 _CODES = {
     "yes": "y|yes|1|true|t",
@@ -25,10 +25,9 @@ _WORDS = {
     "not asked|ne sait pas|ne sais pas|je ne sais pas|sait pas|nsp|inconnu|refus|refuse|"
     "refus de repondre|refuse de repondre|a refuse de repondre|sans objet|non applicable|"
     "nao sabe|nao sei|ns|desconhecido|recusa|recusou|recusou responder|recusou-se a responder|"
-    "nao se aplica|nao aplicavel|no sabe|no se|no lo se|ns/nc|ns/nr|desconocido|no aplica|no "
-    "responde|"
-    "no contesta|se nego a responder|rehusa|sijui|hajui|haijulikani|amekataa|amekataa kujibu|"
-    "haihusiki",
+    "nao se aplica|nao aplicavel|no sabe|no se|no lo se|ns/nc|ns/nr|desconocido|no aplica|"
+    "no responde|no contesta|se nego a responder|rehusa|sijui|hajui|haijulikani|amekataa|"
+    "amekataa kujibu|haihusiki",
 }
 _BY_WORD = {word: reading for reading, words in _WORDS.items() for word in words.split("|")}
 _NUMBERED = re.compile(r"[(\[]?(-?\d+)[\s.:=)\]_-]*([^\d\s.:=)\]_-].*)")

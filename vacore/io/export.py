@@ -19,7 +19,7 @@ from vacore.io.writing import as_path, write_files
 from vacore.model import Probbase
 from vacore.model.grades import FIFTEEN, Scale
 from vacore.model.probbase import Layout, Outcomes, Rule
-from vacore.model.standards import WHO2012
+from vacore.model.who.standards import WHO2012
 from vacore.notices import Beware, Caution, caution
 
 FORMATS = ("csv", "tsv", "xlsx", "rda")

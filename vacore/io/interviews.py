@@ -28,7 +28,7 @@ from vacore.io.who_layout import is_who_layout
 from vacore.model import Interviews
 from vacore.model.interviews import READINGS, AnswerCode
 from vacore.model.names import key, require_unique
-from vacore.model.standards import recognise
+from vacore.model.who.standards import recognise
 
 ID_HEADINGS = ("id", "meta-instanceid", "instanceid", "death_id", "record_id", "va_id", "uuid")
 _MOST_CODES = 200  # a column with more distinct texts than this holds no answers

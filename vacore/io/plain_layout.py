@@ -16,10 +16,10 @@ from vacore.io.entry_values import (
 from vacore.io.table import Table
 from vacore.io.who_layout import read_subst
 from vacore.model import Probbase
-from vacore.model.cause_names import who_number
 from vacore.model.names import key, require_unique
 from vacore.model.probbase import Layout
-from vacore.model.standards import REFER_TO_NO_2016, WHO2016, recognise
+from vacore.model.who.cause_names import who_number
+from vacore.model.who.standards import REFER_TO_NO_2016, WHO2016, recognise
 
 QUESTION_HEADINGS = {"question", "questions", "indic", "indicator", "symptom", "item"}
 CAUSE_HEADINGS = {"cause", "causes", "cod", "cause of death"}

@@ -6,10 +6,10 @@ from vacore.errors import InputError, some
 from vacore.io.cells import GRADES, UNKNOWN, number, squeeze
 from vacore.io.who_layout import heading_key
 from vacore.model import Probbase
-from vacore.model.cause_names import official_name, who_number
 from vacore.model.names import key, positions
-from vacore.model.standard_order import ORDERS, Order
-from vacore.model.standards import REFER_TO_NO_2016, WHO2012, WHO2016
+from vacore.model.who.cause_names import official_name, who_number
+from vacore.model.who.standard_order import ORDERS, Order
+from vacore.model.who.standards import REFER_TO_NO_2016, WHO2012, WHO2016
 
 # Columns that no program reads, which may be restored empty.
 _LABELS = {"indin", "occr", "sdesc", "who_2016", "ilab", "samb", "who2022", "categorical"}

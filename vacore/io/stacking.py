@@ -10,7 +10,7 @@ from vacore.errors import InputError, some
 from vacore.model import MISSING, Interviews
 from vacore.model.interviews import AnswerCode
 from vacore.model.names import key, positions
-from vacore.model.standards import recognise
+from vacore.model.who.standards import recognise
 
 
 def stack(parts: list[Interviews]) -> Interviews:

@@ -3,7 +3,9 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from math import inf
 
+from vacore.constants import FEWEST_SHOWN
 from vacore.errors import UnknownCodesError, some
 
 FEW_TEXTS = 12  # a column with more distinct texts than this has no codes worth naming
@@ -31,7 +33,9 @@ def refusals(columns: dict[str, Unreadable]) -> dict[str, UnknownCodesError]:
 
     def is_code(text: str, column: Unreadable) -> bool:
         short = re.fullmatch(r"\S{1,8}" if column.share <= 0.5 else r"\S{1,2}", text)
-        return bool(short) or (len(text) <= 40 and spread[text] >= 2 and totals[text] >= 3)
+        amid_codes = column.share < 1 or any(spread[other] >= 2 for other in column.texts)
+        recurs = totals[text] >= (3 if spread[text] >= 2 else FEWEST_SHOWN if amid_codes else inf)
+        return bool(short) or (len(text) <= 40 and recurs)
 
     def refusal(column: Unreadable) -> UnknownCodesError:
         codes = {text: totals[text] for text in column.texts if is_code(text, column)}

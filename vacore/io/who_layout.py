@@ -20,8 +20,8 @@ from vacore.model import NO, YES, Probbase
 from vacore.model.grades import FIFTEEN
 from vacore.model.names import key, require_unique
 from vacore.model.probbase import Condition, Layout, Outcomes, Rule
-from vacore.model.standard_order import ORDERS
-from vacore.model.standards import WHO2012, WHO2016, WHO2022, Standard, recognise
+from vacore.model.who.standard_order import ORDERS
+from vacore.model.who.standards import WHO2012, WHO2016, WHO2022, Standard, recognise
 
 _EMPTY = 0.0  # as InterVA reads an empty cell
 _TYPE_SUFFIX = re.compile(r"[., _][CN][., _]\d+([., _]\d+)?$", re.IGNORECASE)

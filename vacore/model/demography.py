@@ -7,7 +7,7 @@ import numpy as np
 from vacore.model.interviews import NO, YES
 from vacore.model.names import key
 from vacore.model.probbase import Condition, Probbase
-from vacore.model.standards import AGE_NAMES, WHO2012, WHO2016
+from vacore.model.who.standards import AGE_NAMES, WHO2012, WHO2016
 
 _WHO_AGES = dict(zip(WHO2012.ages + WHO2016.ages, AGE_NAMES * 2, strict=True))
 _WHO_SEXES = {"i019a": "male", "i019b": "female", "i019c": "intersex"}

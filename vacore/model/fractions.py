@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from vacore.errors import InputError, quote, require_choice, require_type, some
-from vacore.model.cause_names import who_number
 from vacore.model.frozen import as_array, settle
 from vacore.model.names import require_unique
 from vacore.model.probbase import Probbase
+from vacore.model.who.cause_names import who_number
 
 LEVELS = {"h": 0.05, "l": 0.005, "v": 0.00001}
 LEVEL_NAMES = {"h": "high", "l": "low", "v": "very low"}

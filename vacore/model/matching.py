@@ -6,7 +6,7 @@ from vacore.errors import InputError, UnknownCodesError, some
 from vacore.model.interviews import MISSING, Interviews
 from vacore.model.names import key, positions
 from vacore.model.probbase import Probbase
-from vacore.model.standards import recognise
+from vacore.model.who.standards import recognise
 
 
 def match_questions(probbase: Probbase, interviews: Interviews) -> np.ndarray:

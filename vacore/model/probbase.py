@@ -10,11 +10,11 @@ import pandas as pd
 from vacore import limits
 from vacore.digests import digest
 from vacore.errors import InputError, quote
-from vacore.model.cause_names import cause_name
 from vacore.model.frozen import as_array, settle
 from vacore.model.grades import Scale
 from vacore.model.names import positions, require_unique
-from vacore.model.standards import Standard
+from vacore.model.who.cause_names import cause_name
+from vacore.model.who.standards import Standard
 
 FLOOR = 1e-3
 

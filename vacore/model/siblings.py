@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from vacore.model.demography import demographic
 from vacore.model.names import key
 from vacore.model.probbase import Probbase
-from vacore.model.standards import WHO2012
+from vacore.model.who.standards import WHO2012
 
 _UNIT = r"(?:minute|min|hour|hr|day|week|wk|month|year)s?"
 _DURATION = re.compile(

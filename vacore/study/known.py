@@ -9,9 +9,9 @@ import pandas as pd
 
 from vacore.errors import InputError, quote, some
 from vacore.model import Interviews, Probbase
-from vacore.model.cause_names import in_group, who_number
 from vacore.model.known import KnownCauses, UnsavedCauses
 from vacore.model.names import key, positions
+from vacore.model.who.cause_names import in_group, who_number
 from vacore.notices import Beware, Caution, Unused, caution
 from vacore.study.settings import Settings
 

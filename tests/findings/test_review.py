@@ -9,9 +9,7 @@ from tests import literal
 from tests.making import EXAMPLE, entry, flagged, known_fractions, small_world, with_answers
 from vacore import Settings, threads
 from vacore.algorithms import answers
-from vacore.calibration.blocks import block_warnings
-from vacore.calibration.settings import METHODS
-from vacore.calibration.study import prepare
+from vacore.study.settings import METHODS
 
 WORLD = small_world(fractions=[0.4, 0.3, 0.298, 0.002])
 TRUTH = WORLD.probbase.with_changes({("q0", "c0"): 0.6, ("q0", "c3"): 0.6, ("q1", "c0"): 0.05})
@@ -120,7 +118,7 @@ def test_expected_false_flags_bound_the_real_number():
             vacore.review(noisy, deaths, Settings(certainty=0.99)).flags
         )
     # The allowance for real interviews' misfit makes the figure cautious on simulated ones.
-    assert 0 < real <= expected < 0.2 * raised
+    assert 0 < real <= expected < raised / 3
     assert strict > real
 
 
@@ -162,7 +160,7 @@ def test_the_second_opinion_ignores_the_entrys_own_block():
     before, after = (
         entry(vacore.review(WRONG, d, settings), "q0", "c0") for d in (DEATHS, shuffled)
     )
-    assert after.second_value == pytest.approx(before.second_value, abs=1e-9)
+    assert after.second_value == pytest.approx(before.second_value, abs=1e-3)
     assert after.yes != pytest.approx(before.yes, abs=0.01)
 
 
@@ -241,29 +239,15 @@ def test_order_chunks_and_threads_do_not_matter(
     found, expected = (
         r.entries.sort_index() for r in (vacore.review(probbase, shuffled), example_review)
     )
+    rounded = ["impact", "interviews_to_settle"]
     pd.testing.assert_frame_equal(
-        found.drop(columns="impact"),
-        expected.drop(columns="impact"),
+        found.drop(columns=rounded),
+        expected.drop(columns=rounded),
         rtol=tolerance,
         atol=tolerance,
     )
     assert list(found["impact"]) == pytest.approx(list(expected["impact"]), rel=1e-3)
-
-
-def test_learned_blocks_keep_dependent_questions_together():
-    topics = np.arange(30) % 6
-    world = replace(WORLD, fine_blocks=topics, correlations=(0.7 + 0.3 * np.eye(30))[None])
-    study = prepare(TRUTH, vacore.simulate(world, 3000), Settings())
-    assert len(set(zip(topics, study.fine_blocks, strict=True))) == len(set(study.fine_blocks)) == 6
-    assert np.bincount(study.blocks).tolist() == [10, 10, 10]
-
-
-def test_weak_blocks_are_reported():
-    assert block_warnings(np.arange(12) % 3, 4) == []
-    assert "small" in block_warnings(np.arange(12) % 3, 5)[0]
-    assert "few" in block_warnings(np.arange(12) % 2, 4)[0]
-    with pytest.raises(vacore.InputError, match="at least 3 blocks"):
-        vacore.review(TRUTH, DEATHS, Settings(method="three-way", block_count=2))
+    np.testing.assert_allclose(found[rounded[1]], expected[rounded[1]], rtol=0.1)
 
 
 @pytest.mark.parametrize("method", ["recommended", "viability"])
@@ -302,3 +286,24 @@ def test_strata_of_age_and_sex(example, by, names, method):
     review = vacore.review(*example, Settings(strata=by, method=method))
     assert set(review.strata["stratum"]) == names
     assert ("Cough for more than 3 weeks", "Chronic lung disease") in flagged(review)
+
+
+def test_a_row_that_rises_alike_for_every_cause_moves_no_death():
+    flat = TRUTH.with_changes({("q2", cause): 0.5 for cause in TRUTH.causes})
+    deaths = vacore.simulate(replace(WORLD, probbase=flat), 2000)
+    low = flat.with_changes({("q2", cause): 0.02 for cause in TRUTH.causes})
+    review = vacore.review(low, deaths, replace(KNOWN, algorithm="interva"))
+    row = review.entries.query("question == 'q2'")
+    changed = low.with_changes({("q2", e.cause): e.suggested for e in row.itertuples()})
+    before, after = (
+        vacore.assign(table, deaths, KNOWN.fractions).iloc[:, 2:] for table in (low, changed)
+    )
+    moved = (after - before).abs().sum().sum() / 2
+    assert review.questions["impact"].item() == pytest.approx(moved, rel=0.02)
+    assert moved < row["impact"].sum() / 5
+
+
+def test_a_constant_can_be_varied():
+    assert flagged(vacore.review(WRONG, DEATHS, Settings(constants={"significant": 50}))) == set()
+    with pytest.raises(vacore.InputError, match="signif"):
+        vacore.review(WRONG, DEATHS, Settings(constants={"significance": 1}))

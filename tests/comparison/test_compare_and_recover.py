@@ -1,11 +1,13 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import vacore
-from tests.making import known_fractions, small_world, upload, with_answers
+from tests.making import known_fractions, small_world, upload, who_probbase, who_rows, with_answers
 from vacore import Candidate, Settings
+from vacore.io.export import probbase_bytes
 
 WORLD = small_world(18, 3)
 TRUTH, DEATHS = WORLD.probbase, vacore.simulate(WORLD, 3000)
@@ -101,5 +103,65 @@ def test_what_cannot_be_recovered_says_so(monkeypatch):
     assert set(
         vacore.recover(marked, DEATHS.subset(np.arange(20)), SETTINGS).entries["status"]
     ) == {"poorly determined"}
-    monkeypatch.setattr("vacore.calibration.recover.MOST_STEPS", 1)
+    monkeypatch.setattr("vacore.comparison.recover.MOST_STEPS", 1)
     assert "did not converge" in vacore.recover(marked, DEATHS, SETTINGS).summary
+
+
+def test_with_two_blocks_three_way_agreement_has_no_vote():
+    two = replace(SETTINGS, blocks=vacore.Blocks(TRUTH.questions, np.arange(18) % 2))
+    wrong = TRUTH.with_changes({(f"q{k}", "c0"): 0.97 for k in range(4)})
+    result = vacore.compare({"a": TRUTH, "b": wrong}, DEATHS, two, resamples=20, copies=2)
+    assert "three-way" not in {*result.objectives["objective"], *result.ranks["objective"]}
+    assert "3 of 3" in result.verdicts["b"]
+
+
+def test_identical_tables_rank_alike_and_are_listed_once():
+    wrong = TRUTH.with_changes({("q0", "c0"): 0.97})
+    tables = {"a": TRUTH, "b": wrong, "c": wrong}
+    result = vacore.compare(tables, DEATHS, replace(SETTINGS, algorithm="interva"), resamples=5)
+    ranks = result.ranks.pivot(index="objective", columns="candidate", values="rank")
+    assert list(ranks["b"]) == list(ranks["c"])
+    assert len(result.differences) == 1
+    assert any("calibrated" in text for text in result.warnings)
+
+
+def test_strata_are_scored_apart_and_weighted_by_their_deaths():
+    south = vacore.simulate(replace(WORLD, fractions=np.array([0.8, 0.1, 0.1])), 1000, seed=1)
+    sites = pd.DataFrame({"site": ["north"] * 3000 + ["south"] * 1000})
+    both = vacore.Interviews(
+        TRUTH.questions, np.vstack([DEATHS.answers, south.answers]), extras=sites
+    )
+    pooled = replace(SETTINGS, fractions=None)
+    apart = replace(pooled, strata="site")
+    tables, options = {"a": TRUTH, "b": TRUTH}, {"objectives": ["imputation"], "copies": 0}
+    values = [
+        vacore.compare(tables, both, settings, resamples=2, **options).objectives["value"].item()
+        for settings in (apart, pooled)
+    ]
+    own = [vacore.score(TRUTH, deaths, pooled)["imputation"] for deaths in (DEATHS, south)]
+    assert values[0] == pytest.approx(0.75 * own[0] + 0.25 * own[1], abs=2e-4)
+    assert values[0] < values[1] - 5e-4
+    marked = vacore.mark_unknown(TRUTH, UNKNOWN)
+    fits = [vacore.recover(marked, both, settings).probbase.values for settings in (apart, pooled)]
+    assert fits[0] == pytest.approx(TRUTH.values, abs=0.06)
+    assert np.abs(fits[0] - fits[1]).max() > 1e-3
+
+
+def test_a_large_comparison_samples_its_spread_but_not_its_values(monkeypatch):
+    tables = {"a": TRUTH, "b": TRUTH.with_changes({("q0", "c0"): 0.35})}
+    whole = vacore.compare(tables, DEATHS, SETTINGS, copies=0).objectives
+    monkeypatch.setattr("vacore.comparison.compare.RESAMPLED_DEATHS", 1000)
+    sampled = vacore.compare(tables, DEATHS, SETTINGS, copies=0).objectives
+    assert list(sampled["value"]) == pytest.approx(list(whole["value"]))
+    widths = [(found["high"] - found["low"])[1] for found in (sampled, whole)]
+    assert widths[0] == pytest.approx(widths[1], rel=0.25)
+
+
+def test_a_new_row_keeps_the_prior_row_rules_and_layout():
+    table = who_probbase(2016)
+    marked = vacore.mark_unknown(table, questions=["i147o"])
+    filled = marked.with_values(np.nan_to_num(marked.values, nan=0.2))
+    again = vacore.read_probbase(upload(probbase_bytes(filled, "csv")))
+    assert again.layout.cells[:-1].tolist() == who_rows(2016)
+    assert (again.questions[-1], again.rules[:-1]) == ("i147o", table.rules)
+    assert (again.prior == table.prior).all()

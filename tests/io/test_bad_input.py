@@ -14,12 +14,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vacore
+from tests.io.test_reading import DEATHS, SAVED, TABLE, through
 from tests.making import EXAMPLE, ROOT, as_csv, run, upload, who_probbase, who_rows
-from tests.test_reading import DEATHS, SAVED, TABLE, through
-from vacore.calibration.settings import METHODS
+from vacore.curation.project import project_bytes
 from vacore.io.export import probbase_bytes
 from vacore.io.lists import read_changes
-from vacore.report.project import project_bytes
+from vacore.study.settings import METHODS
 
 P, DEATH = (
     "question,a,b\nx,0.5,0.1\ny,0.2,0.7\nz,0.3,0.4\n",

@@ -1,5 +1,6 @@
 from dataclasses import replace
 from itertools import product
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from vacore.algorithms.answers import Answers
 from vacore.algorithms.base import BlackBox
 from vacore.algorithms.loglinear import LogLinear, interva, naive_bayes
 from vacore.algorithms.oracle import Oracle
-from vacore.calibration.search import search
+from vacore.findings.search import search
 from vacore.objectives import OBJECTIVES, Sample
 
 S, R = 6, 3
@@ -38,6 +39,9 @@ def test_equals_a_literal_loop(name, seed, counts_no, blocks):
         sample.answers.codes.tolist(), q, sample.fractions, sample.blocks.tolist(), counts_no
     )
     assert OBJECTIVES[name](sample, q).value() == pytest.approx(expected, rel=1e-9, abs=1e-12)
+    with patch("vacore.algorithms.answers.CHUNK_ROWS", 5):
+        in_parts = OBJECTIVES[name].values(sample, [q])
+    assert in_parts == pytest.approx([expected], rel=1e-9, abs=1e-12)
 
 
 @every_objective

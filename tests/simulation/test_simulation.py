@@ -110,3 +110,9 @@ def test_a_dask_cluster_and_local_processes_give_the_serial_results():
 def test_the_example_is_what_its_script_makes():
     for name, text in example_files().items():
         assert (EXAMPLE / name).read_text() == text
+
+
+def test_known_causes_help_the_demo_on_a_physicians_table():
+    world = vacore.World.independent(vacore.read_probbase(EXAMPLE / "probbase.csv"))
+    none, many = (vacore.run_demo(world, 2000, 0, "physicians", known=n).effect for n in (0, 300))
+    assert none["before"][0] < none["after"][0] < many["after"][0]

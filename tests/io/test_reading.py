@@ -201,7 +201,7 @@ def test_who_layouts():
 
 def test_a_rule_about_an_absent_question_is_reported():
     probbase = vacore.read_probbase(upload(as_csv(who_rows(2016)).replace("i077oY", "i999oY")))
-    assert "i999o" in probbase.notes[0]
+    assert "i999o" in " ".join(probbase.notes)
 
 
 def test_known_spellings_match_and_absent_questions_are_missing():

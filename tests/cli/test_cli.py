@@ -39,7 +39,8 @@ def test_review_then_report(tmp_path, example_review):
         "--out",
         tmp_path / "b",
     )
-    assert "help" in result.stdout
+    assert "another top cause" in result.stdout
+    assert "help" not in result.stdout.partition("\n")[2]
     assert (
         vacore.read_probbase(tmp_path / "b/probbase.csv").to_frame().loc["Fever", "Heart failure"]
         == 0.1

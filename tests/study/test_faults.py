@@ -8,8 +8,8 @@ import pytest
 import vacore
 from tests.making import entry, flagged, small_world, upload, who_probbase, with_answers
 from vacore import Settings
-from vacore.calibration.study import prepare
-from vacore.calibration.table_faults import table_faults
+from vacore.study.study import prepare
+from vacore.study.table_faults import table_faults
 
 BASE = small_world().probbase
 # c3 is a maternal cause.
@@ -55,7 +55,7 @@ def test_a_few_impossible_answers_count_as_missing():
     answers[np.flatnonzero(MEN)[:7]] = 1
     study = prepare(TRUTH, with_answers(DEATHS, pregnant=answers), Settings())
     assert [f.detail[:9] for f in study.faults if f.name == "pregnant"] == ["7 answers"]
-    assert ((study.population.answers.codes[:, 1] == -1) == MEN).all()
+    assert ((study.answers.codes[:, 1] == -1) == MEN).all()
 
 
 def test_ruling_answers_out_does_not_bias_the_rate():
@@ -157,7 +157,28 @@ def test_deaths_with_no_possible_cause_name_the_entries():
     faults = vacore.review(
         probbase, vacore.Interviews(list("xyz"), [[1, 1, 0], [1, 1, 1], [1, 0, 0]])
     ).faults
-    assert [(f.name, f.detail) for f in faults] == [
+    assert [(f.name, f.detail) for f in faults if f.about != "cause"] == [
         ("", "For 2 deaths, InterVA's zeros rule out every cause."),
         ("y / b", "Bars the likeliest cause of 2 of those deaths."),
     ]
+
+
+def test_a_question_asked_only_where_it_cannot_apply_is_not_called_unasked():
+    found = kinds(vacore.review(TRUTH, with_answers(DEATHS, pregnant=np.where(MEN, 1, -1))).faults)
+    assert {kind for kind, name in found if name == "pregnant"} == {"ruled out by age or sex"}
+
+
+def test_a_lost_option_sets_its_siblings_aside():
+    """Every cough was coded as short, which would otherwise look like an error of the table."""
+    names = ["Cough", "Cough for under 3 weeks", "Cough for over 3 weeks"]
+    rows = [[0.8, 0.5, 0.3, 0.2], [0.1, 0.4, 0.2, 0.1], [0.7, 0.1, 0.1, 0.1]]
+    table = vacore.Probbase([*names, *BASE.questions], BASE.causes, np.vstack([rows, BASE.values]))
+    deaths = vacore.simulate(vacore.World.independent(table), 1500)
+    deaths = with_answers(deaths, **{names[1]: deaths.answers[:, 0], names[2]: 0})
+    review = vacore.review(table, deaths)
+    assert review.flags.empty
+    assert ("never yes", names[2]) in kinds(review.faults)
+    assert entry(review, names[1], "c0").reason.startswith("data fault")
+    assert entry(review, names[0], "c0").status == "consistent"
+    overruled = vacore.review(table, deaths, Settings(trusted=[names[1]]))
+    assert (names[1], "c0") in flagged(overruled)

@@ -1,0 +1,75 @@
+"""What known causes do to the review."""
+
+import numpy as np
+import pytest
+
+import vacore
+from tests.making import EXAMPLE, entry, far_case
+from vacore import Settings
+from vacore.findings.listing import as_findings
+from vacore.findings.sentences import finding
+from vacore.notices import Beware
+
+CASE = far_case()
+WARD = np.flatnonzero(np.isin(CASE.causes, ["Stroke", "Malaria", "Diabetes"]))[:100]
+
+
+def own_accuracy(settings):
+    return CASE.accuracy(CASE.table, algorithm="recommended", settings=settings)
+
+
+def test_more_known_causes_give_a_better_posterior():
+    none, some, many = (own_accuracy(s) for s in (Settings(), CASE.told(), CASE.told(slice(300))))
+    assert (some > none).all()
+    assert many[0] > some[0]
+
+
+def test_labels_that_are_often_wrong_do_no_harm():
+    noisy = CASE.causes.copy()
+    noisy[:30] = np.random.default_rng(0).choice(sorted(set(CASE.causes)), 30)
+    assert (own_accuracy(CASE.told(causes=noisy)) > own_accuracy(Settings()) - 0.01).all()
+
+
+def test_a_few_labels_do_not_spoil_fractions_that_are_already_right(example, example_review):
+    true = vacore.read_fractions(EXAMPLE / "csmf.csv").aligned(example[0])
+    known = vacore.read_known_causes(EXAMPLE / "known_causes.csv")
+    found = vacore.review(*example, Settings(known_causes=known, known_sample="random")).fractions
+    told, untold, counted = (
+        np.abs(fractions - true).sum() / 2
+        for fractions in (found["in_use"], example_review.fractions["in_use"], found["counted"])
+    )
+    assert told < untold + 0.01 < counted / 2
+
+
+def test_only_a_random_sample_informs_the_fractions():
+    selected, random = (
+        vacore.review(CASE.table, CASE.deaths, CASE.told(WARD, sample))
+        for sample in ("selected", "random")
+    )
+    untold = list(CASE.review.fractions["in_use"])
+    assert list(selected.fractions["in_use"]) == pytest.approx(untold)
+    assert (random.fractions["in_use"] - untold).abs().sum() > 0.2
+    fair = vacore.review(CASE.table, CASE.deaths, CASE.told())
+    warned = [
+        Beware.KNOWN_UNLIKE in [text.kind for text in review.warnings]
+        for review in (random, selected, fair)
+    ]
+    assert warned == [True, False, False]
+
+
+def test_known_deaths_show_in_the_evidence_but_not_in_small_cells():
+    review = vacore.review(CASE.table, CASE.deaths, CASE.told())
+    own = CASE.causes[:100] == "Pulmonary tuberculosis"
+    coughed = CASE.deaths.answers[:100][own, CASE.deaths.questions.index("Cough")].sum()
+    found = entry(review, "Cough", "Pulmonary tuberculosis")
+    assert (found.known_yes, found.known_answered) == (coughed, own.sum())
+    row = as_findings(review.entries).query("question == 'Cough' and cause.str.contains('tuber')")
+    assert f"{coughed} of the {own.sum()} deaths known" in finding(row.iloc[0], review)
+    few = [cause for cause in set(CASE.causes) if 0 < sum(CASE.causes[:100] == cause) < 5]
+    assert few
+    assert review.entries[review.entries["cause"].isin(few)]["known_yes"].isna().all()
+
+
+def test_only_the_recommended_algorithm_takes_known_causes():
+    with pytest.raises(vacore.InputError, match="recommended"):
+        vacore.assign(CASE.table, CASE.deaths, settings=CASE.told())

@@ -1,0 +1,58 @@
+"""Findings on a table that is as far off as a physician's."""
+
+import numpy as np
+import pytest
+
+import vacore
+from tests.making import ABSENT, accept_all, far_case
+from vacore.findings.listing import ALL_CAUSES, STRENGTHS, finding_table
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_flags_are_right_and_spare_absent_causes(seed):
+    case = far_case(seed)
+    entries = case.review.entries.sort_index().assign(true=case.truth.values.ravel())
+    flags = entries.query("status == 'flagged'")
+    assert len(flags) > 100
+    assert flags["cause"].isin(ABSENT).mean() < 0.08
+    same_way = np.sign(flags["suggested"] - flags["current"]) * (flags["true"] - flags["current"])
+    assert (same_way > 0).mean() > 0.9
+    assert flags["true"].between(flags["low"], flags["high"]).mean() > 0.65
+    present = entries[~entries["cause"].isin(ABSENT)]
+    error = (present[["suggested", "current"]].sub(present["true"], axis=0)).abs().sum()
+    assert error["suggested"] < 0.7 * error["current"]
+
+
+def test_an_absent_cause_says_that_it_may_not_occur():
+    review = far_case().review
+    doubtful = review.fractions.query("not present")["cause"]
+    assert set(doubtful) & set(ABSENT)
+    entries = review.entries[review.entries["cause"].isin(doubtful)]
+    assert set(entries["status"]) == {"inconclusive"}
+    assert entries["reason"].str.contains("may not occur here").mean() > 0.9
+
+
+def test_a_whole_question_is_one_finding_and_moves_its_rare_causes_too():
+    review = far_case().review
+    found, question = finding_table(review), review.questions["question"][0]
+    assert list(found.query("question == @question")["cause"]) == [ALL_CAUSES]
+    made = vacore.decide(review, [(question, ALL_CAUSES)], "accept")
+    assert {decision.cause for decision in made} >= set(ABSENT)
+    assert len(made) > review.questions["flags"][0]
+    assert accept_all(review).changes == {(q, c): v for q, c, v in review.changes.to_numpy()}
+
+
+def test_an_experts_own_rate_for_a_whole_question_is_met():
+    review = far_case().review
+    question = review.questions["question"][0]
+    made = vacore.decide(review, [(question, ALL_CAUSES)], "edit", 0.4)
+    row = review.entries.query("question == @question").set_index("cause")
+    values = row["suggested"].copy()
+    values[[decision.cause for decision in made]] = [decision.value for decision in made]
+    assert np.average(values, weights=row["answered"]) == pytest.approx(0.4, abs=0.005)
+
+
+def test_the_best_supported_findings_come_first():
+    ranks = finding_table(far_case().review)["strength"].map(STRENGTHS.index)
+    assert ranks.is_monotonic_increasing
+    assert ranks.nunique() > 1

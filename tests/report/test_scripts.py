@@ -1,0 +1,187 @@
+"""Each script, run as written by the real program on the file that was exported.
+
+R and its packages are looked for on the path. For the Python package, which needs an older pandas,
+set VACORE_INTERVA_PYTHON to an interpreter that has it.
+"""
+
+import os
+import shutil
+import subprocess
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import vacore
+from tests.making import EXAMPLE, as_csv, rows_of, run, upload
+from vacore.io.export import insilico_bytes, probbase_bytes
+from vacore.report.loading import programs
+
+# The table, its interviews, and a cause to raise a common symptom for.
+FILES = {
+    2012: ("who2012/probbase3.csv", "who2012/RandomVA1.csv", "fever", "B_STROKE"),
+    2016: ("who2016/probbaseV5_19.csv", "who2016/RandomVA5.csv", "i147o", "b_0402"),
+    2022: ("who2022/probbase2022.csv", "who2022/va2022.csv", "i147o", "b_0402"),
+}
+POSTERIORS = {
+    "InterVA4": "t(sapply(fit$VA, function(one) one$wholeprob[4:63]))",
+    "InterVA5": "t(sapply(fit$VA5, function(one) one$wholeprob[4:64]))",
+    "InterVA2022": "t(sapply(fit$VA2022, function(one) one$wholeprob[4:67]))",
+    "InSilicoVA": "fit$indiv.prob",
+    "InSilicoVA2022": "fit$indiv.prob",
+}
+
+
+@cache
+def require(program):
+    if program == "interva":
+        return os.environ.get("VACORE_INTERVA_PYTHON")
+    package = program + "Prerelease" * program.endswith("2022")
+    check = ["Rscript", "-e", f"library({package})"]
+    return shutil.which("Rscript") and not subprocess.run(check, capture_output=True).returncode
+
+
+def export(shared, folder, year, name, *options, value="A+", table=None):
+    """Forty deaths, and an export that changes one entry."""
+    source, deaths, question, cause = FILES[year]
+    folder.mkdir(exist_ok=True)
+    rows = rows_of((shared / "public" / deaths).read_bytes())[:41]
+    (folder / "deaths.csv").write_text(as_csv(rows), newline="")
+    (folder / "changes.csv").write_text(f"question,cause,value\n{question},{cause},{value}\n")
+    table = table or shared / "public" / source
+    files = ["--probbase", table, "--changes", folder / "changes.csv", "--out", folder / name]
+    result = run("apply", *files, *options)
+    assert result.exit_code == 0, result.output
+    return result
+
+
+def posteriors(folder, program):
+    if not (runner := require(program)):
+        pytest.skip(f"{program} is not installed")
+    (script,) = folder.glob(f"*-{program}.*")
+    if program == "interva":
+        save = "pd.DataFrame([list(p)[3:64] for p in fit.results['VA5']['WHOLEPROB']]).to_csv"
+        code = f"exec(open({script.name!r}).read()); {save}('found.csv', index=False)"
+        command = [runner, "-c", code]
+    else:
+        save = f'write.csv({POSTERIORS[program]}, "found.csv", row.names = FALSE)'
+        command = ["Rscript", "-e", f'chain_length <- 200; source("{script.name}"); {save}']
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-2000:]
+    return pd.read_csv(folder / "found.csv")
+
+
+def check_interva(shared, folder, year, name, program, **levels):
+    found, deaths = posteriors(folder, program), folder / "deaths.csv"
+    ours, unchanged = (
+        vacore.assign(
+            vacore.read_probbase(table),
+            vacore.read_interviews(deaths, like_interva=True),
+            settings=vacore.Settings(**levels),
+        )
+        .filter(regex="(?i)^b_")
+        .fillna(0)
+        .to_numpy()
+        for table in (folder / name, shared / "public" / FILES[year][0])
+    )
+    np.testing.assert_allclose(
+        found[found.sum(axis=1) > 0], ours[ours.any(axis=1)], rtol=0, atol=1e-9
+    )
+    assert np.abs(ours - unchanged).max() > 0.05
+
+
+@pytest.mark.parametrize(
+    ("year", "program", "name", "options"),
+    [
+        (2012, "InterVA4", "new.rda", []),
+        (2012, "InterVA4", "new.csv", ["--numeric"]),
+        (2016, "InterVA5", "new.rda", ["--numeric"]),
+        (2016, "InterVA5", "new.csv", []),
+        (2016, "interva", "new.csv", []),
+        (2016, "interva", "new.tsv", ["--numeric"]),
+        (2022, "InterVA2022", "new.rda", []),
+        (2022, "InterVA2022", "new.csv", ["--numeric"]),
+    ],
+)
+def test_interva_gives_our_posteriors(shared, tmp_path, year, program, name, options):
+    export(shared, tmp_path, year, name, *options, value=0.77)
+    check_interva(shared, tmp_path, year, name, program)
+
+
+@pytest.mark.parametrize(
+    ("year", "program", "name"),
+    [
+        (2012, "InterVA4", "new.rda"),
+        (2016, "InterVA5", "new.rda"),
+        (2016, "interva", "new.csv"),
+        (2022, "InterVA2022", "new.rda"),
+    ],
+)
+def test_a_balanced_export_runs_at_its_levels(shared, tmp_path, year, program, name):
+    options = ["--interviews", tmp_path / "deaths.csv", "--hiv", "l", "--malaria", "v"]
+    export(shared, tmp_path, year, name, *options, value=0.8)
+    check_interva(shared, tmp_path, year, name, program, hiv="l", malaria="v")
+
+
+@pytest.mark.parametrize("program", ["InterVA5", "interva"])
+@pytest.mark.parametrize("source", ["probbase.xls", "semicolons"])
+def test_the_table_may_have_come_in_another_form(shared, tmp_path, program, source):
+    table = shared / "public/who2016" / source
+    if source == "semicolons":
+        rows = rows_of((shared / "public" / FILES[2016][0]).read_bytes())
+        (table := tmp_path / "table.csv").write_bytes(as_csv(rows, delimiter=";").encode())
+    export(shared, tmp_path, 2016, "new.csv", table=table)
+    check_interva(shared, tmp_path, 2016, "new.csv", program)
+
+
+@pytest.mark.parametrize(
+    ("year", "program", "options"),
+    [
+        (2012, "InSilicoVA", ["--insilico"]),
+        (2016, "InSilicoVA", []),
+        (2016, "InSilicoVA", ["--insilico"]),
+        (2022, "InSilicoVA2022", ["--insilico"]),
+    ],
+)
+def test_insilicova_takes_the_change(shared, tmp_path, year, program, options):
+    found = []
+    for value in (0.8, 0.0001):
+        export(shared, folder := tmp_path / str(value), year, "new.rda", *options, value=value)
+        found.append(posteriors(folder, program))
+    assert found[0].sum(axis=1).between(0.99, 1.01).all()
+    assert (found[0]["Stroke"] - found[1]["Stroke"]).abs().max() > 0.1
+
+
+def test_a_script_stops_clearly_without_its_interviews(shared, tmp_path):
+    export(shared, tmp_path, 2016, "new.rda")
+    (tmp_path / "deaths.csv").unlink()
+    with pytest.raises(AssertionError, match="Save your interviews"):
+        posteriors(tmp_path, "InterVA5")
+
+
+@pytest.mark.parametrize("year", FILES)
+def test_files_read_by_position_undo_what_was_done_in_excel(shared, tmp_path, year):
+    path = shared / "public" / FILES[year][0]
+    header, *body = rows_of(path.read_bytes())
+    first = vacore.read_probbase(path).layout.columns[0]
+    rows = [[*header, "Comment"]]
+    rows += [[*row[:first], *map(str.lower, row[first:]), "seen it"] for row in reversed(body)]
+    for row in rows:
+        row[first], row[first + 1] = row[first + 1], row[first]
+    (edited := tmp_path / "edited.csv").write_bytes(as_csv(rows).encode())
+    standard, changed = map(vacore.read_probbase, (path, edited))
+    assert insilico_bytes(changed, "csv") == insilico_bytes(standard, "csv")
+    restored = vacore.read_probbase(upload(probbase_bytes(changed, "rda"))).layout.cells
+    assert (
+        np.char.replace(restored.astype(str), " -", "-")
+        == np.char.replace(standard.layout.cells.astype(str), " -", "-")
+    ).all()
+    assert "read by position" in export(shared, tmp_path, year, "new.csv", table=edited).stderr
+    assert not list(tmp_path.glob("new-*"))
+    with pytest.raises(vacore.InputError, match="lacks the questions"):
+        probbase_bytes(vacore.read_probbase(upload(as_csv([header, *body[:-1]]))), "rda")
+
+
+def test_a_table_of_ones_own_is_offered_no_program():
+    assert programs(vacore.read_probbase(EXAMPLE / "probbase.csv")) == []

@@ -1,0 +1,1 @@
+"""What the WHO questionnaires fix: their questions, causes, names and order."""
