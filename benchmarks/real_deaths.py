@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,12 @@ from joblib import Parallel, delayed
 
 import vacore
 from benchmarks.inputs import shared_bench
+from benchmarks.plotting import gains_by_known_causes
 from vacore.curation.proof import CSMF, TOP
 from vacore.findings.listing import as_findings
 
 SEEDS = range(5)
+_PLOT = Path(__file__).resolve().parents[1] / "docs/images/known-causes.svg"
 
 
 @dataclass(frozen=True)
@@ -97,12 +100,13 @@ def _gains(trial: Trial) -> dict[str, Any]:
 
 
 def labels(cases: list[Any]) -> Iterator[pd.DataFrame]:
-    """Accuracy against the number of known causes."""
+    """Accuracy against the number of known causes. This also redraws the plot."""
     designs = [(30, 0), (100, 0), (300, 0), (100, 0.3)]
     trials = [Trial(case) for case in cases]
     trials += [Trial(c, n, seed, wrong) for n, wrong in designs for c in cases for seed in SEEDS]
     found = pd.DataFrame(Parallel(-1)(map(delayed(_gains), trials)))
     groups = found.drop(columns="case").groupby(["wrong_labels", "known"])
+    _PLOT.write_text(gains_by_known_causes(groups.mean().loc[0]), "utf-8")
     yield groups.mean().assign(worst_csmf=groups["csmf"].min(), worst_top=groups["top"].min())
 
 

@@ -19,7 +19,7 @@ _PAGES = {
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 3.9rem 1.5rem 3rem; }
 [data-testid="stMainBlockContainer"] > div { gap: 0.6rem; }
-h1 { font-size: 1.7rem !important; padding: 0.3rem 0 !important; }
+h1 { font-size: 1.7rem !important; padding: 0.3rem 0 0.8rem !important; }
 [data-testid="stMarkdownContainer"] h2 { font-size: 1.4rem; }
 h3 { font-size: 1.2rem !important; padding: 0.4rem 0 !important; }
 [class*="st-key-small-"] [data-testid="stText"] * { font-size: 0.875rem; }
@@ -28,7 +28,11 @@ h3 { font-size: 1.2rem !important; padding: 0.4rem 0 !important; }
 .step b { display: block; font-size: clamp(2.4rem, 4.6vw, 5.5rem); line-height: 1.5;
   white-space: nowrap; }
 .step p { font-size: 1.5rem; line-height: 1.3; }
-@media (max-width: 640px) { [data-testid="stMainBlockContainer"] { padding-inline: 0.75rem; } }
+@media (max-width: 640px) {
+  [data-testid="stMainBlockContainer"] { padding-inline: 0.75rem; }
+  .st-key-wide { overflow-x: auto; }
+  .st-key-wide > div { min-width: 620px; }
+}
 </style>"""
 
 

@@ -120,15 +120,18 @@ def test_next_follows_the_order_shown_and_several_rows_are_decided_at_once(desk)
 
 def test_what_will_be_written_shows_before_deciding(server, visit, tmp_path):
     world = small_world()
-    truth = world.probbase.with_changes({("q0", "c0"): 0.35})
+    truth = world.probbase.with_changes({("q0", cause): 0.37 for cause in world.probbase.causes})
     deaths = vacore.simulate(replace(world, probbase=truth), 3000)
     deaths.to_frame().to_csv(tmp_path / "deaths.csv", index=False)
     table = pd.DataFrame(FIFTEEN.letters(truth.values), *truth.to_frame().axes)
-    table.loc["q0", "c0"] = "C"
+    table.loc["q0"] = "C"
     table.to_csv(tmp_path / "table.csv")
     visitor = visit(server)
     visitor.load(tmp_path / "table.csv", tmp_path / "deaths.csv")
     visitor.go("Review")
+    visitor.press("Work by priority")
+    visitor.filter("Show", "Flags, one by one")
+    visitor.filter("Cause", "c0")
     written = visitor.page.locator(".desk .written")
     expect(written).to_contain_text("Accept writes 50% (A). No grade lies within the likely range")
     visitor.keys("e", *"30", "Enter")

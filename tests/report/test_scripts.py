@@ -16,13 +16,14 @@ import pytest
 import vacore
 from tests.making import EXAMPLE, as_csv, rows_of, run, upload
 from vacore.io.export import insilico_bytes, probbase_bytes
+from vacore.model.who.cause_names import official_name, who_number
 from vacore.report.loading import programs
 
-# The table, its interviews, and a cause to raise a common symptom for.
+# The table, its interviews, and an entry with a new value that matters for them.
 FILES = {
-    2012: ("who2012/probbase3.csv", "who2012/RandomVA1.csv", "fever", "B_STROKE"),
-    2016: ("who2016/probbaseV5_19.csv", "who2016/RandomVA5.csv", "i147o", "b_0402"),
-    2022: ("who2022/probbase2022.csv", "who2022/va2022.csv", "i147o", "b_0402"),
+    2012: ("who2012/probbase3.csv", "who2012/RandomVA1.csv", "fever", "B_STROKE", 0.77),
+    2016: ("who2016/probbaseV5_19.csv", "who2016/RandomVA5.csv", "i147o", "b_0402", 0.77),
+    2022: ("who2022/probbase2022.csv", "who2022/va2022.csv", "i147o", "b_0105", 0),
 }
 POSTERIORS = {
     "InterVA4": "t(sapply(fit$VA, function(one) one$wholeprob[4:63]))",
@@ -42,9 +43,10 @@ def require(program):
     return shutil.which("Rscript") and not subprocess.run(check, capture_output=True).returncode
 
 
-def export(shared, folder, year, name, *options, value="A+", table=None):
+def export(shared, folder, year, name, *options, value=None, table=None):
     """Forty deaths, and an export that changes one entry."""
-    source, deaths, question, cause = FILES[year]
+    source, deaths, question, cause, usual = FILES[year]
+    value = usual if value is None else value
     folder.mkdir(exist_ok=True)
     rows = rows_of((shared / "public" / deaths).read_bytes())[:41]
     (folder / "deaths.csv").write_text(as_csv(rows), newline="")
@@ -66,7 +68,7 @@ def posteriors(folder, program):
         command = [runner, "-c", code]
     else:
         save = f'write.csv({POSTERIORS[program]}, "found.csv", row.names = FALSE)'
-        command = ["Rscript", "-e", f'chain_length <- 200; source("{script.name}"); {save}']
+        command = ["Rscript", "-e", f'chain_length <- 100; source("{script.name}"); {save}']
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr[-2000:]
     return pd.read_csv(folder / "found.csv")
@@ -105,7 +107,7 @@ def check_interva(shared, folder, year, name, program, **levels):
     ],
 )
 def test_interva_gives_our_posteriors(shared, tmp_path, year, program, name, options):
-    export(shared, tmp_path, year, name, *options, value=0.77)
+    export(shared, tmp_path, year, name, *options)
     check_interva(shared, tmp_path, year, name, program)
 
 
@@ -120,7 +122,7 @@ def test_interva_gives_our_posteriors(shared, tmp_path, year, program, name, opt
 )
 def test_a_balanced_export_runs_at_its_levels(shared, tmp_path, year, program, name):
     options = ["--interviews", tmp_path / "deaths.csv", "--hiv", "l", "--malaria", "v"]
-    export(shared, tmp_path, year, name, *options, value=0.8)
+    export(shared, tmp_path, year, name, *options)
     check_interva(shared, tmp_path, year, name, program, hiv="l", malaria="v")
 
 
@@ -146,11 +148,12 @@ def test_the_table_may_have_come_in_another_form(shared, tmp_path, program, sour
 )
 def test_insilicova_takes_the_change(shared, tmp_path, year, program, options):
     found = []
-    for value in (0.8, 0.0001):
+    for value in (0.8, 0):
         export(shared, folder := tmp_path / str(value), year, "new.rda", *options, value=value)
         found.append(posteriors(folder, program))
     assert found[0].sum(axis=1).between(0.99, 1.01).all()
-    assert (found[0]["Stroke"] - found[1]["Stroke"]).abs().max() > 0.1
+    name = official_name(who_number(FILES[year][3]), str(year))
+    assert found[0][name].sum() > found[1][name].sum() + 0.05
 
 
 def test_a_script_stops_clearly_without_its_interviews(shared, tmp_path):

@@ -26,8 +26,8 @@ UNPROVEN = (
 )
 WHAT_LABELS_BUY = (
     "In our tests on real deaths, a random 30 with known causes raised InterVA's CSMF accuracy by "
-    "about 0.08, 100 by 0.16 and 300 by 0.21. Top-cause accuracy rose by about 0.03, 0.06 and "
-    "0.09. With 30, the gain is rarely clear enough to prove."
+    "about 0.09, 100 by 0.16 and 300 by 0.22. Top-cause accuracy rose by about 0.03, 0.06 and "
+    "0.09. With 30, an export was still sometimes worse than the original."
 )
 
 

@@ -71,7 +71,7 @@ def movement(outcome: vacore.Outcome) -> None:
 def _proof(proof: Proof) -> None:
     st.subheader("Accuracy on the known deaths")
     rows = proof.table
-    gains = [f"{r.gain:+.2f} ({r.low:+.2f} to {r.high:+.2f})" for r in rows.itertuples()]
+    gains = [f"{r.gain:+z.2f} ({r.low:+z.2f} to {r.high:+z.2f})" for r in rows.itertuples()]
     figures = {
         name: st.column_config.NumberColumn(name.capitalize(), format="%.2f")
         for name in ("before", "after")
@@ -84,7 +84,8 @@ def _proof(proof: Proof) -> None:
     }
     table(rows.assign(gain=gains, measure=rows["measure"].str.removesuffix(" accuracy")), columns)
     csmf = (
-        "CSMF accuracy is 1 less the share of deaths that the cause fractions misplace."
+        "CSMF accuracy is 1 less the share of deaths that the cause fractions misplace; with few "
+        "known deaths it reads low, so go by the gain."
         if proof.is_random
         else "Only a random sample could judge the cause fractions."
     )

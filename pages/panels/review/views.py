@@ -41,7 +41,8 @@ def heatmap(space: Workspace, review: Review) -> None:
             space.desk.look_at(row_id(page.index[point["point_index"]], whole=False))
 
     figure = change_heatmap(review.probbase, page)
-    st.plotly_chart(figure, config=CHART, key=key, on_select=select, selection_mode="points")
+    with st.container(key="wide"):  # it scrolls sideways on a phone
+        st.plotly_chart(figure, config=CHART, key=key, on_select=select, selection_mode="points")
     st.caption(
         "Colour is the suggested change, and a dot is a flag. Click a cell to see its evidence."
     )
