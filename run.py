@@ -40,7 +40,8 @@ def main(arguments: list[str]) -> int:
         sys.exit("Probbase Review needs Python 3.11 or later.")
     if arguments[:1] == ["test"]:
         install("dev")
-        return subprocess.call([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT)
+        in_parallel = ["-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
+        return subprocess.call([PYTHON, "-m", "pytest", *in_parallel, *arguments[1:]], cwd=ROOT)
     install("")
     is_command = bool(arguments) and not arguments[0].startswith("-")
     return subprocess.call([PYTHON, "-m", "vacore", *([] if is_command else ["app"]), *arguments])

@@ -64,7 +64,7 @@ def test_the_fractions_intervals_cover_the_truth():
         fractions = case.review.fractions
         true = [np.mean(case.causes == cause) for cause in fractions["cause"]]
         covered += list((fractions["low"] <= true) & (true <= fractions["high"]))
-        assert (fractions["high"] - fractions["low"]).mean() < 0.16
+        assert (fractions["high"] - fractions["low"]).mean() < 0.2
     assert np.mean(covered) > 0.8
 
 

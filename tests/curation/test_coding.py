@@ -53,4 +53,4 @@ def test_the_workbook_shows_only_ids_and_loads_back():
 def test_the_command(tmp_path):
     files = ["--probbase", EXAMPLE / "probbase.csv", "--interviews", EXAMPLE / "interviews.csv"]
     run("pick", *files, "-n", 40, "--out", tmp_path / "list.xlsx")
-    assert pd.read_excel(tmp_path / "list.xlsx")["ID"].nunique() == 40
+    assert pd.read_excel(tmp_path / "list.xlsx", engine="openpyxl")["ID"].nunique() == 40
