@@ -30,7 +30,8 @@ def panel(space: Workspace, start: Prepared | None) -> None:
         faults["words"] = faults["name"].map(
             {code: text for code, text in labels.items() if code != text}
         )
-        columns = {"kind": "Fault", "name": "Where", "words": "In words", "detail": "Detail"}
+        detail = st.column_config.TextColumn("Detail", width=520)
+        columns = {"kind": "Fault", "name": "Where", "words": "In words", "detail": detail}
         table(faults, columns | {"set_aside": "Set aside"})
     if space.interviews:
         overrulable = faults["about"].isin(["question", "cause"]) & (
