@@ -88,10 +88,10 @@ def assess(
 def outcome_of(
     attribution: Attribution,
     decisions: Decisions,
-    numeric: bool = False,
-    reference: str | None = None,
-    balance: bool = True,
-    progress: Progress = silent,
+    numeric: bool,
+    reference: str | None,
+    balance: bool,
+    progress: Progress,
 ) -> Outcome:
     """The rest of `assess`, for callers that keep an attribution with no entries held."""
     study, runner = attribution.study, Runner(attribution)
@@ -108,7 +108,7 @@ def outcome_of(
             "cause_name": probbase.cause_labels,
             "before": before.fractions,
             "after": after.fractions,
-            "review": study.widened(attribution.fractions[None])[0],
+            "review": study.widened(attribution.fractions),
         }
     )
     if not runner.is_interva:

@@ -76,7 +76,7 @@ def prove(runner: Runner, before: Assigned, folds: list[Fold]) -> Proof | None:
             scorer.scores(study.answers.of_deaths(held)).argmax(axis=1)
         ]
         fractions[runner.title].append(runner.assign(table, study.in_sample).fractions)
-        fractions[OURS].append(study.widened(fold.attribution.sharing.fractions[None])[0])
+        fractions[OURS].append(study.widened(fold.attribution.sharing.fractions))
 
     def hits(top: np.ndarray) -> np.ndarray:
         return allowed[np.arange(len(allowed)), top[known.deaths]]
@@ -110,7 +110,7 @@ def _plausible_fractions(whole: Attribution, before: np.ndarray) -> np.ndarray:
     """
     study, labelled = whole.study, whole.labelled
     assert labelled
-    counts = study.widened(labelled.counted[None])[0] + study.constants.proof_prior * before
+    counts = study.widened(labelled.counted) + study.constants.proof_prior * before
     return np.random.default_rng(0).dirichlet(counts + 1e-3, _DRAWS)
 
 

@@ -9,6 +9,7 @@ from pathlib import PurePath
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from vacore.io.export import (
+    form_of,
     insilico_bytes,
     layout_of,
     order_warnings,
@@ -81,7 +82,7 @@ class ExportFile:
 
     @property
     def form(self) -> str:
-        return PurePath(self.name).suffix.lower().lstrip(".") or "csv"
+        return form_of(self.name)
 
     @property
     def is_graded(self) -> bool:

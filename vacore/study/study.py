@@ -117,9 +117,9 @@ class Study:
         return clamp(self.values if values is None else values[np.ix_(self.rows, self.columns)])
 
     def widened(self, figures: np.ndarray) -> np.ndarray:
-        """From (m, r) to a column for every cause of the probbase; 0 for those not in use."""
-        wide = np.zeros((len(figures), len(self.probbase.causes)))
-        wide[:, self.columns] = figures
+        """From (..., r) to a column for every cause of the probbase; 0 for those not in use."""
+        wide = np.zeros((*figures.shape[:-1], len(self.probbase.causes)))
+        wide[..., self.columns] = figures
         return wide
 
     def of_questions(self, keep: np.ndarray) -> "Study":
