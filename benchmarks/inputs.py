@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import vacore
-from vacore.io.writing import csv_bytes
+from vacore.io.tables.writing import csv_bytes
 from vacore.model.grades import FIFTEEN
 from vacore.simulation.planting import plant_errors
 from vacore.simulation.world import TRUE_CAUSE

@@ -8,7 +8,7 @@ from statistics import median
 import vacore
 from benchmarks.inputs import SHARED, write_review_files
 from benchmarks.measuring import Figure, process
-from vacore.io.writing import csv_bytes
+from vacore.io.tables.writing import csv_bytes
 
 
 def _command(name: str, folder: Path, *more: str | Path) -> tuple[float, float]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import vacore
-from vacore.io.export import probbase_bytes
+from vacore.io.probbases.export import probbase_bytes
 from vacore.model import MISSING, NO, YES
 from vacore.model.demography import demographic, exclusions
 from vacore.model.grades import FIFTEEN

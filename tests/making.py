@@ -13,7 +13,7 @@ from click.testing import CliRunner
 import vacore
 from vacore.cli import commands
 from vacore.findings.listing import finding_table
-from vacore.io.source import Upload
+from vacore.io.tables.source import Upload
 from vacore.simulation.planting import PHYSICIANS, plant_errors
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -11,7 +11,7 @@ import vacore
 from tests.making import rows_of, run, upload
 from tests.pages.test_app import App
 from vacore.algorithms.interva import check_answers, skip_reasons
-from vacore.io.export import probbase_bytes
+from vacore.io.probbases.export import probbase_bytes
 from vacore.model.matching import literal_answers
 from vacore.study.table_faults import table_faults
 

@@ -52,7 +52,7 @@ def test_imports_point_towards_the_model(layer):
     later = ("pages", *(f"vacore.{name}." for name in LAYERS[LAYERS.index(layer) + 1 :]))
     folder = ROOT / "vacore" / layer
     files = [*folder.rglob("*.py"), *folder.parent.glob(f"{layer}.py")]
-    assert layer == "io" or len(list(folder.glob("[!_]*.py"))) <= 13
+    assert all(len(list(f.parent.glob("[!_]*.py"))) <= 16 for f in folder.rglob("__init__.py"))
     assert [(f.name, name) for f in files for name in imports_of(f) if name.startswith(later)] == []
     assert layer == "workflow" or (ROOT / "tests" / layer).is_dir()
 

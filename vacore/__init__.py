@@ -20,10 +20,10 @@ _HOMES = {
     "curation.project": "Project open_project save_project",
     "findings.result": "Review",
     "findings.review": "review",
-    "io.export": "write_probbase",
-    "io.interviews": "read_interviews",
+    "io.probbases.export": "write_probbase",
+    "io.interviews.reading": "read_interviews",
     "io.lists": "read_blocks read_cause_names read_fractions read_known_causes",
-    "io.probbases": "read_probbase",
+    "io.probbases.reading": "read_probbase",
     "model": "Blocks CauseFractions Interviews Probbase prior_fractions",
     "model.known": "KnownCauses",
     "report.html": "report_html",
@@ -45,10 +45,10 @@ if TYPE_CHECKING:
     from vacore.curation.project import Project, open_project, save_project
     from vacore.findings.result import Review
     from vacore.findings.review import review
-    from vacore.io.export import write_probbase
-    from vacore.io.interviews import read_interviews
+    from vacore.io.interviews.reading import read_interviews
     from vacore.io.lists import read_blocks, read_cause_names, read_fractions, read_known_causes
-    from vacore.io.probbases import read_probbase
+    from vacore.io.probbases.export import write_probbase
+    from vacore.io.probbases.reading import read_probbase
     from vacore.model import Blocks, CauseFractions, Interviews, Probbase, prior_fractions
     from vacore.model.known import KnownCauses
     from vacore.report.html import report_html

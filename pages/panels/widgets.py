@@ -11,8 +11,8 @@ import streamlit as st
 from streamlit.typing import UploadedFile
 
 from vacore.digests import digest
-from vacore.io.source import Upload
-from vacore.io.writing import csv_bytes
+from vacore.io.tables.source import Upload
+from vacore.io.tables.writing import csv_bytes
 
 # Links, emoji codes and arrows would still be transformed after escaping.
 _RISKY = re.compile(r"[^\w .,;:'()%+=?/-]|www\.|:\S|\s--\s")

@@ -14,7 +14,7 @@ import streamlit as st
 
 from vacore import Project, Review
 from vacore.curation.project import pack_review, project_bytes
-from vacore.io.writing import write_files
+from vacore.io.tables.writing import write_files
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 _PROXY_HEADERS = (

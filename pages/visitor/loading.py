@@ -8,7 +8,7 @@ from typing import Any
 import vacore
 from pages.visitor.autosave import Saved
 from pages.visitor.state import Reading, Workspace
-from vacore.io.source import Source, Upload
+from vacore.io.tables.source import Source, Upload
 from vacore.model.matching import match_questions
 
 _APP = Path(__file__).resolve().parents[2]

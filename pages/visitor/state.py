@@ -11,7 +11,7 @@ from pages.visitor.jobs import Job
 from vacore import Decisions, InputError, Interviews, Probbase, Project, Review, Settings
 from vacore.curation.workbook import Opinion
 from vacore.digests import digest
-from vacore.io.source import Upload
+from vacore.io.tables.source import Upload
 from vacore.report.desk import Scope
 
 

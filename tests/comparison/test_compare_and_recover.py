@@ -7,7 +7,7 @@ import pytest
 import vacore
 from tests.making import known_fractions, small_world, upload, who_probbase, who_rows, with_answers
 from vacore import Candidate, Settings
-from vacore.io.export import probbase_bytes
+from vacore.io.probbases.export import probbase_bytes
 
 WORLD = small_world(18, 3)
 TRUTH, DEATHS = WORLD.probbase, vacore.simulate(WORLD, 3000)

@@ -6,8 +6,8 @@ import pytest
 
 import vacore
 from tests.making import accept_all, far_case, run, upload
-from vacore.io.export import probbase_bytes
-from vacore.io.writing import csv_bytes
+from vacore.io.probbases.export import probbase_bytes
+from vacore.io.tables.writing import csv_bytes
 from vacore.model.grades import FIFTEEN
 
 CASE = far_case()

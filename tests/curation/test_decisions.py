@@ -19,7 +19,7 @@ from vacore.curation.decisions import drop_lapsed, keep_lapsed
 from vacore.curation.panel import convene, dispute_table
 from vacore.curation.workbook import read_workbook, workbook_bytes
 from vacore.io.lists import read_changes
-from vacore.io.writing import csv_bytes
+from vacore.io.tables.writing import csv_bytes
 from vacore.model.grades import FIFTEEN
 
 

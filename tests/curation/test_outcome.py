@@ -13,7 +13,7 @@ from tests.making import (
     upload,
 )
 from vacore import Decisions, Settings, decide
-from vacore.io.export import probbase_bytes
+from vacore.io.probbases.export import probbase_bytes
 from vacore.notices import Beware
 from vacore.report import wording
 

@@ -22,7 +22,7 @@ from tests.making import (
 )
 from vacore import Settings
 from vacore.curation.project import project_bytes
-from vacore.io.export import probbase_bytes
+from vacore.io.probbases.export import probbase_bytes
 from vacore.report import desk
 
 

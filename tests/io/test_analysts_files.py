@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 import vacore
 from tests.making import as_csv, run, upload, who_probbase, who_rows
 from vacore.errors import UnknownCodesError
-from vacore.io.one_letter import split_columns
-from vacore.io.writing import write_files
+from vacore.io.tables.one_letter import split_columns
+from vacore.io.tables.writing import write_files
 from vacore.model.matching import literal_answers
 
 TABLE = "question,a,b\nchest pain,0.5,0.1\nfever,0.2,0.7\nrash,0.3,0.4\n"

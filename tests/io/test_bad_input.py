@@ -17,8 +17,8 @@ import vacore
 from tests.io.test_reading import DEATHS, SAVED, TABLE, through
 from tests.making import EXAMPLE, ROOT, as_csv, run, upload, who_probbase, who_rows
 from vacore.curation.project import project_bytes
-from vacore.io.export import probbase_bytes
 from vacore.io.lists import read_changes
+from vacore.io.probbases.export import probbase_bytes
 from vacore.study.settings import METHODS
 
 P, DEATH = (

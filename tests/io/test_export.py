@@ -10,7 +10,7 @@ from tests.making import (
     who_probbase,
     who_rows,
 )
-from vacore.io.export import insilico_bytes, probbase_bytes
+from vacore.io.probbases.export import insilico_bytes, probbase_bytes
 from vacore.model.grades import FIFTEEN
 
 

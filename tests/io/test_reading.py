@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import vacore
 from tests.making import as_csv, upload, who_probbase, who_rows
-from vacore.io import delimited
+from vacore.io.tables import delimited
 from vacore.model.matching import literal_answers
 
 TABLE = [

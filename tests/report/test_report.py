@@ -16,9 +16,9 @@ from tests.making import (
 )
 from vacore import Decisions, decide
 from vacore.curation.workbook import workbook_bytes
-from vacore.io.export import probbase_bytes
 from vacore.io.lists import read_changes
-from vacore.io.writing import csv_bytes
+from vacore.io.probbases.export import probbase_bytes
+from vacore.io.tables.writing import csv_bytes
 from vacore.report import figures
 from vacore.report.reading import fault_counts
 

@@ -15,7 +15,7 @@ import pytest
 
 import vacore
 from tests.making import EXAMPLE, as_csv, rows_of, run, upload
-from vacore.io.export import insilico_bytes, probbase_bytes
+from vacore.io.probbases.export import insilico_bytes, probbase_bytes
 from vacore.model.who.cause_names import official_name, who_number
 from vacore.report.loading import programs
 

@@ -11,8 +11,8 @@ from vacore.algorithms.registry import ALGORITHMS
 from vacore.cli import inputs
 from vacore.cli import options as opt
 from vacore.cli.terminal import progress_bar, remark, write_folder
-from vacore.io.export import order_warnings, probbase_bytes
-from vacore.io.writing import csv_bytes
+from vacore.io.probbases.export import order_warnings, probbase_bytes
+from vacore.io.tables.writing import csv_bytes
 from vacore.objectives import OBJECTIVES
 
 

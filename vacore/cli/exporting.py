@@ -18,7 +18,7 @@ from vacore.curation.workbook import read_workbook, workbook_bytes
 from vacore.errors import InputError
 from vacore.findings.result import Review
 from vacore.io.lists import BALANCING, changed_questions, read_changes
-from vacore.io.writing import csv_bytes, write_files
+from vacore.io.tables.writing import csv_bytes, write_files
 from vacore.report import wording
 from vacore.report.html import report_html
 from vacore.report.loading import (

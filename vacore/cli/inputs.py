@@ -10,9 +10,8 @@ import click
 from vacore.cli.options import Options
 from vacore.cli.terminal import remark
 from vacore.errors import InputError, quote, some
-from vacore.io.answer_codes import code_of
-from vacore.io.cells import number
-from vacore.io.interviews import read_interviews
+from vacore.io.interviews.answer_codes import code_of
+from vacore.io.interviews.reading import read_interviews
 from vacore.io.lists import (
     read_blocks,
     read_cause_groups,
@@ -20,7 +19,8 @@ from vacore.io.lists import (
     read_fractions,
     read_known_causes,
 )
-from vacore.io.probbases import read_probbase
+from vacore.io.probbases.reading import read_probbase
+from vacore.io.tables.cells import number
 from vacore.model import Blocks, CauseFractions, Interviews, Probbase, prior_fractions
 from vacore.model.known import KnownCauses
 from vacore.model.matching import reading_notes

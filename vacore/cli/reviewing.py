@@ -18,7 +18,7 @@ from vacore.findings.result import Review, fault_table
 from vacore.findings.review import findings
 from vacore.findings.sentences import headline
 from vacore.io.lists import read_changes
-from vacore.io.writing import csv_bytes, write_files
+from vacore.io.tables.writing import csv_bytes, write_files
 from vacore.progress import part
 from vacore.report.html import report_html
 from vacore.report.reading import describe_known, fault_counts

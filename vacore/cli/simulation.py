@@ -10,7 +10,7 @@ from vacore.cli import inputs
 from vacore.cli import options as opt
 from vacore.cli.terminal import progress_bar, write_folder
 from vacore.io.lists import read_correlation, read_pairs
-from vacore.io.writing import csv_bytes, write_files
+from vacore.io.tables.writing import csv_bytes, write_files
 from vacore.objectives import OBJECTIVES
 from vacore.report.html import experiment_html
 from vacore.simulation.experiments import EXPERIMENT_ALGORITHMS, STUDIES, summarise

@@ -14,7 +14,7 @@ from vacore.cli import inputs
 from vacore.cli import options as opt
 from vacore.cli.terminal import remark
 from vacore.errors import InputError
-from vacore.io.writing import csv_bytes, write_files
+from vacore.io.tables.writing import csv_bytes, write_files
 from vacore.report.reading import (
     describe_interviews,
     describe_known,

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from vacore.io.writing import write_files
+from vacore.io.tables.writing import write_files
 from vacore.progress import Progress, silent
 
 

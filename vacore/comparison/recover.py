@@ -12,7 +12,7 @@ from vacore.attribution.attribution import attribute
 from vacore.attribution.fractions import all_warnings
 from vacore.attribution.strata import Stratum, cause_weights, strata_of, stratum_warnings
 from vacore.errors import InputError, require_choice, require_type, some
-from vacore.io.export import with_questions
+from vacore.io.probbases.export import with_questions
 from vacore.model import FLOOR, Interviews, Probbase, clamp
 from vacore.model.angles import angle, probability
 from vacore.model.names import among

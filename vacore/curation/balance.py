@@ -12,7 +12,7 @@ import numpy as np
 from vacore.algorithms.answers import Answers
 from vacore.algorithms.interva import as_interva_reads, exact_posterior
 from vacore.attribution.attribution import Attribution
-from vacore.io.export import prior_scale, stays_graded
+from vacore.io.probbases.export import prior_scale, stays_graded
 from vacore.model import Probbase
 from vacore.model.demography import age_questions, sex_questions
 from vacore.model.fractions import level_priors, levelled_prior

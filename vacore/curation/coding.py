@@ -9,7 +9,7 @@ from vacore.attribution.assignment import own_posterior
 from vacore.attribution.attribution import Attribution, attribute
 from vacore.errors import InputError
 from vacore.io.lists import KNOWN_SHEET
-from vacore.io.workbooks import new_workbook, write_row
+from vacore.io.tables.workbooks import new_workbook, write_row
 from vacore.model import YES, Interviews, Probbase
 from vacore.model.matching import literal_answers
 from vacore.study.settings import Settings

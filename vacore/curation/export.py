@@ -9,7 +9,7 @@ from vacore.attribution.attribution import Attribution, attribute
 from vacore.curation.balance import balance
 from vacore.curation.decisions import Decisions
 from vacore.errors import require_type
-from vacore.io.export import as_exported
+from vacore.io.probbases.export import as_exported
 from vacore.model import Interviews, Probbase
 from vacore.notices import Beware, Caution, caution
 from vacore.progress import Progress, part, silent

@@ -17,11 +17,11 @@ from vacore.curation.migrations import FORMAT_VERSION, migrated
 from vacore.errors import InputError, require_type
 from vacore.findings.entries import COLUMNS
 from vacore.findings.result import Review
-from vacore.io.export import layout_of
-from vacore.io.probbases import EXPECTATION, parse_probbase
-from vacore.io.source import Readable, as_source, name_of, read_whole, refusing_damage
-from vacore.io.table import from_rows
-from vacore.io.writing import as_path, write_files
+from vacore.io.probbases.export import layout_of
+from vacore.io.probbases.reading import EXPECTATION, parse_probbase
+from vacore.io.tables.source import Readable, as_source, name_of, read_whole, refusing_damage
+from vacore.io.tables.table import from_rows
+from vacore.io.tables.writing import as_path, write_files
 from vacore.model import Blocks, CauseFractions, Interviews, Probbase
 from vacore.model.known import KnownCauses, UnsavedCauses
 from vacore.notices import Beware, Fault, FaultKind, saved_caution

@@ -11,10 +11,10 @@ from vacore.errors import InputError
 from vacore.findings.listing import ALL_CAUSES, as_findings, finding_table, is_whole
 from vacore.findings.result import Review
 from vacore.findings.sentences import cautions, finding
-from vacore.io.cells import number
 from vacore.io.lists import entry_value, locate_rows, read_columns
-from vacore.io.source import Source
-from vacore.io.workbooks import new_workbook, write_row
+from vacore.io.tables.cells import number
+from vacore.io.tables.source import Source
+from vacore.io.tables.workbooks import new_workbook, write_row
 from vacore.model.names import key, require_unique
 
 _SHEET = "Entries"

@@ -7,12 +7,12 @@ import pandas as pd
 
 from vacore import limits
 from vacore.errors import InputError, quote
-from vacore.io.cells import UNKNOWN, number, squeeze
-from vacore.io.containers import read_table
-from vacore.io.entry_values import Notation, parse_value
-from vacore.io.interviews import ID_HEADINGS
-from vacore.io.source import Readable, name_of
-from vacore.io.table import Expectation, Table
+from vacore.io.interviews.reading import ID_HEADINGS
+from vacore.io.probbases.entry_values import Notation, parse_value
+from vacore.io.tables.cells import UNKNOWN, number, squeeze
+from vacore.io.tables.containers import read_table
+from vacore.io.tables.source import Readable, name_of
+from vacore.io.tables.table import Expectation, Table
 from vacore.model import Blocks, CauseFractions, Probbase
 from vacore.model.known import KnownCauses
 from vacore.model.names import key, require_unique, unguard

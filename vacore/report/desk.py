@@ -10,7 +10,7 @@ from vacore.constants import FEWEST_SHOWN
 from vacore.curation.decisions import Decision, Decisions, Entry
 from vacore.findings import listing, sentences
 from vacore.findings.result import Review
-from vacore.io.export import stays_graded
+from vacore.io.probbases.export import stays_graded
 
 MOST_ROWS = 1000
 FINDINGS = "findings"

@@ -8,7 +8,7 @@ from pathlib import PurePath
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from vacore.io.export import (
+from vacore.io.probbases.export import (
     form_of,
     insilico_bytes,
     layout_of,
@@ -18,7 +18,7 @@ from vacore.io.export import (
     standard_csv,
     stays_graded,
 )
-from vacore.io.positional import bare_table, standard_order
+from vacore.io.probbases.positional import bare_table, standard_order
 from vacore.model import Probbase
 
 

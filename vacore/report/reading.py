@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vacore.io.export import layout_of
+from vacore.io.probbases.export import layout_of
 from vacore.model import Interviews, Probbase
 from vacore.model.matching import interview_notes
 from vacore.model.names import positions

@@ -18,7 +18,7 @@ from pages.panels.widgets import (
 from pages.visitor.running import compute
 from pages.visitor.state import Workspace
 from vacore.algorithms.registry import ALGORITHMS
-from vacore.io.source import Upload
+from vacore.io.tables.source import Upload
 from vacore.report.wording import OBJECTIVE_LIMITS, OBJECTIVE_TITLES
 
 _DECIDED = "With my decisions"

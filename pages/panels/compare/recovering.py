@@ -10,7 +10,7 @@ from pages.panels.widgets import KEPT, download, download_table, share_column, t
 from pages.visitor.running import compute
 from pages.visitor.state import Workspace
 from vacore.findings import sentences
-from vacore.io.export import order_warnings, probbase_bytes
+from vacore.io.probbases.export import order_warnings, probbase_bytes
 from vacore.model.names import among
 from vacore.report.wording import OBJECTIVE_TITLES
 

@@ -10,7 +10,7 @@ from pages.visitor import loading
 from pages.visitor.state import Reading, Workspace
 from vacore import AmbiguousInputError
 from vacore.errors import UnknownCodesError
-from vacore.io.encoding import CODE_PAGES
+from vacore.io.tables.encoding import CODE_PAGES
 from vacore.model.interviews import READINGS
 from vacore.report.reading import describe_interviews, describe_probbase
 

@@ -22,7 +22,7 @@ from pages.visitor.resuming import show_safety
 from pages.visitor.state import Workspace
 from vacore.curation.export import Export, export_of
 from vacore.curation.project import project_bytes
-from vacore.io.export import stays_graded
+from vacore.io.probbases.export import stays_graded
 from vacore.model.fractions import LEVEL_NAMES
 from vacore.report import loading
 from vacore.report.wording import LEVEL_TITLES

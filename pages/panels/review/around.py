@@ -12,7 +12,7 @@ from pages.visitor.navigation import link
 from pages.visitor.state import Workspace
 from vacore.curation.decisions import drop_lapsed, keep_lapsed
 from vacore.findings import sentences
-from vacore.io.writing import csv_bytes
+from vacore.io.tables.writing import csv_bytes
 from vacore.notices import Beware
 from vacore.report.wording import settings_in_words, table_distance
 from vacore.study.settings import RECOMMENDED

@@ -14,10 +14,10 @@ import pyarrow.csv
 
 from vacore import limits
 from vacore.errors import InputError
-from vacore.io.encoding import scan
-from vacore.io.one_letter import split_columns
-from vacore.io.source import Source, name_of, open_source
-from vacore.io.table import (
+from vacore.io.tables.encoding import scan
+from vacore.io.tables.one_letter import split_columns
+from vacore.io.tables.source import Source, name_of, open_source
+from vacore.io.tables.table import (
     HEAD_ROWS,
     Expectation,
     Row,

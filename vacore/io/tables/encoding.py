@@ -5,8 +5,8 @@ import re
 
 from vacore import limits
 from vacore.errors import AmbiguousInputError, InputError, quote
-from vacore.io.source import Source, name_of, open_source
-from vacore.io.table import Expectation
+from vacore.io.tables.source import Source, name_of, open_source
+from vacore.io.tables.table import Expectation
 
 CODE_PAGES = {
     "cp1252": "Western European",

@@ -7,15 +7,15 @@ from collections.abc import Collection
 import numpy as np
 
 from vacore.errors import InputError, some
-from vacore.io.cells import UNKNOWN, is_helper, is_value, numbers_rows, squeeze
-from vacore.io.entry_values import (
+from vacore.io.probbases.entry_values import (
     Notation,
     find_notation,
     irregular_entries,
     parse_values,
     with_empty_rows_unknown,
 )
-from vacore.io.table import Table
+from vacore.io.tables.cells import UNKNOWN, is_helper, is_value, numbers_rows, squeeze
+from vacore.io.tables.table import Table
 from vacore.model import NO, YES, Probbase
 from vacore.model.grades import FIFTEEN
 from vacore.model.names import key, require_unique

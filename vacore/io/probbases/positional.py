@@ -3,8 +3,8 @@
 import numpy as np
 
 from vacore.errors import InputError, some
-from vacore.io.cells import GRADES, UNKNOWN, number, squeeze
-from vacore.io.who_layout import heading_key
+from vacore.io.probbases.who_layout import heading_key
+from vacore.io.tables.cells import GRADES, UNKNOWN, number, squeeze
 from vacore.model import Probbase
 from vacore.model.names import key, positions
 from vacore.model.who.cause_names import official_name, who_number

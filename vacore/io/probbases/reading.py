@@ -6,13 +6,13 @@ import numpy as np
 
 from vacore import limits
 from vacore.errors import InputError, require_choice
-from vacore.io.answer_codes import DEFAULT_READINGS, code_of
-from vacore.io.cells import GRADES, is_value, squeeze
-from vacore.io.containers import read_table
-from vacore.io.plain_layout import QUESTION_HEADINGS, read_plain_layout
-from vacore.io.source import Readable
-from vacore.io.table import Expectation, Table
-from vacore.io.who_layout import is_who_layout, read_who_layout
+from vacore.io.interviews.answer_codes import DEFAULT_READINGS, code_of
+from vacore.io.probbases.plain_layout import QUESTION_HEADINGS, read_plain_layout
+from vacore.io.probbases.who_layout import is_who_layout, read_who_layout
+from vacore.io.tables.cells import GRADES, is_value, squeeze
+from vacore.io.tables.containers import read_table
+from vacore.io.tables.source import Readable
+from vacore.io.tables.table import Expectation, Table
 from vacore.model import Probbase
 from vacore.model.grades import SCALES
 from vacore.model.names import key

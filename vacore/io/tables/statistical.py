@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from vacore.io.table import Expectation, Table, as_text, from_frame
+from vacore.io.tables.table import Expectation, Table, as_text, from_frame
 
 
 def read_stata(name: str, data: bytes, expect: Expectation, sheet: str | None) -> Table:

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from vacore.errors import InputError
-from vacore.io.source import pick_sheet
-from vacore.io.table import Expectation, Table, from_frame, unusable_note
+from vacore.io.tables.source import pick_sheet
+from vacore.io.tables.table import Expectation, Table, from_frame, unusable_note
 
 
 def read_r(name: str, data: bytes, expect: Expectation, sheet: str | None) -> Table:

@@ -10,12 +10,12 @@ from dataclasses import replace
 import numpy as np
 
 from vacore.errors import require_choice, require_type
-from vacore.io.cells import GRADES, number, squeeze
-from vacore.io.entry_values import Notation, parse_values
-from vacore.io.positional import bare_table, departure, standard_order, whole_table
-from vacore.io.rfiles import write_matrix
-from vacore.io.workbooks import new_workbook, write_row
-from vacore.io.writing import as_path, write_files
+from vacore.io.probbases.entry_values import Notation, parse_values
+from vacore.io.probbases.positional import bare_table, departure, standard_order, whole_table
+from vacore.io.tables.cells import GRADES, number, squeeze
+from vacore.io.tables.rfiles import write_matrix
+from vacore.io.tables.workbooks import new_workbook, write_row
+from vacore.io.tables.writing import as_path, write_files
 from vacore.model import Probbase
 from vacore.model.grades import FIFTEEN, Scale
 from vacore.model.probbase import Layout, Outcomes, Rule

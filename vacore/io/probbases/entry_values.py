@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vacore.errors import AmbiguousInputError, InputError, quote
-from vacore.io.cells import GRADES, UNKNOWN, from_percent, number, squeeze
+from vacore.io.tables.cells import GRADES, UNKNOWN, from_percent, number, squeeze
 from vacore.model.grades import FIFTEEN, SCALES, TEN, Scale
 
 

@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from vacore import limits
 from vacore.errors import InputError, quote, some
-from vacore.io.cells import number
+from vacore.io.tables.cells import number
 from vacore.model.names import key
 
 Row = Sequence[str]

@@ -9,8 +9,8 @@ from typing import Any
 
 from vacore import limits
 from vacore.errors import InputError
-from vacore.io.source import pick_sheet
-from vacore.io.table import Expectation, Table, as_text, from_rows
+from vacore.io.tables.source import pick_sheet
+from vacore.io.tables.table import Expectation, Table, as_text, from_rows
 
 
 def read_workbook(name: str, data: bytes, expect: Expectation, sheet: str | None) -> Table:

@@ -8,9 +8,9 @@ import pandas as pd
 import pyarrow as pa
 
 from vacore import limits
-from vacore.io.delimited import read_delimited
-from vacore.io.rfiles import read_r
-from vacore.io.source import (
+from vacore.io.tables.delimited import read_delimited
+from vacore.io.tables.rfiles import read_r
+from vacore.io.tables.source import (
     Readable,
     Source,
     as_source,
@@ -19,9 +19,9 @@ from vacore.io.source import (
     read_whole,
     refusing_damage,
 )
-from vacore.io.statistical import read_sas, read_spss, read_stata
-from vacore.io.table import Expectation, Table, as_text, collect, from_frame, is_filler
-from vacore.io.workbooks import read_workbook
+from vacore.io.tables.statistical import read_sas, read_spss, read_stata
+from vacore.io.tables.table import Expectation, Table, as_text, collect, from_frame, is_filler
+from vacore.io.tables.workbooks import read_workbook
 
 
 def _read_parquet(name: str, data: bytes, expect: Expectation, sheet: str | None) -> Table:

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from vacore.errors import InputError, some
-from vacore.io.cells import is_helper, is_value, number, numbers_rows
-from vacore.io.entry_values import (
+from vacore.io.probbases.entry_values import (
     find_notation,
     irregular_entries,
     parse_values,
     with_empty_rows_unknown,
 )
-from vacore.io.table import Table
-from vacore.io.who_layout import read_subst
+from vacore.io.probbases.who_layout import read_subst
+from vacore.io.tables.cells import is_helper, is_value, number, numbers_rows
+from vacore.io.tables.table import Table
 from vacore.model import Probbase
 from vacore.model.names import key, require_unique
 from vacore.model.probbase import Layout

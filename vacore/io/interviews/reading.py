@@ -11,20 +11,20 @@ import pyarrow as pa
 
 from vacore import limits
 from vacore.errors import InputError, UnknownCodesError, quote, require_choice
-from vacore.io.answer_codes import (
+from vacore.io.interviews.answer_codes import (
     DEFAULT_READINGS,
     code_of,
     interva_readings,
     reading_of,
     reading_of_empty,
 )
-from vacore.io.cells import is_value
-from vacore.io.containers import has_sheets, read_table
-from vacore.io.source import Readable, as_source
-from vacore.io.stacking import stack
-from vacore.io.table import Expectation, Table
-from vacore.io.unknown_codes import FEW_TEXTS, Unreadable, refusals
-from vacore.io.who_layout import is_who_layout
+from vacore.io.interviews.stacking import stack
+from vacore.io.interviews.unknown_codes import FEW_TEXTS, Unreadable, refusals
+from vacore.io.probbases.who_layout import is_who_layout
+from vacore.io.tables.cells import is_value
+from vacore.io.tables.containers import has_sheets, read_table
+from vacore.io.tables.source import Readable, as_source
+from vacore.io.tables.table import Expectation, Table
 from vacore.model import Interviews
 from vacore.model.interviews import READINGS, AnswerCode
 from vacore.model.names import key, require_unique

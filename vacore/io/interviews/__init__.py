@@ -1,0 +1,1 @@
+"""A table of text to answers: codes, IDs, stacking and known causes."""
