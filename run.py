@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import shutil
 import subprocess
 import sys
 import venv
@@ -19,14 +20,39 @@ def install(extra: str) -> None:
     if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
         return
     print(f"Installing into {ENVIRONMENT}. The first time takes a few minutes.", flush=True)
-    if not PYTHON.exists():
-        venv.create(ENVIRONMENT, with_pip=True)
+    if not has_pip():
+        repair()
     spell_path_in_ascii()
     target = f".[{extra}]" if extra else "."
     if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", "-e", target], cwd=ROOT):
         sys.exit("The installation failed. Check the connection, then run this again.")
     spell_path_in_ascii()
     stamp.write_text(wanted)
+
+
+def has_pip() -> bool:
+    try:
+        return not subprocess.run(
+            [PYTHON, "-m", "pip", "--version"], capture_output=True
+        ).returncode
+    except OSError:
+        return False
+
+
+def repair() -> None:
+    """Make the environment, or mend one that has no pip."""
+    try:
+        # A link to a Python that has gone cannot be mended in place.
+        venv.create(ENVIRONMENT, with_pip=True, clear=PYTHON.is_symlink() and not PYTHON.exists())
+    except shutil.SameFileError:  # the other tool linked to this very Python
+        subprocess.call([PYTHON, "-m", "ensurepip", "--default-pip"])
+    except (OSError, subprocess.CalledProcessError):
+        pass
+    if not has_pip():
+        sys.exit(
+            f"pip could not be put into {ENVIRONMENT}. Delete that folder and run this again. On "
+            "Debian or Ubuntu, first install the package python3-venv."
+        )
 
 
 def spell_path_in_ascii() -> None:

@@ -22,10 +22,12 @@ _HOMES = {
     "findings.review": "review",
     "io.probbases.export": "write_probbase",
     "io.interviews.reading": "read_interviews",
-    "io.lists": "read_blocks read_cause_names read_fractions read_known_causes",
+    "io.lists": "read_blocks read_cause_names read_fractions",
+    "io.interviews.known": "read_known_causes",
     "io.probbases.reading": "read_probbase",
     "model": "Blocks CauseFractions Interviews Probbase prior_fractions",
     "model.known": "KnownCauses",
+    "pooling.pool": "pool",
     "report.html": "report_html",
     "simulation.demo": "Demo run_demo",
     "simulation.experiments": "Design run_experiment",
@@ -45,12 +47,14 @@ if TYPE_CHECKING:
     from vacore.curation.project import Project, open_project, save_project
     from vacore.findings.result import Review
     from vacore.findings.review import review
+    from vacore.io.interviews.known import read_known_causes
     from vacore.io.interviews.reading import read_interviews
-    from vacore.io.lists import read_blocks, read_cause_names, read_fractions, read_known_causes
+    from vacore.io.lists import read_blocks, read_cause_names, read_fractions
     from vacore.io.probbases.export import write_probbase
     from vacore.io.probbases.reading import read_probbase
     from vacore.model import Blocks, CauseFractions, Interviews, Probbase, prior_fractions
     from vacore.model.known import KnownCauses
+    from vacore.pooling.pool import pool
     from vacore.report.html import report_html
     from vacore.simulation.demo import Demo, run_demo
     from vacore.simulation.experiments import Design, run_experiment
@@ -100,6 +104,7 @@ __all__ = [
     "learn_world",
     "mark_unknown",
     "open_project",
+    "pool",
     "prior_fractions",
     "read_blocks",
     "read_cause_names",

@@ -12,6 +12,15 @@ from vacore.errors import InputError, require_choice
 # The small-cell rule. It protects people, so no experiment may vary it.
 FEWEST_SHOWN = 5
 
+# Earlier releases had these. Programs and projects may still name them, to no effect.
+REMOVED = """
+near_bayes near_discriminant fraction_steps far_bayes far_discriminant
+far_demographic far_prior far_start far_temperature fraction_deaths known_bayes
+known_discriminant known_temperature known_half off_spread background_doubt neighbour_sharpness
+pooling significant near_margin far_margin whole_flags whole_share near_slips stray_flags
+proof_prior proof_widening
+""".split()  # noqa: SIM905
+
 
 @dataclass(frozen=True)
 class Constants:
@@ -19,96 +28,70 @@ class Constants:
     min_deaths: float = 10  # fewer expected deaths, or answers, say nothing about an entry
 
     # How far the table is from the interviews: the mean angle between the yes rates that are seen
-    # and those of the best-fitting fractions. Between these two, the two scores are blended.
+    # and those of the best-fitting fractions. Between these two, it is partly far.
     near_gap: float = 0.03  # correct tables, and those with planted errors, stay under this
     far_gap: float = 0.075  # physicians' tables, and those of other sites, are over this
 
-    # The score for a near table, which is trusted.
+    # The score.
     rough_temperature: float = 3  # naive Bayes overcounts real interviews' evidence about threefold
-    near_bayes: float = 0.6  # naive Bayes and a discriminant allow for dependence differently,
-    near_discriminant: float = 0.4  # so their errors partly cancel
-    ridge: float = 2  # keeps the discriminant from magnifying the table's own errors
+    bayes_share: float = 0.5  # the rest is a discriminant, whose errors partly cancel its own
+    ridge: float = 3  # keeps the discriminant from magnifying the table's own errors
     even_share: float = 0.1  # of the starting fractions, so that no cause starts from nothing
-    fraction_steps: float = 2  # EM steps on the fractions; more let them drift
-
-    # The score for a far table, in which only the contrasts between causes are trusted.
-    far_bayes: float = 1.2
-    far_discriminant: float = 0.3
-    far_original: float = 0.5  # the table's own yes entries: a background rate blurs their order
     far_floor: float = 0.005  # relatives report any symptom at least this often
-    far_demographic: float = 0.8  # the age and sex entries are guesses too
-    far_prior: float = 0.4  # the prior row was not made for this population
-    far_start: float = 0.25  # leans towards the causes that the table's own algorithm finds
-    far_temperature: float = 1.5  # a wrong table is surer of itself than it should be
-    start_share: float = 0.2  # of the fractions stays with that algorithm, whose errors differ
+    far_original: float = 0.4  # the weight of InterVA's own score, for a far table
+    start_share: float = 0.2  # of its fractions stays with InterVA, whose errors differ
     refits: float = 2  # rounds in which the deaths correct the table that scores them
     refit_deaths: float = 50  # shared-out deaths that weigh as much as an entry; fewer drift
 
     # Known causes.
     label_error: float = 0.05  # physicians disagree at least this often
-    label_temperature: float = 8  # only flagrant answers may overrule a label
+    label_temperature: float = 5  # only flagrant answers may overrule a label
     label_deaths: float = 5  # known deaths that weigh as much as an entry of a far table
-    fraction_deaths: float = 30  # known deaths that weigh as much as a far table's fractions
     usual_misses: float = 0.5  # of labels, by the score; if it misses fewer, they add less to it
-    known_bayes: float = 1.0
-    known_discriminant: float = 0.7  # safe once labels anchor the table
-    known_temperature: float = 2.5
-    known_half: float = 10  # with this many known deaths, the score is half way to those three
 
     # Which causes are surely present. A far table lends absent causes some deaths by chance,
     present_deaths: float = 22
     present_share: float = 0.012  # and more of them in a larger file;
     sure_share: float = 0.45  # but fewer stay over one half
-    sure_temperature: float = 1.5  # under a softer score
+    sure_temperature: float = 1.8  # under a softer score
 
-    # Evidence.
-    # Each answer draws its death to the causes that expect it, so sharp shares would confirm a far
-    # table. Answers are counted under a softer score, less so once labels anchor it.
+    # Evidence. Each answer draws its death to the causes that expect it, so sharp shares would
+    # confirm a far table. Answers are counted under a softer score, less so once labels anchor it.
     count_temperature: float = 3.6
-    known_count_temperature: float = 1.3
+    known_count_temperature: float = 1.8
     near_most_deaths: float = 170  # the model is never exactly right, so no entry is worth more
     far_most_deaths: float = 70  # surely labelled deaths than this
     soft_worth: float = 3  # softly shared counts are steadier than as many whole deaths
     hidden_share: float = 0.5  # of an error, hidden because the table shared the deaths out
 
-    # The prior for an entry.
+    # The prior for an entry of a near table.
     right_spread: float = 0.015  # an entry is right,
-    off_spread: float = 0.08  # somewhat off,
     far_spread: float = 0.3  # or far off
-    background_doubt: float = 0.5  # a background rate holds for any one cause to within this share
-    neighbour_spread: float = 0.09  # wide enough to blur letter grades together
-    neighbour_sharpness: float = 5  # how strongly causes with similar columns are preferred
+    neighbour_spread: float = 0.07  # wide enough to blur letter grades together
     unlike_any: float = 0.1  # the chance that a true entry is unlike every other in its row
-    pooling: float = 5  # entries' worth of the table's error rates that a question starts from
 
-    # Verdicts.
-    significant: float = 1.645  # standard errors that a flag needs from the interviews alone
-    near_margin: float = 0.03  # added to each side of an interval, for the model's own error
-    far_margin: float = 0.06
-    whole_flags: float = 2  # flags that point one way before a question is one finding
-    whole_share: float = 0.6  # of its causes must lean that way too
+    # Findings.
+    least_departure: float = 0.05  # from the level: 5 points at 50%, 2 at 5%
+    least_raise: float = 0.2  # of the rate, on its row's own scale: a rare grade is a poor start
     hallmark_lead: float = 3  # an entry this many times its row's mean is a mark of its cause
 
     # The expected number of false flags, as measured on real deaths. A flag's chance of being
-    doubt_scale: float = 0.4  # false is this times the square root of the model's own,
-    near_slips: float = 0.005  # plus this however sure the model is,
+    doubt_scale: float = 0.5  # false is this times the square root of the model's own,
     far_slips: float = 0.035  # plus this for a far table with no labels, mostly on absent causes
-    stray_flags: float = 1  # even a correct table draws about this many
 
     # Intervals of cause fractions: the angle by which an estimate misses, beyond sampling error.
     near_fraction_error: float = 0.035
     far_fraction_error: float = 0.105
 
-    # Exports and warnings.
-    proof_prior: float = 15  # deaths' worth of trust in the old fractions, when judging new ones
-    proof_widening: float = 1.25  # the folds share deaths, so plain intervals cover too seldom
+    # Warnings.
     conflict: float = 0.3  # on real deaths, estimated fractions misplace nearly this share
     far_move: float = 0.15  # a larger move of the fractions would change a programme's priorities
 
     @classmethod
     def varied(cls, values: Mapping[str, float]) -> "Constants":
-        for name, value in values.items():
+        kept = {name: value for name, value in values.items() if name not in REMOVED}
+        for name, value in kept.items():
             require_choice("constant", name, [field.name for field in fields(cls)])
             if not 0 <= value < float("inf"):
                 raise InputError(f"The constant {name} must be a number of 0 or more.")
-        return cls(**values)
+        return cls(**kept)

@@ -1,5 +1,6 @@
 """The errors that a user can mend."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 
@@ -44,6 +45,11 @@ def some(names: Iterable[str], most: int = 5) -> str:
     names = list(names)
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(map(quote, names[:most])) + more
+
+
+def without_flags(message: str) -> str:
+    """For the pages. Messages name command-line options in brackets, and nowhere else."""
+    return re.sub(r" \((?:such as )?--[a-z][^()]*\)", "", message)
 
 
 def require_choice(what: str, value: object, choices: Iterable[str]) -> None:

@@ -20,6 +20,7 @@ class FaultKind(StrEnum):
     COPY = "copies another question"
     TAKES_ALL = "takes every answer of its kind"
     LINKED = "linked to a faulty question"
+    MISASKED = "injury question misasked"
     NO_DEATHS = "attracts no deaths"
     IDENTICAL = "identical answers"
     REPEATED_IDS = "repeated IDs"
@@ -30,6 +31,7 @@ class FaultKind(StrEnum):
     EXCESS = "options sum to over 1"
     NO_CAUSE = "no possible cause"
     FATAL_ZERO = "zero that leaves no cause"
+    LOWERED = "age or sex entries too low"
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,12 @@ _FAULTS = {
         "It is yes for all {yes:,} deaths with {other}, and its other options were never recorded.",
     ),
     FaultKind.LINKED: ("question", "It is {link} {other}, which has a fault: {fault}."),
+    FaultKind.MISASKED: (
+        "question",
+        "About {yes:,.0f} deaths that look like illness say yes, {share:.0%} of them. It may have "
+        "been asked about any time of life. VA software may take those deaths for injuries.",
+    ),
+    FaultKind.LOWERED: ("entry", "Its {by} entries add up to {total:.2g}, and not to about 1."),
     FaultKind.NO_DEATHS: ("cause", "No interview resembles it."),
     FaultKind.IDENTICAL: (
         "records",
@@ -120,6 +128,8 @@ class Reason(IntEnum):
     FAULT = auto()
     HELD = auto()
     DEFINES_STRATA = auto()
+    FEW_SITES = auto()
+    SITES_DIFFER = auto()
 
 
 REASONS = {
@@ -138,6 +148,8 @@ REASONS = {
     Reason.FAULT: "data fault: {}",
     Reason.HELD: "held at the decided value",
     Reason.DEFINES_STRATA: "the question defines the strata",
+    Reason.FEW_SITES: "fewer than two sites could judge it",
+    Reason.SITES_DIFFER: "the sites disagree",
 }
 
 _GUARANTEE = "The paper's guarantee of a unique best table needs three blocks"
@@ -183,22 +195,48 @@ class Beware(Enum):
         "than the rest do. If they come from a hospital or were picked, say that they are not "
         "random: otherwise the cause fractions can be badly wrong."
     )
+    KNOWN_BY_CHANCE = (
+        "The known causes were used for nothing: they cannot be shown to agree with the interviews "
+        "better than chance. Check that each ID has its own cause, or code more deaths."
+    )
+    KNOWN_INCOMPLETE = (
+        "Some names of known causes match no cause, so the rest are no longer a random sample. "
+        "Until each name is mapped or declared unknown, they move no cause fractions and earn no "
+        "verdict."
+    )
+    ROW_NUMBERS = (
+        "The interviews have no column of IDs, so the known causes were matched to row numbers. If "
+        "they are numbered in any other way, they have gone to the wrong deaths."
+    )
+    HIV_AND_TB = (
+        "The known causes may split HIV from tuberculosis otherwise than the probbase does: "
+        "{evidence}. Its cause list counts tuberculosis in a person with HIV as HIV/AIDS. Check "
+        "that the coders followed the same rule."
+    )
+    LOWERED = (
+        "For {causes}, the age or sex entries are lower than any probbase would have. Earlier "
+        "releases of this program lowered them to balance an export. Start again from the original "
+        "table, and apply your change log to it."
+    )
     UNBALANCED = (
-        "The export is not balanced, which takes the interviews. InterVA ignores No answers, so "
-        "with this file it may draw deaths to the causes whose entries were raised, and be less "
-        "accurate than before. It suits InSilicoVA as it is."
+        "The prior row was not refitted, which takes the interviews. InterVA ignores No answers, "
+        "so with this file it may draw deaths to the causes whose entries were raised."
     )
     NO_PRIOR = (
         "{name} has no prior row, so it cannot be balanced for InterVA. The export holds the "
-        "decided changes alone, which suits InSilicoVA."
-    )
-    PART_BALANCED = (
-        "Balancing fell short: InterVA's cause fractions still differ from the review's over "
-        "{apart:.0%} of deaths, most for {cause}."
+        "decided changes alone."
     )
     FAR_MOVE = (
-        "The cause fractions move far: {moved:.0%} of deaths go to another cause, and {cause} "
-        "goes from {before:.0%} to {after:.0%}. Have a physician check that before publishing."
+        "The cause fractions move far: {cause} goes from {before:.0%} to {after:.0%}. Have a "
+        "physician check that before publishing."
+    )
+    POOLED = (
+        "Pooled findings come with no interviews, so there is nothing to fit InterVA's prior row "
+        "to. Each site should load these changes, and export them against its own deaths."
+    )
+    REMOVED = "The method no longer has the constant {name}, so its value has no effect."
+    IGNORED = (
+        "InSilicoVA assigns injuries by rule, so it will ignore {count} of the changes: {entries}."
     )
     OWN_ORDER = (
         "This file keeps your own layout, which is not the standard's: {why}. InterVA and "
@@ -231,3 +269,4 @@ class Unused(Enum):
     TWO_CAUSES = "the same ID has two different causes"
     LEFT_OUT = "the death or its cause is left out of the review"
     RULED_OUT = "the death's age or sex rules the cause out"
+    CHANCE = "they agree with the interviews no better than chance"

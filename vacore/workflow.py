@@ -10,7 +10,7 @@ import pandas as pd
 
 from vacore.attribution.attribution import Attribution, attribute
 from vacore.attribution.dependence import block_warnings
-from vacore.attribution.fractions import fraction_table, fraction_warnings
+from vacore.attribution.fractions import fraction_table, fraction_warnings, known_warnings
 from vacore.curation.coding import pick
 from vacore.curation.decisions import Decisions
 from vacore.curation.outcome import Outcome, outcome_of
@@ -21,11 +21,11 @@ from vacore.notices import Caution, Fault
 from vacore.progress import Progress, part, silent
 from vacore.study.cohort import Account
 from vacore.study.groups import available_groups
-from vacore.study.known import match_labels
+from vacore.study.labels import match_labels
 from vacore.study.settings import Settings
 from vacore.study.study import prepare
 
-__all__ = ["BlockView", "Prepared", "available_groups", "early_settings", "unmatched_labels"]
+__all__ = ["BlockView", "Prepared", "available_groups", "early_settings", "label_readings"]
 _LATER = (
     "algorithm",
     "method",
@@ -35,6 +35,7 @@ _LATER = (
     "strata",
     "blocks",
     "block_count",
+    "move_levels",
 )
 
 
@@ -43,11 +44,9 @@ def early_settings(settings: Settings) -> Settings:
     return replace(settings, **{name: getattr(Settings(), name) for name in _LATER})
 
 
-def unmatched_labels(
-    probbase: Probbase, interviews: Interviews, settings: Settings
-) -> pd.DataFrame:
-    """`label`, `deaths` and `nearest`, for the known causes that name no cause or group."""
-    return match_labels(probbase, interviews, settings).unmatched
+def label_readings(probbase: Probbase, interviews: Interviews, settings: Settings) -> pd.DataFrame:
+    """Every name among the known causes, with what it is read as."""
+    return match_labels(probbase, interviews, settings).readings
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +88,10 @@ class Prepared:
         return self._attribution.study.cohort.left_out
 
     @property
+    def used(self) -> np.ndarray:
+        return self._attribution.study.cohort.used
+
+    @property
     def faults(self) -> tuple[Fault, ...]:
         return self._attribution.faults
 
@@ -106,9 +109,12 @@ class Prepared:
         study = self._attribution.study
         return study.known.by_cause(study.cause_names) if study.known else pd.Series(dtype=int)
 
-    def known_warnings(self) -> list[Caution]:
+    def known_notes(self) -> tuple[str, ...]:
         known = self._attribution.study.known
-        return known.cautions if known else []
+        return known.labels.notes if known else ()
+
+    def known_warnings(self) -> list[Caution]:
+        return known_warnings(self._attribution)
 
     def blocks(self, fine: bool = False) -> Blocks:
         return self._attribution.named_blocks(fine)

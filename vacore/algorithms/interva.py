@@ -37,16 +37,24 @@ def skip_reasons(probbase: Probbase, literal: np.ndarray) -> np.ndarray:
     return np.select(missing, [1, 2, 3], 0)
 
 
-def check_answers(probbase: Probbase, literal: np.ndarray) -> int:
-    """Apply the consistency checks to (n, s) answers, in place. Returns how many changed."""
+def check_answers(
+    probbase: Probbase, literal: np.ndarray, whatever_the_answer: bool = False
+) -> int:
+    """Apply the consistency checks to (n, s) answers, in place. Returns how many changed.
+
+    InSilicoVA clears a question that should not have been asked `whatever_the_answer`.
+    """
     before = literal.copy(order="K")
     old = probbase.standard is WHO2012
     for _ in range(2):
         for k, rule in enumerate(probbase.rules or ()):
             own, substantive = literal[:, k], NO if probbase.refers_to_no[k] else YES
             for bar in rule.dont_ask:
-                barred = (own == substantive) & (literal[:, bar.question] == bar.answer)
-                own[barred] = NO if old else MISSING
+                barred = literal[:, bar.question] == bar.answer
+                if whatever_the_answer:
+                    own[barred] = MISSING
+                else:
+                    own[barred & (own == substantive)] = NO if old else MISSING
             if rule.ask_if:
                 parent = literal[:, rule.ask_if.question]
                 # InterVA-5 compares the parent with this question's answer, not the parent's own.

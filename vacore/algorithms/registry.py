@@ -48,6 +48,12 @@ ALGORITHMS = {
         "Multiplies the entries of the yes answers and ignores the rest.",
         lambda found: loglinear.interva(len(found.correlation)),
     ),
+    "insilico": Choice(
+        "InSilicoVA",
+        "Uses yes and no answers, estimates the value of each grade, and assigns injuries by rule.",
+        # Objectives need a score for part of one interview, which is its naive Bayes alone.
+        lambda found: loglinear.naive_bayes(len(found.correlation)),
+    ),
     "naive-bayes": Choice(
         "Naive Bayes",
         "Uses yes and no answers as if all were independent.",

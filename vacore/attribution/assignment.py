@@ -5,11 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from vacore.algorithms import insilico
 from vacore.algorithms.answers import row_chunks
-from vacore.algorithms.interva import assignment_table, run_interva
+from vacore.algorithms.insilico_rules import screened
+from vacore.algorithms.interva import STATUSES, assignment_table, run_interva
 from vacore.attribution.attribution import Attribution, attribute
 from vacore.errors import InputError, require_type
 from vacore.model import CauseFractions, Interviews, Probbase, prior_fractions
+from vacore.study.groups import group_of
 from vacore.study.settings import RECOMMENDED, Settings
 from vacore.study.study import prepare
 
@@ -26,6 +29,7 @@ def assign(
 
     "interva" is InterVA as its own programs run it. Without `fractions` the prior row serves, at
     the levels of `settings` or else high ones, and failing that an estimate from the interviews.
+    "insilico" is InSilicoVA, with any strata of `settings` as its subpopulations.
     "recommended" is the posterior of a review with those settings.
     """
     require_type(probbase, Probbase, "read_probbase")
@@ -40,6 +44,8 @@ def assign(
             "Only the recommended algorithm learns from known causes. Choose it (--algorithm "
             "recommended), or run this one on a table exported with them."
         )
+    if algorithm == "insilico":
+        return run_insilico(probbase, interviews, settings)[0]
     fractions = settings.fractions
     if fractions is None and probbase.prior is not None:
         fractions = prior_fractions(probbase, **settings.levels)
@@ -55,6 +61,34 @@ def assign(
         lambda answers: sample.algorithm.posterior(answers, q, sample.fractions)
     )
     return _table(attribution, np.vstack(list(parts)))
+
+
+def run_insilico(
+    probbase: Probbase, interviews: Interviews, settings: Settings
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The assignment, and each subpopulation's cause fractions with 95% intervals."""
+    if settings.fractions or settings.known_causes is not None:
+        raise InputError(
+            "InSilicoVA estimates its own cause fractions, from no known causes. Leave those out."
+        )
+    read = screened(probbase, interviews)
+    groups = pd.Categorical.from_codes(np.zeros(len(interviews), dtype=int), ["all"])
+    if settings.strata:
+        groups = group_of(probbase, interviews, settings.strata)
+    found = insilico.fit(probbase, read, groups.codes)
+    fractions = [
+        pd.DataFrame(
+            {"group": name, "cause": probbase.causes, "cause_name": probbase.cause_labels}
+        ).assign(
+            **dict(
+                zip(("fraction", "low", "high"), found.fractions(groups.codes == code), strict=True)
+            )
+        )
+        for code, name in enumerate(groups.categories)
+    ]
+    posterior = np.where(found.counted[:, None], found.posterior, np.nan)
+    status, causes = np.array(STATUSES)[read.status], list(probbase.causes)
+    return assignment_table(interviews.ids, status, causes, posterior), pd.concat(fractions)
 
 
 def own_posterior(attribution: Attribution) -> np.ndarray:

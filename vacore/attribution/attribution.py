@@ -12,12 +12,13 @@ from vacore.algorithms.base import Algorithm, BlackBox
 from vacore.algorithms.registry import ALGORITHMS, Dependence
 from vacore.attribution.counts import Counts
 from vacore.attribution.dependence import fine_blocks, merge_blocks
-from vacore.attribution.known import Labelled, label_deaths, label_share, with_labels
+from vacore.attribution.known import Labelled, credible, label_deaths, label_share, with_labels
 from vacore.attribution.scoring import Scorer
 from vacore.attribution.sharing import Sharing, share_out
 from vacore.attribution.start import Start, start_from
 from vacore.errors import InputError
 from vacore.model import Blocks
+from vacore.model.demography import injury_questions
 from vacore.model.names import among
 from vacore.notices import Fault, FaultKind, fault
 from vacore.objectives import OBJECTIVES, Sample
@@ -25,6 +26,8 @@ from vacore.progress import Progress, silent
 from vacore.study.settings import Settings
 from vacore.study.study import Study
 from vacore.threads import in_threads
+
+_MISASKED = 0.05  # of deaths of illness; the tables allow them a tenth of this
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +47,11 @@ class Attribution:
         return self.estimated.fractions if self.study.given is None else self.study.given
 
     @property
+    def counts_known_causes(self) -> bool:
+        """Whether a random sample of them informs the cause fractions."""
+        return bool(self.labelled and self.study.known and self.study.known.is_random)
+
+    @property
     def empty_set_aside(self) -> np.ndarray:
         return self.empty & ~_trusted(self.study)
 
@@ -54,7 +62,27 @@ class Attribution:
             fault(FaultKind.NO_DEATHS, str(name), set_aside=bool(aside))
             for name, aside in zip(names[self.empty], self.empty_set_aside[self.empty], strict=True)
         ]
-        return (*self.study.faults, *empty)
+        return (*self.study.faults, *self.misasked, *empty)
+
+    @property
+    def misasked(self) -> list[Fault]:
+        """Injury questions whose yes answers come mostly from deaths that look like illness."""
+        study = self.study
+        ill = self.counts.of_causes(study.kinds != "injury")
+        yes, answered = ill.yes.sum(axis=1), ill.answered.sum(axis=1)
+        suspect = injury_questions(study.probbase)[study.rows] & (yes >= study.constants.min_deaths)
+        suspect &= (yes > self.counts.yes.sum(axis=1) / 2) & (yes > _MISASKED * answered)
+        overruled = among(study.questions, study.settings.trusted) | (not study.settings.screen)
+        return [
+            fault(
+                FaultKind.MISASKED,
+                study.questions[k],
+                set_aside=not overruled[k],
+                yes=yes[k],
+                share=yes[k] / answered[k],
+            )
+            for k in np.flatnonzero(suspect)
+        ]
 
     def under(self, settings: Settings) -> "Attribution":
         """With other choices of those that only later steps use, such as the algorithm."""
@@ -129,6 +157,8 @@ def attribute(study: Study, progress: Progress = silent) -> Attribution:
     )
 
     labelled, estimated = None, free
+    if study.known:
+        study = replace(study, known=credible(study, free))
     if study.known and len(study.known.deaths):
         progress(0.5, "Learning from the known causes")
         labelled = label_deaths(study, free)

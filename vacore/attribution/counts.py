@@ -21,6 +21,13 @@ class Counts:
         sums = (part.sum(axis=0, dtype=float) for part in (v, v * v))
         return cls(yes, no, *sums)
 
+    def rates(self, table: np.ndarray, weight: float) -> np.ndarray:
+        """(s, r) yes rates, where each entry of the table counts as `weight` more deaths."""
+        return (self.yes + weight * table) / (self.answered + weight)
+
+    def of_causes(self, keep: np.ndarray) -> "Counts":
+        return Counts(*(values[..., keep] for values in vars(self).values()))
+
     @property
     def answered(self) -> np.ndarray:
         return self.yes + self.no

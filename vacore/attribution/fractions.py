@@ -7,10 +7,15 @@ from vacore.attribution.attribution import Attribution
 from vacore.attribution.dependence import block_warnings
 from vacore.attribution.known import fraction_weight
 from vacore.attribution.scoring import shares
+from vacore.model import YES
 from vacore.model.angles import angle, probability
+from vacore.model.names import among
+from vacore.model.who.cause_names import who_number
 from vacore.notices import Beware, Caution, caution
 
 _Z90 = 1.645
+_HIV, _TUBERCULOSIS = "0103", "0109"
+_HAD_HIV = ("hiv_aids", "i126o", "i127o")
 
 
 def fraction_table(attribution: Attribution) -> pd.DataFrame:
@@ -57,10 +62,13 @@ def surely_present(attribution: Attribution) -> np.ndarray:
     c = study.constants
     present = counts.deaths >= c.min_deaths
     if distance := attribution.start.distance:
+        needed = distance * max(c.present_deaths, c.present_share * len(study.answers))
+        present &= counts.deaths >= needed
         softened = shares(attribution.sharing.scorer.scores(study.sample) / c.sure_temperature)
-        needed = distance * max(c.present_deaths / len(study.answers), c.present_share)
-        present &= counts.deaths >= needed * len(study.answers)
-        present &= (softened > 0.5).mean(axis=0) >= c.sure_share * needed
+        clear = (softened > 0.5).mean(axis=0) * len(study.answers)
+        present &= clear >= c.sure_share * needed
+        # A question names each kind of injury, so chance lends those no clear deaths.
+        present |= (clear >= c.min_deaths) & (study.kinds == "injury")
     if labelled and study.known:
         present |= (labelled.exact.deaths >= 2) & (counts.deaths >= c.min_deaths)
         if study.known.is_random:
@@ -70,11 +78,46 @@ def surely_present(attribution: Attribution) -> np.ndarray:
     return present
 
 
+def known_warnings(attribution: Attribution) -> list[Caution]:
+    known, labelled = attribution.study.known, attribution.labelled
+    if not known or not labelled:
+        return known.cautions if known else []
+    unlike = [caution(Beware.KNOWN_UNLIKE)] * (labelled.look_unlike and known.is_random)
+    return [*known.cautions, *unlike, *_hiv_and_tuberculosis(attribution)]
+
+
+def _hiv_and_tuberculosis(attribution: Attribution) -> list[Caution]:
+    """Coders who count a death with both as tuberculosis split them otherwise than WHO does."""
+    study, known = attribution.study, attribution.study.known
+    assert known
+    probbase, names = study.probbase, study.questions
+    numbers = [who_number(probbase.causes[j]) for j in study.columns]
+    rows = np.flatnonzero(among(names, _HAD_HIV))
+    if not {_HIV, _TUBERCULOSIS} <= set(numbers):
+        return []
+    columns = [numbers.index(_HIV), numbers.index(_TUBERCULOSIS)]
+    hiv, tuberculosis = (known.allowed[:, columns] & (known.allowed.sum(axis=1) == 1)[:, None]).T
+    had_hiv = (study.answers.codes[known.deaths][:, rows] == YES).any(axis=1)
+    both = int((tuberculosis & had_hiv).sum())
+    if both >= 2 and both >= tuberculosis.sum() / 5:
+        evidence = "at least a fifth of those coded as tuberculosis had a diagnosis of HIV"
+    elif (hiv | tuberculosis).sum() >= study.constants.min_deaths:
+        expected = attribution.start.own_fractions[columns]
+        gap = angle(tuberculosis.sum() / (hiv | tuberculosis).sum()) - angle(
+            expected[1] / expected.sum()
+        )
+        if 2 * abs(gap) * np.sqrt((hiv | tuberculosis).sum()) < 2 * _Z90:
+            return []
+        evidence = (
+            f"they have far {'more' if gap > 0 else 'less'} tuberculosis than the probbase finds"
+        )
+    else:
+        return []
+    return [caution(Beware.HIV_AND_TB, evidence=evidence)]
+
+
 def fraction_warnings(attribution: Attribution) -> list[Caution]:
-    study, labelled = attribution.study, attribution.labelled
-    told = []
-    if labelled and labelled.look_unlike and study.known and study.known.is_random:
-        told.append(caution(Beware.KNOWN_UNLIKE))
+    study, told = attribution.study, []
     in_use, suggested = attribution.fractions, attribution.estimated.fractions
     gaps = np.abs(in_use - suggested)
     apart, j = gaps.sum() / 2, int(gaps.argmax())
@@ -88,4 +131,5 @@ def all_warnings(attribution: Attribution, blocks: bool = True) -> list[Caution]
     """Where a study falls short of what the methods assume. Only the paper's assume blocks."""
     study = attribution.study
     about_blocks = block_warnings(attribution.blocks, len(study.columns)) if blocks else []
-    return [*fraction_warnings(attribution), *study.cautions, *about_blocks]
+    about_causes = [*fraction_warnings(attribution), *known_warnings(attribution)]
+    return [*about_causes, *study.cautions, *about_blocks]

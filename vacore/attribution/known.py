@@ -1,17 +1,23 @@
 """Letting the deaths whose cause is known correct the score, and perhaps the fractions."""
 
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 
 import numpy as np
 
 from vacore.algorithms.answers import Answers
+from vacore.attribution.background import Background
 from vacore.attribution.counts import Counts
-from vacore.attribution.scoring import Scorer, bayes, discriminant, shares, votes
-from vacore.attribution.sharing import Sharing
+from vacore.attribution.scoring import Scorer, shares
+from vacore.attribution.sharing import Sharing, scorer_for
 from vacore.attribution.start import Start
+from vacore.model import NO, YES
+from vacore.notices import Unused
+from vacore.study.known import Known
 from vacore.study.study import Study
 
 _UNLIKE = 0.01  # a random sample is called unlike the rest this often
+_BEYOND_CHANCE = NormalDist().inv_cdf(0.95)  # one set of meaningless labels in twenty passes
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +32,45 @@ class Labelled:
     trust: float  # how many times more the unlabelled score weighs, since the labels bear it out
 
 
+def credible(study: Study, unlabelled: Sharing) -> Known:
+    """The known causes that can be used: none if they fit their deaths no better than chance."""
+    known = study.known
+    assert known
+    if len(known.deaths) and _agreement(study, known, unlabelled.scorer) < _BEYOND_CHANCE:
+        return known.only(np.zeros_like(known.allowed), Unused.CHANCE)
+    codes = study.answers.codes[:, study.demographic][known.deaths]
+    for_yes, for_no = study.bars[:, study.demographic]
+    barred = (codes == YES) @ for_yes + (codes == NO) @ for_no < 0
+    return known.only(known.allowed & ~barred, Unused.RULED_OUT)
+
+
+def _agreement(study: Study, known: Known, scorer: Scorer) -> float:
+    """Standard errors by which known deaths look more like their causes than others of their age.
+
+    A label that was given by lot has a rank among those others that is uniform from 0 to 1.
+    """
+    own = scorer.posterior(Answers(study.answers.codes[known.deaths], study.sample.precision))
+    others, bands = scorer.posterior(study.sample), study.bands[study.in_sample]
+    labels = np.column_stack([known.allowed, study.bands[known.deaths]])
+    distinct, of_death = np.unique(labels, axis=0, return_inverse=True)
+    excess = 0.0
+    for number, (*causes, band) in enumerate(distinct):
+        # Rounded, so that deaths which cannot be told apart tie.
+        theirs, ours = (
+            np.sort(np.log(rows[:, np.flatnonzero(causes)].sum(axis=1)).round(3))
+            for rows in (others[bands == band], own[of_death == number])
+        )
+        ranks = np.searchsorted(theirs, ours) + np.searchsorted(theirs, ours, "right")
+        excess += (ranks - len(theirs)).sum() / max(2 * len(theirs), 1)
+    return excess / np.sqrt(len(known.deaths) / 12)
+
+
 def label_deaths(study: Study, unlabelled: Sharing) -> Labelled:
     assert study.known
     constants, allowed = study.constants, study.known.allowed
     answers = Answers(study.answers.codes[study.known.deaths], study.answers.quick_precision)
     scores = unlabelled.scorer.scores(answers).astype(float)
-    resemblance = shares(scores * constants.far_temperature / constants.label_temperature)
+    resemblance = shares(scores / constants.label_temperature)
     named = resemblance * allowed
     named /= named.sum(axis=1, keepdims=True)
     # A wrong label is taken to be a guess among the labels that are in use.
@@ -69,7 +108,7 @@ def label_share(study: Study, labelled: Labelled | None) -> float:
     if not labelled:
         return 0
     return len(labelled.answers) / (
-        len(labelled.answers) + study.constants.known_half * labelled.trust
+        len(labelled.answers) + study.constants.label_deaths * labelled.trust
     )
 
 
@@ -77,7 +116,7 @@ def fraction_weight(study: Study, start: Start, labelled: Labelled) -> float:
     """How many known deaths the fractions that were estimated without them are worth."""
     c = study.constants
     error = start.between(c.near_fraction_error, c.far_fraction_error)
-    return c.fraction_deaths * labelled.trust * (c.far_fraction_error / error) ** 2
+    return labelled.trust / (2 * error) ** 2  # as many as would have that error in the angle
 
 
 def with_labels(
@@ -85,25 +124,16 @@ def with_labels(
 ) -> Sharing:
     assert study.known
     c, sample, m = study.constants, study.sample, len(labelled.answers)
-    fractions, scorer = sharing.fractions, sharing.scorer
+    fractions = sharing.fractions
     if study.known.is_random and not is_given:
         weight = fraction_weight(study, start, labelled)
         fractions = (labelled.counted + weight * fractions) / (m + weight)
-        scorer = scorer.matched(sample, fractions)
-    own = Counts.of(labelled.answers, labelled.shares)
     weight = start.between(c.near_most_deaths, c.label_deaths * labelled.trust)
-    table = (own.yes + weight * sharing.background) / (own.answered + weight)
-    floor = start.between(1e-3, c.far_floor)
-    table, vote = table.clip(floor, 1 - floor), votes(sharing.correlation, len(sample))
-
-    weights = c.known_bayes * vote * bayes(table)
-    weights += c.known_discriminant * discriminant(table, sharing.correlation, fractions, c.ridge)
-    weights[:, study.demographic] = start.demography[:, study.demographic]
-    weights /= start.between(c.known_bayes + c.known_discriminant, c.known_temperature)
-    share = label_share(study, labelled)
-    blend = Scorer(
-        share * (weights + study.bars) + (1 - share) * scorer.weights,
-        share * np.log(fractions) + (1 - share) * scorer.offsets,
-    )
+    table = Counts.of(labelled.answers, labelled.shares).rates(sharing.background, weight)
+    guessed = start.distance * (1 - label_share(study, labelled))
+    scorer = scorer_for(study, start, table, sharing.correlation, fractions, guessed)
     # Matching keeps the causes that have labels, and so better entries, from drawing deaths.
-    return replace(sharing, scorer=blend.matched(sample, fractions), fractions=fractions)
+    scorer = scorer.matched(sample, fractions)
+    # The levels follow from who died of what, which the labels have now changed.
+    background = Background(study, start.distance).table(scorer.posterior(sample))
+    return replace(sharing, scorer=scorer, fractions=fractions, background=background)

@@ -23,7 +23,6 @@ class Start:
     prior: np.ndarray  # (r,) the prior row with its levels; even if there is none
     demography: np.ndarray  # (2, s, r) the age and sex entries as weights; 0 elsewhere
     constant: np.ndarray  # (s,) age and sex questions that have one answer throughout
-    reachable: np.ndarray  # (r,) causes that deaths of these ages and sexes could have
     own_fractions: np.ndarray  # (r,) those that InterVA finds
     posterior: np.ndarray  # (m, r) for the study's sample
 
@@ -50,11 +49,7 @@ def start_from(study: Study) -> Start:
     near = Scorer(weights / constants.rough_temperature + study.bars, np.log(fitted))
     own = _own_posterior(study, demography, prior)
     posterior = (1 - distance) * near.posterior(sample) + distance * own
-    by_demography = Scorer(study.bars + demography, 0 * prior).posterior(sample).max(axis=0)
-    reachable = by_demography > 0.01 / len(prior)
-    return Start(
-        distance, fitted, prior, demography, constant, reachable, own.mean(axis=0), posterior
-    )
+    return Start(distance, fitted, prior, demography, constant, own.mean(axis=0), posterior)
 
 
 def _prior(study: Study) -> np.ndarray:
@@ -79,7 +74,7 @@ def _fit_yes_rates(study: Study, even: np.ndarray, rows: np.ndarray) -> tuple[np
     From a poor start the background would take the fractions' error for the table's, and rare
     causes would be lent deaths that raise false flags.
     """
-    constants, sample, q = study.constants, study.sample, study.table()
+    sample, q = study.sample, study.table()
     n, r = len(sample), len(even)
     even = fractions = (even + 1e-9) / (even + 1e-9).sum()
     if not rows.any():
@@ -99,7 +94,7 @@ def _fit_yes_rates(study: Study, even: np.ndarray, rows: np.ndarray) -> tuple[np
     # A few wrong rows do not make a table far, so the worst tenth counts as no worse than the rest.
     gap = np.minimum(gaps, np.quantile(gaps, 0.9)).mean()
     gap = np.sqrt(max(gap**2 - by_chance**2, 0))
-    return (1 - constants.even_share) * fractions + constants.even_share * even, float(gap)
+    return fractions + study.constants.even_share * (even - fractions), float(gap)
 
 
 def _own_posterior(study: Study, demography: np.ndarray, prior: np.ndarray) -> np.ndarray:

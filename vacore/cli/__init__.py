@@ -2,6 +2,7 @@
 
 import gc
 import sys
+import warnings
 from collections import Counter
 from importlib import import_module
 
@@ -13,8 +14,11 @@ from vacore.version import __version__
 # Each command's module and summary, so that --help imports none of them.
 COMMANDS = {
     "app": ("serving", "Serve the app on this machine only."),
+    "download": ("getting", "Fetch a standard probbase from its authors' repository."),
+    "convert": ("getting", "Turn raw ODK or Kobo exports into an interview file."),
     "check": ("tables", "Show how the files are read, and any faults in them."),
     "review": ("reviewing", "Rank the suspect entries and suggest corrections."),
+    "pool": ("reviewing", "Find what several sites' projects agree on."),
     "pick": ("reviewing", "List a random sample of deaths for a physician to code."),
     "apply": ("exporting", "Write the probbase with some entries changed."),
     "report": ("exporting", "Export a project, and measure what the export does."),
@@ -50,7 +54,9 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> object:
         try:
-            return super().invoke(ctx)
+            with warnings.catch_warnings():  # the commands print this one themselves
+                warnings.filterwarnings("ignore", "The method no longer has the constant")
+                return super().invoke(ctx)
         except InputError as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(2)

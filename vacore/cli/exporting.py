@@ -6,31 +6,28 @@ from typing import Any
 
 import click
 
+from vacore.attribution.fractions import known_warnings
 from vacore.cli import inputs
 from vacore.cli import options as opt
-from vacore.cli.terminal import progress_bar, remark, write_folder
-from vacore.curation.decisions import Decision, Decisions
-from vacore.curation.export import Export, export_for, export_of
+from vacore.cli.terminal import beside_inputs, progress_bar, remark, write, write_folder
+from vacore.curation import panel
+from vacore.curation.decisions import ACTIONS, Decisions, edits
+from vacore.curation.export import Export, export_of, export_of_review, export_with, undecided
+from vacore.curation.opinions import read_workbooks
 from vacore.curation.outcome import Outcome, assess
-from vacore.curation.panel import convene, dispute_table
 from vacore.curation.project import Project, open_project, project_bytes
-from vacore.curation.workbook import read_workbook, workbook_bytes
+from vacore.curation.running import INSILICO
+from vacore.curation.workbook import workbook_bytes
 from vacore.errors import InputError
 from vacore.findings.result import Review
-from vacore.io.lists import BALANCING, changed_questions, read_changes
-from vacore.io.tables.writing import csv_bytes, write_files
-from vacore.report import wording
+from vacore.io.lists import LEVEL, change_rows, read_changes
+from vacore.io.tables.writing import csv_bytes
+from vacore.model import Interviews, Probbase
+from vacore.report import loading, wording
 from vacore.report.html import report_html
-from vacore.report.loading import (
-    Context,
-    ExportFile,
-    file_for,
-    programs,
-    script,
-    script_name,
-    scripts_beside,
-)
+from vacore.report.script_deaths import copy_for_scripts, reading_of_empty, scripts_can_read
 from vacore.study.settings import Settings
+from vacore.study.table_faults import table_warnings
 
 _NEED_INTERVIEWS = ("known_causes", "known_sample", "cause_groups", "csmf", "reference", "only")
 
@@ -42,55 +39,69 @@ _NEED_INTERVIEWS = ("known_causes", "known_sample", "cause_groups", "csmf", "ref
 @opt.FRACTIONS
 @opt.KNOWN
 @opt.ONLY
+@opt.PROGRAM
+@opt.MOVE_LEVELS
 @opt.NUMERIC
-@click.option("--insilico", is_flag=True, help="Write InSilicoVA's CondProbNum instead.")
+@click.option("--insilico", is_flag=True, help="Write a bare matrix of numbers, for InSilicoVA.")
 @opt.out("The corrected probbase: .csv, .tsv, .xlsx or .rda. Scripts that run it go beside it.")
 def apply(out: Path, changes: Path, numeric: bool, insilico: bool, **options: Any) -> None:
-    """Write the probbase with some entries changed. With interviews, balance it for InterVA."""
+    """Write the probbase with some entries changed. With interviews, refit InterVA's prior row."""
     _require_interviews(options)
+    interviews = None
     if options["interviews"]:
         probbase, interviews = inputs.load_both(options)
-    else:
+    _, rows = change_rows(changes, options["encoding"])
+    if not options["interviews"]:
         # The changes' questions show which way round a plain table is.
-        probbase, interviews = (
-            inputs.load_probbase(options, changed_questions(changes, options["encoding"])),
-            None,
-        )
-    wanted = read_changes(changes, probbase, options["encoding"])
-    decisions = Decisions().add(Decision(*entry, "edit", value) for entry, value in wanted.items())
+        probbase = inputs.load_probbase(options, rows["question"])
+    decisions = Decisions().add(edits(read_changes(changes, probbase, options["encoding"])))
+    has_levels = bool((rows["kind"] == LEVEL).any())
+    if has_levels or insilico:
+        options |= {"algorithm": options["algorithm"] or INSILICO}
+        options |= {"move_levels": options["move_levels"] or has_levels}
     settings = inputs.load_settings(options, probbase, interviews)
-    if interviews and not insilico:
+    if has_levels:  # they are applied as listed, and not a second time
+        settings = replace(settings, move_levels=False)
+    notes, warnings = probbase.readings(list(rows["cause"])), table_warnings(probbase)
+    if interviews:
         with progress_bar() as progress:
-            export = export_for(probbase, decisions, numeric, interviews, settings, progress)
+            attribution = undecided(probbase, interviews, settings, progress)
+        export = export_with(attribution, decisions, numeric)
+        notes += attribution.study.known_notes
+        warnings += known_warnings(attribution)
+    elif settings.move_levels:
+        raise InputError("--levels needs the interviews. Add --interviews.")
     else:
-        export = export_of(probbase, decisions, numeric)
+        export = export_of(probbase, decisions, numeric, settings)
 
-    file = ExportFile(out.name, export.probbase, numeric, insilico, bool(export.balanced))
-    files = {out.name: file.data()} | scripts_beside(file, _context(options, settings))
+    levelled = has_levels or bool(export.levelled)
+    file = loading.ExportFile(
+        out.name, export.probbase, numeric, insilico, bool(export.balanced), levelled
+    )
+    files = {out: file.data()}
+    context, copy = _context(
+        options, probbase, interviews, settings, out.with_name(f"{out.stem}-deaths.csv")
+    )
+    if scripts := loading.scripts_beside(file, context):
+        files |= {out.with_name(name): data for name, data in (scripts | copy).items()}
+        notes += _about_copy(copy)
     log = decisions.log(probbase, export.probbase)
-    if export.balanced:
-        name = f"{out.stem}-log.csv"
-        files[
-            name if out.with_name(name).resolve() != changes.resolve() else f"{out.stem}-log-2.csv"
-        ] = csv_bytes(log)
-    write_files({out.with_name(name): data for name, data in files.items()})
+    if export.balanced or export.levelled:
+        files[beside_inputs(out.with_name(f"{out.stem}-log.csv"))] = csv_bytes(log)
+    write(files, may_replace=["probbase"])
 
     inputs.tell_notes(probbase, interviews)
-    decided = log[log["decision"] != BALANCING]
-    if rounded := (decided["value"] != decided["decided_value"]).sum():
-        remark(
-            "Note", [f"Values rounded to the nearest grade: {rounded}. --numeric keeps them exact."]
-        )
-    remark("Warning", [*(() if insilico else export.warnings), *file.warnings()])
+    decided = log[log["decision"].isin(ACTIONS)]
+    rounded = (decided["value"] != decided["decided_value"]).sum()
+    if rounded and not export.levelled:
+        notes.append(f"Values rounded to the nearest grade: {rounded}. --numeric keeps them exact.")
+    remark("Note", notes)
+    remark("Warning", [*warnings, *export.warnings, *file.warnings()])
     click.echo(f"Wrote {out}: entries changed: {(decided['value'] != decided['old']).sum()}.")
-    if export.balanced:
-        click.echo(
-            f"{_balanced_at(export, settings)} Balancing touched {len(log) - len(decided)} cells."
-        )
-    elif insilico and interviews:
-        click.echo("InSilicoVA needs no balancing, so the interviews were not used.")
+    if export.balanced or export.levelled:
+        click.echo(wording.export_holds(probbase, export) + _fitted_at(export, settings))
     if len(files) > 1:
-        click.echo(f"Beside it: {', '.join(list(files)[1:])}.")
+        click.echo(f"Beside it: {', '.join(path.name for path in list(files)[1:])}.")
 
 
 @click.command()
@@ -103,39 +114,37 @@ def apply(out: Path, changes: Path, numeric: bool, insilico: bool, **options: An
 @opt.LEVELS
 @opt.KNOWN
 @click.option("--reference", help="A column of known causes that only judges, before and after.")
-@click.option("--balance/--no-balance", default=True, help="With interviews, balance for InterVA.")
+@click.option(
+    "--balance/--no-balance", default=True, help="With interviews, refit InterVA's prior row."
+)
+@opt.PROGRAM
+@opt.MOVE_LEVELS
 @opt.NUMERIC
-@opt.out("The folder for the corrected probbase, change log, workbook, report and project.")
+@opt.out("The folder for the corrected probbase, change log, workbooks, report and project.")
 def report(
     out: Path, project: Path, workbook: tuple[Path, ...], numeric: bool, **options: Any
 ) -> None:
-    """Export a project. With interviews, balance it and measure what the export does."""
+    """Export a project. With interviews, measure what the export does."""
     _require_interviews(options)
     opened = open_project(project)
-    review, decisions, files = opened.review, opened.decisions, {}
-    panel = convene(
-        review, decisions, [o for path in workbook for o in read_workbook(path, review, decisions)]
-    )
-    decisions, warnings = decisions.add(panel.decisions(review)), []
-    if panel.disputed:
-        files["disagreements.csv"] = csv_bytes(dispute_table(panel, review))
-        warnings.append(
-            f"The workbooks differ from one another or from the project on {len(panel.disputed)} "
-            "findings, listed in disagreements.csv. There, the project's decision stands, or none."
-        )
-    if lapsed := decisions.lapsed(review):
+    decisions, files, notes, warnings = _with_workbooks(opened, workbook)
+    if lapsed := decisions.lapsed(opened.review):
         warnings.append(
             f"{len(lapsed)} changes followed findings that this review no longer makes. They are "
             "exported; to drop them, open the project in the app."
         )
 
-    interviews = inputs.load_interviews(options) if options["interviews"] else None
-    settings, outcome = (
-        replace(review.settings, **inputs.context_settings(options, interviews)),
-        None,
-    )
+    saved, interviews, outcome = opened.review.settings, None, None
+    if options["interviews"]:
+        named = [saved.strata, *saved.only, saved.known_causes]
+        interviews = inputs.load_interviews(
+            options, needed=[n for n in named if isinstance(n, str)]
+        )
+    chosen = {name: options[name] for name in ("algorithm", "move_levels") if options[name]}
+    review = replace(opened.review, settings=replace(saved, **chosen))
+    settings = replace(review.settings, **inputs.context_settings(options, interviews))
     if interviews:
-        if not opened.was_made_from(interviews):
+        if not review.is_pooled and not opened.was_made_from(interviews):
             warnings.append(f"{interviews.name} differs from the interviews that were reviewed.")
         with progress_bar() as progress:
             judged = {name: options[name] for name in ("reference", "balance")}
@@ -147,23 +156,53 @@ def report(
                 **judged,
                 progress=progress,
             )
-    export = outcome.export if outcome else export_of(review.probbase, decisions, numeric)
+    export = outcome.export if outcome else export_of_review(review, decisions, numeric)
 
-    exports, problems = _exports(export, numeric, _context(options, settings))
-    write_folder(out, exports | _records(review, decisions, export, outcome, numeric) | files)
+    copied = out / "deaths-for-the-scripts.csv"
+    context, copy = _context(options, review.probbase, interviews, settings, copied)
+    exports, problems = _exports(export, numeric, context)
+    if len(exports) > 1:
+        files, notes = files | copy, notes + _about_copy(copy)
+    records = _records(review, decisions, export, outcome, numeric)
+    write_folder(out, exports | records | files, may_replace=["project"])
     inputs.tell_notes(review.probbase, interviews)
+    remark("Note", [*notes, *(outcome.readings if outcome else ())])
     remark("Warning", [*warnings, *(outcome.warnings if outcome else export.warnings), *problems])
-    if export.balanced:
-        click.echo(
-            f"probbase.csv: {_balanced_at(export, settings)} InSilicoVA has its own file, where it "
-            "can run this table."
-        )
+    click.echo(wording.export_holds(review.probbase, export) + _fitted_at(export, settings))
     if outcome:
-        click.echo(f"{wording.movement(outcome)} {wording.accuracy_verdict(outcome)}")
-        if outcome.proof:
-            click.echo(outcome.proof.table.round(3).to_string(index=False))
-        if outcome.gain:
-            click.echo(outcome.gain.verdict)
+        _tell(outcome)
+
+
+def _with_workbooks(
+    project: Project, paths: tuple[Path, ...]
+) -> tuple[Decisions, dict[str, bytes], list[str], list[str]]:
+    """The decisions with those that nobody disputes; a file of the rest; notes; and warnings."""
+    review, decisions = project.review, project.decisions
+    if not paths:
+        return decisions, {}, [], []
+    books = read_workbooks(paths, review, decisions)
+    opinions = [opinion for book in books for opinion in book.opinions]
+    found, files = panel.convene(review, decisions, opinions), {}
+    notes = [book.summary for book in books if book.opinions]
+    notes += [found.summary, *panel.agreement_in_words(panel.agreement(review, opinions))]
+    warnings = [book.summary for book in books if not book.opinions]
+    if found.disputed:
+        files["disagreements.csv"] = csv_bytes(panel.dispute_table(found, review))
+        warnings.append(
+            f"The workbooks differ from one another or from the project on {len(found.disputed)} "
+            "findings, listed in disagreements.csv. There, the project's decision stands, or none."
+        )
+    added = panel.decisions_of([*found.agreed, *found.single], review)
+    return decisions.add(added), files, notes, warnings
+
+
+def _tell(outcome: Outcome) -> None:
+    lines = [wording.movement(outcome), wording.undetermined(outcome), *wording.parts(outcome)]
+    lines.append(wording.accuracy_verdict(outcome))
+    if outcome.proof and not outcome.proof.obstacle:
+        lines += [outcome.proof.table.round(3).to_string(index=False)]
+        lines += [wording.NO_VERDICT_ON_FRACTIONS]
+    click.echo("\n".join(filter(None, [*lines, outcome.gain.verdict if outcome.gain else ""])))
 
 
 def _require_interviews(options: opt.Options) -> None:
@@ -172,34 +211,50 @@ def _require_interviews(options: opt.Options) -> None:
             raise InputError(f"--{name.replace('_', '-')} needs the interviews. Add --interviews.")
 
 
-def _context(options: opt.Options, settings: Settings) -> Context:
-    files = options["interviews"]
-    if len(files) == 1 and files[0].suffix.lower() == ".csv":
-        return Context(files[0].resolve().as_posix(), settings.levels)
-    return Context(levels=settings.levels)
+def _context(
+    options: opt.Options,
+    probbase: Probbase,
+    interviews: Interviews | None,
+    settings: Settings,
+    copy: Path,
+) -> tuple[loading.Context, dict[str, bytes]]:
+    """With a copy of the interviews, by its name, if the scripts need one."""
+    if not interviews or not loading.programs(probbase):
+        return loading.Context(levels=settings.levels), {}
+    if scripts_can_read(path := options["interviews"][0], probbase, interviews, settings):
+        where = path.resolve().as_posix()
+        return loading.Context(where, settings.levels, reading_of_empty(interviews)), {}
+    name, data = beside_inputs(copy).name, copy_for_scripts(probbase, interviews, settings)
+    return loading.Context(name, settings.levels), {name: data}
 
 
-def _balanced_at(export: Export, settings: Settings) -> str:
+def _about_copy(copy: dict[str, bytes]) -> list[str]:
+    return [f"{name} holds the interviews, for the scripts. Do not pass it on." for name in copy]
+
+
+def _fitted_at(export: Export, settings: Settings) -> str:
     levels = {"hiv": "h", "malaria": "h"} | settings.levels
     at = ", ".join(f"--{name} {level}" for name, level in levels.items())
-    where = f" at {at}" if export.decided.standard else ""
-    return f"It is balanced for InterVA{where}, and not for InSilicoVA."
+    return f" The priors are for {at}." * bool(export.balanced and export.decided.standard)
 
 
-def _exports(export: Export, numeric: bool, context: Context) -> tuple[dict[str, bytes], list[str]]:
+def _exports(
+    export: Export, numeric: bool, context: loading.Context
+) -> tuple[dict[str, bytes], list[str]]:
     """The table in its own layout, each program's own file with its script, and any problems."""
-    own = ExportFile("probbase.csv", export.probbase, numeric, balanced=bool(export.balanced))
+    own = loading.ExportFile("probbase.csv", export.probbase, numeric)
     files, problems = {own.name: own.data()}, own.warnings()
-    for program in programs(export.decided):
-        stem = "interva" if program.is_interva else "insilico"
-        file = file_for(program, export.decided, export.balanced, numeric, f"for-{stem}")
+    for program in loading.programs(export.decided):
+        stem = "for-interva" if program.is_interva else "for-insilico"
+        file = loading.file_for(program, export, numeric, stem)
         try:
-            files |= {
-                file.name: file.data(),
-                script_name(program, file): script(program, file, context).encode(),
-            }
+            if file.name not in files:
+                files[file.name] = file.data()
         except InputError as error:
             problems.append(f"No file was written for {program.name}. {error}")
+        else:
+            script = loading.script(program, file, context)
+            files[loading.script_name(program, file)] = script.encode()
     return files, problems
 
 
@@ -209,9 +264,10 @@ def _records(
     files = {
         "changes.csv": csv_bytes(decisions.log(review.probbase, export.probbase)),
         "workbook.xlsx": workbook_bytes(review, decisions),
+        "workbook-blind.xlsx": workbook_bytes(review, decisions, blind=True),
         "report.html": report_html(review, decisions, outcome, numeric=numeric).encode(),
         "project.vacore": project_bytes(Project(review, decisions)),
     }
-    if outcome and outcome.proof:
+    if outcome and outcome.proof and not outcome.proof.obstacle:
         files["accuracy.csv"] = csv_bytes(outcome.proof.table)
     return files

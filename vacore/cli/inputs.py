@@ -1,6 +1,7 @@
 """Turning options into inputs and settings."""
 
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -11,20 +12,20 @@ from vacore.cli.options import Options
 from vacore.cli.terminal import remark
 from vacore.errors import InputError, quote, some
 from vacore.io.interviews.answer_codes import code_of
+from vacore.io.interviews.known import read_known_causes
 from vacore.io.interviews.reading import read_interviews
 from vacore.io.lists import (
     read_blocks,
     read_cause_groups,
     read_cause_names,
     read_fractions,
-    read_known_causes,
 )
 from vacore.io.probbases.reading import read_probbase
 from vacore.io.tables.cells import number
 from vacore.model import Blocks, CauseFractions, Interviews, Probbase, prior_fractions
 from vacore.model.known import KnownCauses
 from vacore.model.matching import reading_notes
-from vacore.model.names import key
+from vacore.model.names import among, key
 from vacore.study.settings import RECOMMENDED, Settings
 
 
@@ -56,16 +57,42 @@ def load_probbase(
     return probbase
 
 
-def load_interviews(options: Options, like_interva: bool = False) -> Interviews:
+def load_interviews(
+    options: Options, like_interva: bool = False, needed: Sequence[str] = ()
+) -> Interviews:
+    """Of a raw export, any column that an option names is kept, and any that is `needed`."""
+    named = [options.get(name) for name in ("strata", "known_causes", "reference", "group_column")]
+    named += [column for column, _ in pairs("--only", options.get("only", ()))]
+    if is_file(given := options.get("known_causes")):
+        named.append(_known_file(options, str(given)).id_heading)
     codes = [(code_of(code), reading) for code, reading in pairs("--code", options["code"])]
     codes += [("", options["empty"])] if options["empty"] else []
-    return read_interviews(
+    interviews = read_interviews(
         list(dict.fromkeys(options["interviews"])),
         sheet=options["interviews_sheet"] or None,
         encoding=options["encoding"],
         codes=once_each("--code", codes),
         like_interva=like_interva,
+        keep=list(dict.fromkeys(filter(None, [*options["keep"], *named, *needed]))),
+        **{name: options[name] for name in ("id_column", "form", "rules")},
     )
+    columns = [*interviews.extras, *interviews.questions]
+    if lacking := [name for name in options["keep"] if not among([name], columns)[0]]:
+        raise InputError(
+            f"{interviews.name}: no column {some(lacking)} to keep. Check its spelling."
+        )
+    for name in () if interviews.conversions else ("form", "rules"):
+        if options[name]:
+            raise InputError(f"{interviews.name} is no raw export, so leave out --{name}.")
+    return interviews
+
+
+def is_file(name: str | None) -> bool:
+    return bool(name) and os.path.isfile(str(name))
+
+
+def _known_file(options: Options, name: str) -> KnownCauses:
+    return read_known_causes(name, encoding=options["encoding"], column=options["known_column"])
 
 
 def load_both(options: Options, like_interva: bool = False) -> tuple[Probbase, Interviews]:
@@ -98,7 +125,10 @@ def load_fractions(
                 "--hiv, --malaria and --covid set the prior row, which --csmf replaces. Use one "
                 "or the other."
             )
-        return read_fractions(csmf, encoding=options["encoding"])
+        fractions = read_fractions(csmf, encoding=options["encoding"])
+        fractions.aligned(probbase)
+        remark("Note", probbase.readings(fractions.causes))
+        return fractions
     return prior_fractions(probbase, **levels) if csmf or (levels and levels_imply_prior) else None
 
 
@@ -119,7 +149,7 @@ def _known_causes(options: Options, interviews: Interviews) -> str | KnownCauses
             f"--known-causes {quote(given)} is neither a file nor a column of {interviews.name}, "
             f"whose other columns are: {some(interviews.extras, 10) or 'none'}."
         )
-    return given if is_column else read_known_causes(given, encoding=options["encoding"])
+    return given if is_column else _known_file(options, given)
 
 
 def context_settings(options: Options, interviews: Interviews | None) -> dict[str, Any]:
@@ -137,6 +167,7 @@ def context_settings(options: Options, interviews: Interviews | None) -> dict[st
         given["constants"] = {
             name: -1 if value is None else value for name, value in values.items()
         }
+        remark("Warning", Settings(constants=given["constants"]).cautions)
     return given
 
 
@@ -146,7 +177,9 @@ def load_settings(
     interviews: Interviews | None,
     levels_imply_prior: bool = False,
 ) -> Settings:
-    for name in () if options.get("known_causes") else ("known_sample", "cause_groups"):
+    for name in (
+        () if options.get("known_causes") else ("known_sample", "cause_groups", "known_column")
+    ):
         if options.get(name):
             raise InputError(
                 f"--{name.replace('_', '-')} is about known causes. Add --known-causes."

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from vacore.algorithms.registry import ALGORITHMS
+from vacore.io.odk.fields import FORMS
 from vacore.model.fractions import LEVEL_NAMES
 from vacore.model.grades import SCALES
 from vacore.study.settings import GAPS, KNOWN_SAMPLES, METHODS, Settings
@@ -31,8 +32,7 @@ NUMERIC = click.option(
     "--numeric", is_flag=True, help="Write numbers, even if the table came in grades."
 )
 ENCODING = click.option("--encoding", help="Encoding of any text files that are not Unicode.")
-PROBBASE = together(
-    click.option("--probbase", required=True, type=FILE, help="The table of P(answer | cause)."),
+_READING = together(
     click.option("--probbase-sheet", help="Its sheet, or its object in an .rda file."),
     click.option(
         "--grade-scale", type=click.Choice(list(SCALES)), help="Levels of the letter scale."
@@ -48,6 +48,14 @@ PROBBASE = together(
 )
 
 
+def probbase(required: bool) -> Decorator:
+    about = "The table of P(answer | cause)."
+    return together(click.option("--probbase", required=required, type=FILE, help=about), _READING)
+
+
+PROBBASE = probbase(required=True)
+
+
 def interviews(required: bool = True) -> Decorator:
     return together(
         click.option(
@@ -55,7 +63,7 @@ def interviews(required: bool = True) -> Decorator:
             required=required,
             multiple=True,
             type=FILE,
-            help="An ID and a column per question. Repeat it to stack several files.",
+            help="A raw ODK export, or an ID and a column per question. Repeat it to stack files.",
         ),
         click.option(
             "--interviews-sheet",
@@ -71,6 +79,12 @@ def interviews(required: bool = True) -> Decorator:
             metavar="CODE=READING",
             help="Read a code as yes, no or missing.",
         ),
+        click.option("--id-column", help="The column of IDs, if it is not found rightly."),
+        click.option(
+            "--keep", multiple=True, help="A raw export's column to keep, such as a site."
+        ),
+        click.option("--form", type=click.Choice(list(FORMS)), help="A raw export's version."),
+        click.option("--rules", type=FILE, help="Your own rules for converting a raw export."),
     )
 
 
@@ -96,6 +110,7 @@ KNOWN = together(
         metavar="COLUMN|FILE",
         help="A column of the interviews, or a file of ID,cause; empty where unknown.",
     ),
+    click.option("--known-column", multiple=True, help="That file's column of causes."),
     click.option(
         "--known-sample",
         type=click.Choice(list(KNOWN_SAMPLES)),
@@ -104,6 +119,16 @@ KNOWN = together(
     click.option(
         "--cause-groups", type=FILE, help="A file of cause,group, for labels such as 'cancer'."
     ),
+)
+MOVE_LEVELS = click.option(
+    "--levels",
+    "move_levels",
+    is_flag=True,
+    default=None,
+    help="Also move each question to its level at this site. It is not for InterVA.",
+)
+PROGRAM = click.option(
+    "--algorithm", type=click.Choice(list(ALGORITHMS)), help="The algorithm that the export is for."
 )
 ONLY = click.option(
     "--only", multiple=True, metavar="COLUMN=VALUE", help="Use only these deaths; also age or sex."

@@ -1,5 +1,7 @@
 """Commands that review."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from operator import call
@@ -7,21 +9,28 @@ from pathlib import Path
 from typing import Any
 
 import click
+import pandas as pd
 
+import vacore
 from vacore.attribution.attribution import attribute
 from vacore.cli import inputs
 from vacore.cli import options as opt
-from vacore.cli.terminal import progress_bar, remark, write_folder
-from vacore.curation.coding import coding_workbook, deaths_to_code
-from vacore.curation.project import Project, project_bytes
+from vacore.cli.terminal import progress_bar, remark, write, write_folder
+from vacore.curation.coding import coding_table, coding_workbook, deaths_to_code
+from vacore.curation.decisions import Decisions
+from vacore.curation.project import Project, open_project, project_bytes
+from vacore.errors import AmbiguousInputError, InputError
 from vacore.findings.result import Review, fault_table
 from vacore.findings.review import findings
 from vacore.findings.sentences import headline
+from vacore.io.interviews.known import read_known_causes
 from vacore.io.lists import read_changes
-from vacore.io.tables.writing import csv_bytes, write_files
+from vacore.io.tables.writing import csv_bytes, table_bytes
+from vacore.pooling.pool import disagreements, odd_levels
+from vacore.pooling.sites import named
 from vacore.progress import part
 from vacore.report.html import report_html
-from vacore.report.reading import describe_known, fault_counts
+from vacore.report.reading import fault_counts
 from vacore.report.wording import WHAT_LABELS_BUY
 from vacore.study.study import prepare
 from vacore.threads import in_threads
@@ -32,6 +41,7 @@ from vacore.threads import in_threads
 @opt.SCREENING
 @opt.VERDICT
 @opt.KNOWN
+@opt.MOVE_LEVELS
 @click.option("--hold", type=opt.FILE, help="A file of question,cause,value to hold fixed.")
 @opt.out("The folder for entries.csv, changes.csv, report.html and the rest.")
 def review(out: Path, hold: Path | None, **options: Any) -> None:
@@ -49,6 +59,7 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
     tables = {
         "entries": result.entries,
         "changes": result.changes,
+        "levels": result.levels,
         "questions": result.questions,
         "faults": fault_table(result.faults),
         "fractions": result.fractions,
@@ -56,11 +67,8 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
         "left_out": study.cohort.left_out,
         "strata": result.strata,
     }
-    makers = {f"{name}.csv": partial(csv_bytes, t) for name, t in tables.items() if len(t.columns)}
-    makers["report.html"] = partial(_report, result)
-    makers["project.vacore"] = partial(project_bytes, Project(result))
-    write_folder(out, dict(zip(makers, in_threads(call, makers.values()), strict=True)))
-    remark("Note", [*result.notes, *describe_known(study)])
+    _write(out, result, tables)
+    remark("Note", [*result.notes, *study.known_notes])
     remark("Warning", result.warnings)
     account, aside = result.account, sum(fault.set_aside for fault in result.faults)
     click.echo(
@@ -74,8 +82,57 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
     click.echo(headline(result))
 
 
-def _report(result: Review) -> bytes:
-    return report_html(result).encode()
+def _write(out: Path, result: Review, tables: dict[str, pd.DataFrame]) -> None:
+    """The decisions of a project that is already there are carried over, or else set aside."""
+    decisions, files, path = Decisions(), {}, out / "project.vacore"
+    with suppress(InputError):
+        old = open_project(path)
+        if old.review.probbase.digest == result.probbase.digest:
+            decisions = old.decisions
+        elif old.decisions.steps:
+            files[f"project-{old.review.probbase.digest[:8]}.vacore"] = path.read_bytes()
+    makers: dict[str, Callable[[], bytes]] = {
+        f"{name}.csv": partial(csv_bytes, table)
+        for name, table in tables.items()
+        if len(table.columns)
+    }
+    makers["report.html"] = lambda: report_html(result, decisions).encode()
+    makers["project.vacore"] = partial(project_bytes, Project(result, decisions))
+    write_folder(out, dict(zip(makers, in_threads(call, makers.values()), strict=True)) | files)
+    if decisions.steps:
+        remark("Note", [f"The project in {out} had {decisions.count:,} decisions. They were kept."])
+
+
+@click.command()
+@click.option(
+    "--project", "projects", required=True, multiple=True, type=opt.FILE, help="One for each site."
+)
+@opt.probbase(required=False)
+@opt.out("The folder for changes.csv, the project, the report and the rest.")
+def pool(out: Path, projects: tuple[Path, ...], **options: Any) -> None:
+    """Find what several sites' projects agree on. It needs no interviews.
+
+    The findings are stated against --probbase, or else the table that most of the sites used.
+    """
+    if any(path.resolve() == (out / "project.vacore").resolve() for path in projects):
+        raise InputError(f"{out} holds one of the sites' own reviews. Choose another --out.")
+    stems = [
+        path.resolve().parent.name if path.stem == "project" else path.stem for path in projects
+    ]
+    sites = named([open_project(path) for path in projects], stems)
+    result = vacore.pool(sites, inputs.load_probbase(options) if options["probbase"] else None)
+    names = result.findings[["question", "cause"]]
+    tables = {
+        "changes": result.changes.drop(columns="kind"),
+        "findings": result.findings.dropna(axis="columns", how="all") if len(names) else names,
+        "sites": names.merge(result.sites, left_index=True, right_on="entry").drop(columns="entry"),
+        "disagreements": disagreements(result),
+        "levels": odd_levels(result),
+    }
+    _write(out, result, tables)
+    remark("Note", result.notes)
+    remark("Warning", result.warnings)
+    click.echo(headline(result))
 
 
 @click.command()
@@ -86,12 +143,28 @@ def _report(result: Review) -> bytes:
 @click.option("--deaths", "-n", default=100, help="How many to list.")
 @click.option("--with-answers", is_flag=True, help="Also list each death's yes answers.")
 @opt.SEED
-@opt.out("The workbook, .xlsx. Filled in, it serves as --known-causes.")
+@opt.out("The list: .xlsx, .csv or .tsv. Filled in, it serves as --known-causes.")
 def pick(out: Path, deaths: int, with_answers: bool, seed: int, **options: Any) -> None:
     """List a random sample of deaths for a physician to code."""
+    if _holds_causes(out):
+        raise InputError(f"{out} has causes filled in, which would be lost. Choose another --out.")
     probbase, interviews = inputs.load_both(options)
     settings = inputs.load_settings(options, probbase, interviews)
     ids = deaths_to_code(probbase, interviews, deaths, settings, seed=seed)
-    write_files({out: coding_workbook(probbase, interviews, ids, with_answers)})
+    listed = (probbase, interviews, ids, with_answers)
+    is_workbook = out.suffix.lower() in ("", ".xlsx")
+    write(
+        {out: coding_workbook(*listed) if is_workbook else table_bytes(coding_table(*listed), out)}
+    )
     inputs.tell_notes(probbase, interviews)
     click.echo(f"Wrote {len(ids):,} IDs to {out}. {WHAT_LABELS_BUY}")
+
+
+def _holds_causes(path: Path) -> bool:
+    """A file that cannot be told from a filled-in list is taken for one."""
+    try:
+        return path.is_file() and path.stat().st_size > 0 and any(read_known_causes(path).causes)
+    except AmbiguousInputError:
+        return True
+    except InputError:
+        return path.suffix.lower() == ".xlsx"

@@ -8,9 +8,9 @@ import click
 import vacore
 from vacore.cli import inputs
 from vacore.cli import options as opt
-from vacore.cli.terminal import progress_bar, write_folder
+from vacore.cli.terminal import progress_bar, write, write_folder
 from vacore.io.lists import read_correlation, read_pairs
-from vacore.io.tables.writing import csv_bytes, write_files
+from vacore.io.tables.writing import csv_bytes, table_bytes
 from vacore.objectives import OBJECTIVES
 from vacore.report.html import experiment_html
 from vacore.simulation.experiments import EXPERIMENT_ALGORITHMS, STUDIES, summarise
@@ -66,7 +66,7 @@ def _load_world(options: opt.Options) -> vacore.World:
 @click.option("--dependent-blocks", is_flag=True, help="Keep the correlations between blocks too.")
 @click.option("--missing", default=0.0, help="The share of answers to lose at random.")
 @click.option("--true-causes", is_flag=True, help="Add a column with each death's cause.")
-@opt.out("The CSV file of interviews.")
+@opt.out("The interviews: .csv, .tsv or .xlsx.")
 def simulate(
     out: Path,
     deaths: int,
@@ -88,7 +88,7 @@ def simulate(
         independent_blocks=not dependent_blocks,
         missing=missing,
     )
-    write_files({out: csv_bytes(drawn.to_frame().drop(columns=[] if true_causes else TRUE_CAUSE))})
+    write({out: table_bytes(drawn.to_frame().drop(columns=[] if true_causes else TRUE_CAUSE), out)})
     inputs.tell_notes(world.probbase)
     click.echo(f"Wrote {deaths:,} simulated interviews to {out}")
 

@@ -9,15 +9,15 @@ import click
 from vacore.algorithms.registry import ALGORITHMS
 from vacore.attribution import assignment
 from vacore.attribution.attribution import attribute
-from vacore.attribution.fractions import all_warnings
+from vacore.attribution.fractions import all_warnings, known_warnings
 from vacore.cli import inputs
 from vacore.cli import options as opt
-from vacore.cli.terminal import remark
+from vacore.cli.terminal import beside_inputs, remark, write
+from vacore.curation.running import INSILICO
 from vacore.errors import InputError
-from vacore.io.tables.writing import csv_bytes, write_files
+from vacore.io.tables.writing import csv_bytes, table_bytes
 from vacore.report.reading import (
     describe_interviews,
-    describe_known,
     describe_probbase,
     fault_counts,
 )
@@ -38,8 +38,10 @@ def check(**options: Any) -> None:
         lines = [*describe_probbase(probbase), *describe_interviews(interviews, probbase)]
         lines += [f"Code {c.code!r}: {c.count:,}, read as {c.reading}" for c in interviews.codes]
         lines += [f"Left out, {why}: {n:,}" for why, n in study.cohort.account.left_out.items()]
-        lines += [*describe_known(study), *study.cautions]
-        faults = list(attribute(study).faults)
+        lines += [*study.known_notes, *study.cautions]
+        found = attribute(study)
+        lines += [text for text in known_warnings(found) if text not in lines]
+        faults = list(found.faults)
     else:
         probbase = inputs.load_probbase(options)
         lines, faults = describe_probbase(probbase), table_faults(probbase)
@@ -56,17 +58,30 @@ def check(**options: Any) -> None:
 @opt.FRACTIONS
 @opt.KNOWN
 @click.option("--algorithm", type=click.Choice([*ALGORITHMS, RECOMMENDED]), default="interva")
-@opt.out("The CSV file of posteriors.")
+@click.option("--strata", help="InSilicoVA's subpopulations: age, sex or an extra column.")
+@opt.out("The posteriors: .csv, .tsv or .xlsx.")
 def assign(out: Path, algorithm: str, **options: Any) -> None:
-    """Give each death a posterior over causes, as InterVA does or as the review does."""
+    """Give each death a posterior over causes, as InterVA, InSilicoVA or the review does."""
+    if options["strata"] and algorithm != INSILICO:
+        raise InputError("--strata gives InSilicoVA's subpopulations. Add --algorithm insilico.")
     probbase, interviews = inputs.load_both(options, like_interva=algorithm == "interva")
-    settings = inputs.load_settings(options, probbase, interviews, algorithm != RECOMMENDED)
-    notes, warnings = [], []
+    settings = inputs.load_settings(
+        options, probbase, interviews, algorithm not in (RECOMMENDED, INSILICO)
+    )
+    notes, warnings, beside = [], [], {}
     if algorithm == RECOMMENDED:
         probbase.require_complete()
         attribution = attribute(prepare(probbase, interviews, settings))
         table, faults = assignment.own_assignment(attribution), list(attribution.faults)
-        notes, warnings = describe_known(attribution.study), all_warnings(attribution, blocks=False)
+        notes, warnings = attribution.study.known_notes, all_warnings(attribution, blocks=False)
+    elif algorithm == INSILICO:
+        probbase.require_complete()
+        table, fractions = assignment.run_insilico(probbase, interviews, settings)
+        beside[beside_inputs(out.with_name(f"{out.stem}-fractions.csv"))] = csv_bytes(fractions)
+        notes, faults = (
+            [f"The cause fractions are in {next(iter(beside))}."],
+            table_faults(probbase),
+        )
     else:
         table = assignment.assign(probbase, interviews, algorithm=algorithm, settings=settings)
         faults = table_faults(probbase)
@@ -74,7 +89,7 @@ def assign(out: Path, algorithm: str, **options: Any) -> None:
             faults = list(prepare(probbase, interviews, Settings(screen=False)).faults)
         if settings.fractions is None and probbase.prior is None:
             notes.append("The probbase has no prior row, so cause fractions were estimated.")
-    write_files({out: csv_bytes(table)})
+    write({out: table_bytes(table, out)} | beside)
     inputs.tell_notes(probbase, interviews)
     remark(
         "Note",

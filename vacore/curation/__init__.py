@@ -1,1 +1,1 @@
-"""Step 4: what experts decide, the export that follows, and what that export does."""
+"""Step 4: decisions, workbooks and projects; the export that follows; and the verdict on it."""

@@ -1,39 +1,26 @@
-"""Balancing an export for InterVA.
+"""Refitting the prior row of an export for InterVA. No other cell is touched.
 
 InterVA ignores No answers, so raising a cause's entries draws deaths to it, however true they
-are. Its prior row is therefore refitted until its cause fractions are the review's.
+are. The prior row holds its cause fractions where they were, since nothing shows that others are
+better: unless a random sample of known causes does.
 """
 
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from vacore.algorithms.answers import Answers
-from vacore.algorithms.interva import as_interva_reads, exact_posterior
+from vacore.algorithms.interva import exact_posterior
 from vacore.attribution.attribution import Attribution
 from vacore.io.probbases.export import prior_scale, stays_graded
 from vacore.model import Probbase
-from vacore.model.demography import age_questions, sex_questions
 from vacore.model.fractions import level_priors, levelled_prior
 from vacore.model.grades import Scale
 from vacore.model.probbase import Outcomes
-from vacore.model.who.standards import WHO2022
 
-_LOWEST = 1e-5  # the lowest grade of a prior row
-_DEEPEST_LEVER = 1e-4
-_WORTH_A_LEVER = 0.015  # of all deaths, drawn to one cause beyond its share
-_STAYING = 3e-4  # holds the priors of causes that draw no deaths either way
-
-
-@dataclass(frozen=True, eq=False)
-class Balanced:
-    probbase: Probbase
-    excess: np.ndarray  # (r,) InterVA's fractions with it, less the review's
-
-    @property
-    def apart(self) -> float:
-        return float(np.abs(self.excess).sum() / 2)
+MOST_RAISED = 20  # times; beyond that, a prior reproduces one file and describes no population
+_LOWEST, _HIGHEST = 1e-5, 0.5  # the grades of a prior row that say neither never nor nearly always
+_STEPS = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,119 +28,61 @@ class _Pull:
     """How InterVA shares the deaths out under any prior row."""
 
     likelihoods: np.ndarray  # (m, r), for the deaths that have a possible cause
-    target: np.ndarray  # (r,)
 
     @classmethod
-    def of(cls, table: Probbase, answers: Answers, target: np.ndarray) -> "_Pull":
-        even = Outcomes(tuple(table.causes), np.ones(len(target)), table.values)
-        found = [exact_posterior(chunk, even) for _, chunk in answers.chunks()]
-        likelihoods = np.vstack([np.empty((0, len(target))), *found])
-        return cls(likelihoods[likelihoods.any(axis=1)], target)
+    def of(cls, table: Probbase, answers: Answers) -> "_Pull":
+        even = Outcomes(tuple(table.causes), np.ones(len(table.causes)), table.values)
+        likelihoods = exact_posterior(answers, even)
+        return cls(likelihoods[likelihoods.any(axis=1)])
 
-    def excess(self, prior: np.ndarray) -> np.ndarray:
+    def fractions(self, prior: np.ndarray) -> np.ndarray:
         pull = (1 / (self.likelihoods @ prior + 1e-300)) @ self.likelihoods
-        return prior * pull / max(len(self.likelihoods), 1) - self.target
-
-    def fit(self, start: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        """The prior between these bounds whose excess is nearest to 0. The problem is convex."""
-        from scipy.optimize import minimize
-
-        scale, origin = np.sqrt(self.target + 1e-3), np.log(start)
-
-        def cost(x: np.ndarray) -> tuple[float, np.ndarray]:
-            logs = x / scale
-            value = np.log(self.likelihoods @ np.exp(logs)).mean() - self.target @ logs
-            slope = self.excess(np.exp(logs)) + _STAYING * (logs - origin)
-            return value + _STAYING / 2 * ((logs - origin) ** 2).sum(), slope / scale
-
-        bounds = np.log([low, high]).T * scale[:, None]
-        first = np.log(start.clip(low, high)) * scale
-        return np.exp(minimize(cost, first, jac=True, method="L-BFGS-B", bounds=bounds).x / scale)
+        return prior * pull / max(len(self.likelihoods), 1)
 
 
-def balance(
-    table: Probbase, attribution: Attribution, decided: Collection[tuple[str, str]], numeric: bool
-) -> Balanced:
-    """`table` has a prior row and the values to be exported. No `decided` entry is touched."""
-    assert table.prior is not None
+def balance(table: Probbase, attribution: Attribution, numeric: bool, counting: bool) -> Probbase:
+    """`table` has the values to be exported. Unless `counting`, known causes play no part."""
     study = attribution.study
-    levels, target = study.settings.levels, np.zeros(len(table.causes))
-    target[study.columns] = attribution.sharing.fractions
-    deaths = study.interviews.subset(study.cohort.of_deaths(study.in_sample).used)
-    answers, skipped = as_interva_reads(table, deaths)
-    answers = answers.of_deaths(skipped == 0)
-    pull, start = _Pull.of(table, answers, target), levelled_prior(table, **levels)
-    if not len(pull.likelihoods):
-        return Balanced(table, -target)
+    original, levels = study.probbase, study.settings.levels
+    counting = counting and attribution.counts_known_causes
+    if not counting and (table.values == original.values).all():
+        return table
+    answers, kept = study.as_read.interva
+    answers = answers.of_deaths(kept & study.cohort.of_deaths(study.in_sample).used)
+    start, pull = levelled_prior(original, **levels), _Pull.of(table, answers)
+    target = _Pull.of(original, answers).fractions(start)
+    if counting:
+        target = _towards_the_sample(target, attribution)
 
     # InterVA sets some priors by level. A cause that the table or the user shut out stays as it is.
-    free = (start > 0) & (target > 0)
+    free = (start > 0) & np.isin(np.arange(len(start)), study.columns)
     free[list(level_priors(table, **levels))] = False
-    start = np.maximum(start, 1e-100)
-    low, high = np.where(free, np.minimum(_LOWEST, start), start), np.where(free, 1, start)
-    graded = stays_graded(table, numeric)
-    prior = pull.fit(start, low, high)
-
-    levers, values = _levers(table, decided), table.values.copy()
-    pulled = np.zeros(len(target), dtype=bool)
-    while wanted := [
-        j
-        for j in levers
-        if not pulled[j] and pull.excess(prior)[j] > _WORTH_A_LEVER and target[j] > 0
-    ]:
-        pulled[wanted] = True
-        prior = pull.fit(start, np.where(pulled, low * _DEEPEST_LEVER, low), high)
-    if pulled.any():
-        for j in np.flatnonzero(pulled & (prior < 0.7 * low)).tolist():
-            lowered = values[levers[j], j] * prior[j] / low[j]
-            if table.scale and graded:
-                lowest = table.scale.values[-2]  # a lever must not turn "rare" into "never"
-                lowered = table.scale.nearest(np.where(lowered > 0, lowered.clip(lowest), 0))
-            values[levers[j], j] = lowered
-        table = table.with_values(values)
-        pull = _Pull.of(table, answers, target)
-        prior = pull.fit(start, low, high)
-
-    if graded:
-        prior = _in_grades(pull, prior, free, prior_scale(table))
+    low = np.where(free, np.minimum(_LOWEST, start), start)
+    high = np.where(free, np.clip(MOST_RAISED * start, None, np.maximum(_HIGHEST, start)), start)
+    # A death is added to each side, which holds the priors of causes that draw none.
+    prior, one = start, 1 / max(len(answers), 1)
+    for _ in range(_STEPS):
+        prior = np.clip(prior * ((target + one) / (pull.fractions(prior) + one)) ** 1.5, low, high)
+    if stays_graded(table, numeric):
+        prior = _in_grades(prior, high, prior_scale(table))
     else:
-        prior = np.where(free, [float(f"{value:.3g}") for value in prior], prior)
+        prior = np.minimum([float(f"{value:.2g}") for value in prior], high)
     assert table.prior is not None
-    return Balanced(replace(table, prior=np.where(free, prior, table.prior)), pull.excess(prior))
+    return replace(table, prior=np.where(free, prior, table.prior))
 
 
-def _levers(table: Probbase, decided: Collection[tuple[str, str]]) -> dict[int, list[int]]:
-    """By cause: rows of which every death has one yes, so that lowering them lowers its prior.
-
-    They serve where the prior itself cannot go lower: InterVA fixes it, or it is the lowest grade.
-    """
-    if not table.standard:
-        return {}
-    sets = [list(sex_questions(table)), list(age_questions(table))]
-    sets = [rows for rows in sets[table.standard is WHO2022 :] if len(rows) > 1]
-    settled = np.zeros(table.values.shape, dtype=bool)
-    settled[table.locate(list(decided))] = True
-    return {
-        j: rows
-        for rows in reversed(sets)
-        for j in np.flatnonzero(~settled[rows].any(axis=0)).tolist()
-    }
+def _towards_the_sample(old: np.ndarray, attribution: Attribution) -> np.ndarray:
+    """From the old fractions towards the review's, as far as sampling cannot explain the gap."""
+    study, labelled = attribution.study, attribution.labelled
+    assert labelled
+    deaths = labelled.counted.sum()
+    counted = study.widened(labelled.counted / deaths)
+    by_chance = (counted * (1 - counted)).sum() / max(deaths - 1, 1e-9)
+    share = max(0, 1 - by_chance / max(((counted - old) ** 2).sum(), 1e-12))
+    return old + share * (study.widened(attribution.sharing.fractions) - old)
 
 
-def _in_grades(pull: _Pull, prior: np.ndarray, free: np.ndarray, scale: Scale) -> np.ndarray:
-    """The nearest grades, then any step to the next grade that brings the fractions closer."""
-    grades = scale.values[:-1]
-    prior = np.where(free, scale.nearest(prior.clip(grades[-1])), prior)
-    best = np.abs(pull.excess(prior)).sum()
-    for _ in range(3):
-        before = best
-        for j in np.flatnonzero(free & (np.abs(excess := pull.excess(prior)) > 5e-4)):
-            trial = prior.copy()
-            trial[j] = grades[
-                np.clip(scale.rank(prior[j]) + int(np.sign(excess[j])), 0, len(grades) - 1)
-            ]
-            if (apart := np.abs(pull.excess(trial)).sum()) < best - 1e-4:
-                prior, best = trial, apart
-        if best == before:
-            break
-    return prior
+def _in_grades(prior: np.ndarray, high: np.ndarray, scale: Scale) -> np.ndarray:
+    """The nearest grades that are not above the bounds."""
+    allowed = np.searchsorted(-scale.values, -high * (1 + 1e-9))
+    return scale.values[np.maximum(scale.rank(prior), allowed)]

@@ -4,11 +4,12 @@ import io
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from vacore.attribution.assignment import own_posterior
 from vacore.attribution.attribution import Attribution, attribute
 from vacore.errors import InputError
-from vacore.io.lists import KNOWN_SHEET
+from vacore.io.interviews.known import KNOWN_SHEET
 from vacore.io.tables.workbooks import new_workbook, write_row
 from vacore.model import YES, Interviews, Probbase
 from vacore.model.matching import literal_answers
@@ -57,6 +58,15 @@ def pick(attribution: Attribution, count: int, seed: int = 0) -> list[str]:
     return sorted(ids[eligible][order[places.astype(int)]])
 
 
+def coding_table(
+    probbase: Probbase, interviews: Interviews, ids: Sequence[str], with_answers: bool
+) -> pd.DataFrame:
+    table = pd.DataFrame({"ID": list(ids), "cause": ""})
+    if with_answers:
+        table["questions answered yes"] = _yes_answers(probbase, interviews, ids)
+    return table
+
+
 def coding_workbook(
     probbase: Probbase, interviews: Interviews, ids: Sequence[str], with_answers: bool = False
 ) -> bytes:
@@ -67,11 +77,10 @@ def coding_workbook(
         sheet.set_column(0, 0, 24, book.add_format(text))
         sheet.set_column(1, 1, 44, book.add_format(text | {"bg_color": "#FFF6D6", "border": 4}))
         sheet.set_column(2, 2, 120, book.add_format(text | {"text_wrap": True}))
-        header = ["ID", "cause", "questions answered yes"][: 2 + with_answers]
-        write_row(sheet, 0, header, book.add_format({"bold": True, "bottom": 1}))
-        told = _yes_answers(probbase, interviews, ids) if with_answers else [""] * len(ids)
-        for row, (name, answers) in enumerate(zip(ids, told, strict=True), 1):
-            write_row(sheet, row, [name, "", answers])
+        table = coding_table(probbase, interviews, ids, with_answers)
+        write_row(sheet, 0, list(table), book.add_format({"bold": True, "bottom": 1}))
+        for row, cells in enumerate(table.to_numpy().tolist(), 1):
+            write_row(sheet, row, cells)
         sheet.freeze_panes(1, 0)
 
         guide, causes = book.add_worksheet("How to fill it in"), book.add_worksheet("Causes")

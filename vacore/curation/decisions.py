@@ -1,23 +1,28 @@
 """What the expert decided. Decisions belong to entries by name, so they outlive any one review."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
 
 from vacore.attribution.background import with_background
 from vacore.errors import InputError, quote, require_choice
-from vacore.findings.listing import is_whole, members_of
+from vacore.findings.listing import ALL_CAUSES
 from vacore.findings.result import Review
-from vacore.io.lists import BALANCING
+from vacore.io.lists import BALANCING, LEVEL
 from vacore.model import Probbase
 from vacore.model.names import positions
 
 Entry = tuple[str, str]
 ACTIONS = ("accept", "edit", "reject", "defer")
-EVIDENCE = ("status", "suggested", "low", "high", "chance_wrong", "deaths", "yes", "second_opinion")
+EVIDENCE = (
+    "status", "suggested", "low", "high", "chance_wrong", "deaths", "yes", "second_opinion",
+    "level", "finding",
+)  # fmt: skip
 PRIOR_ROW = "(prior row)"
 
 
@@ -45,7 +50,16 @@ class Decision:
 
     @property
     def follows_a_finding(self) -> bool:
-        return self.whole or self.evidence.get("status") == "flagged"
+        # Before levels were told apart, every flag was a finding.
+        return bool(self.evidence.get("finding", self.evidence.get("status") == "flagged"))
+
+
+def is_whole(review: Review, cause: str) -> bool:
+    """Whether the name stands for all causes, which it does unless a cause has it."""
+    return (
+        cause.strip().casefold() == ALL_CAUSES.casefold()
+        and review.probbase.find_causes([cause])[0] < 0
+    )
 
 
 def decide(
@@ -59,7 +73,8 @@ def decide(
 ) -> list[Decision]:
     """The same decision on some (question, cause) entries, with the evidence as it now stands.
 
-    The cause "All causes" decides a whole question, and a value is then its rate over all causes.
+    Accept takes the value net of the question's level. The cause "All causes" instead moves a whole
+    question to its rates here, and a value is then its rate over all causes.
     """
     entries, made = list(entries), []
     whole = {cause for cause in {cause for _, cause in entries} if is_whole(review, cause)}
@@ -73,7 +88,7 @@ def decide(
                 row["question"],
                 row["cause"],
                 action,
-                row["suggested"] if action == "accept" and value is None else row["value"],
+                row["proposed"] if action == "accept" and value is None else row["value"],
                 note,
                 _evidence(review, row),
                 reviewer,
@@ -91,19 +106,21 @@ def _evidence(review: Review, row: dict) -> dict[str, float | str | None]:
 
 
 def _whole_row(review: Review, question: str, overall: float | None) -> pd.DataFrame:
-    names = review.questions["question"].tolist()
+    names = list(dict.fromkeys([*review.questions["question"], *review.levels["question"]]))
     if (at := positions([question], names)[0]) < 0:
         raise InputError(
             f"{quote(question)} is not off for all causes in this review. Decide its entries one "
             "by one."
         )
-    members = members_of(review, names[at])
+    row = review.entries[review.entries["question"] == names[at]]
+    # A cause with too few deaths to have a rate of its own follows the level.
+    row = row.assign(proposed=row["suggested"].where(row["yes"].notna(), row["level"]))
+    members = row[row["proposed"] != row["current"]]
     if overall is None:
         return members.assign(value=None)
     if not 0 <= overall <= 1:
         raise InputError("Give a rate from 0 to 1.")
-    row = review.entries[review.entries["question"] == names[at]]
-    suggested, weights = row["suggested"].to_numpy()[None], row["answered"].fillna(0).to_numpy()
+    suggested, weights = row["proposed"].to_numpy()[None], row["answered"].fillna(0).to_numpy()
     moved = with_background(suggested, np.array([overall]), weights)[0].clip(0, 1)
     return members.assign(value=pd.Series(moved, row.index))
 
@@ -120,6 +137,17 @@ class Decisions:
 
     def undo(self) -> "Decisions":
         return Decisions(self.steps[:-1])
+
+    def joined(self, other: "Decisions") -> "Decisions":
+        """Both histories, with what they share once. Where they part, the other's comes last."""
+        pairs = zip(self.steps, other.steps, strict=False)
+        shared = sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
+        return Decisions((*self.steps, *other.steps[shared:]))
+
+    @property
+    def count(self) -> int:
+        """Of the standing decisions, a whole question's being one."""
+        return len({made.question if made.whole else made.entry for made in self.latest.values()})
 
     @cached_property
     def latest(self) -> dict[Entry, Decision]:
@@ -141,43 +169,29 @@ class Decisions:
         names = zip(entries["question"].tolist(), entries["cause"].tolist(), strict=True)
         return pd.Series([actions.get(entry, "") for entry in names], entries.index, dtype="str")
 
-    def on_whole_questions(self, review: Review) -> dict[str, Decision]:
-        """By question, one that stands for all, where every flag of a whole question is decided."""
-        found = {}
-        for question, flags in review.whole_flags.items():
-            made = [self.latest.get((question, cause)) for cause in flags]
-            if all(made):
-                found[question] = next((d for d in made if d and d.whole), made[0])
-        return {question: made for question, made in found.items() if made}
-
-    def on_findings(self, review: Review, findings: pd.DataFrame) -> pd.Series:
-        """As `actions`, for a table of findings."""
-        wholes = {
-            question: made.action for question, made in self.on_whole_questions(review).items()
-        }
-        return (
-            self.actions(findings)
-            .mask(findings["whole"], findings["question"].map(wholes))
-            .fillna("")
-        )
+    def on_whole_questions(self) -> dict[str, list[Decision]]:
+        """By question, the standing decisions that were made on all its causes at once."""
+        found = defaultdict(list)
+        for decision in self.latest.values():
+            if decision.whole:
+                found[decision.question].append(decision)
+        return dict(found)
 
     def lapsed(self, review: Review) -> list[Decision]:
         """Changes that followed a finding which this review no longer makes."""
-        changes = review.changes
-        standing = {
-            *zip(changes["question"], changes["cause"], strict=True),
-            *review.settings.fixed,
-        }
+        found = review.findings
+        standing = {*zip(found["question"], found["cause"], strict=True), *review.settings.fixed}
         return [
-            decision
-            for entry, decision in self.latest.items()
-            if decision.value is not None and decision.follows_a_finding and entry not in standing
+            made
+            for entry, made in self.latest.items()
+            if made.value is not None and made.follows_a_finding
+            if not made.whole and entry not in standing
         ]
 
     def log(self, before: Probbase, after: Probbase) -> pd.DataFrame:
         """The change log. `after` is the table as exported, so `value` is what the file holds.
 
-        The cells that balancing touched follow the decisions.
+        The levels and the priors that were moved follow the decisions.
         """
         where = before.locate(list(self.latest))
         rows = [
@@ -199,26 +213,42 @@ class Decisions:
         ]
         first = ["question", "cause", "old", "value", "decision", "decided_value", "note"]
         last = ["method", "question_text", "cause_name", "reviewer", "whole_question"]
-        balanced = _balanced_cells(before, after, list(self.changes))
+        balanced = _undecided_cells(before, after, list(self.changes))
         return pd.DataFrame(rows + balanced, columns=[*first, *EVIDENCE, *last])
+
+
+def accepting(review: Review, first: int | None = None) -> Decisions:
+    """Every finding accepted, or the first so many."""
+    found = review.findings.iloc[:first]
+    return Decisions().add(
+        decide(review, zip(found["question"], found["cause"], strict=True), "accept")
+    )
+
+
+def edits(changes: Mapping[Entry, float], note: str = "") -> list[Decision]:
+    return [Decision(*entry, "edit", value, note) for entry, value in changes.items()]
 
 
 def keep_lapsed(lapsed: Iterable[Decision]) -> list[Decision]:
     """The same values, now as the expert's own."""
     return [
         replace(
-            old, action="edit", whole=False, overall=None, evidence=old.evidence | {"status": None}
+            old,
+            action="edit",
+            whole=False,
+            overall=None,
+            evidence=old.evidence | {"finding": False},
         )
         for old in lapsed
     ]
 
 
 def drop_lapsed(lapsed: Iterable[Decision]) -> list[Decision]:
-    note = "Dropped: no longer flagged."
+    note = "Dropped: no longer a finding."
     return [Decision(*old.entry, "defer", None, note, {}, old.reviewer) for old in lapsed]
 
 
-def _balanced_cells(before: Probbase, after: Probbase, changed: list[Entry]) -> list[dict]:
+def _undecided_cells(before: Probbase, after: Probbase, changed: list[Entry]) -> list[dict]:
     old, new = before.values, after.values
     touched = np.abs(old - new) > 0
     touched[before.locate(changed)] = False
@@ -232,8 +262,8 @@ def _balanced_cells(before: Probbase, after: Probbase, changed: list[Entry]) -> 
             "cause": before.causes[j],
             "old": old[k, j],
             "value": new[k, j],
-            "decision": BALANCING,
-            "note": "" if k == len(before.questions) else "Stands in for a lower prior.",
+            "decision": BALANCING if k == len(before.questions) else LEVEL,
+            "note": "",
             "question_text": texts[k],
             "cause_name": before.cause_labels[j],
             "reviewer": "",

@@ -4,11 +4,19 @@ import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
+from vacore.algorithms.insilico_rules import ignored_entries
 from vacore.attribution.attribution import Attribution, attribute
+from vacore.attribution.fractions import known_warnings
 from vacore.curation.balance import balance
 from vacore.curation.decisions import Decisions
-from vacore.errors import require_type
+from vacore.curation.running import INSILICO, INTERVA, program_of
+from vacore.errors import InputError, require_type
+from vacore.findings.exemptions import exemptions
+from vacore.findings.judgement import judge
+from vacore.findings.layers import Layers, layers_of
+from vacore.findings.result import Review
 from vacore.io.probbases.export import as_exported
 from vacore.model import Interviews, Probbase
 from vacore.notices import Beware, Caution, caution
@@ -16,18 +24,17 @@ from vacore.progress import Progress, part, silent
 from vacore.study.settings import Settings
 from vacore.study.study import prepare
 
-_WELL_BALANCED = 0.1  # a prior row in grades alone leaves about half of this
-
 
 @dataclass(frozen=True, eq=False)
 class Export:
-    decided: Probbase  # with the decided changes alone, which suits InSilicoVA
-    balanced: Probbase | None  # for InterVA
+    decided: Probbase  # with the decided changes alone
+    balanced: Probbase | None  # and the prior row refitted, for InterVA
+    levelled: Probbase | None  # or this site's levels, for algorithms that use No answers
     warnings: tuple[Caution, ...]
 
     @property
     def probbase(self) -> Probbase:
-        return self.balanced or self.decided
+        return self.levelled or self.balanced or self.decided
 
 
 def corrected(
@@ -40,42 +47,88 @@ def corrected(
 ) -> Probbase:
     """The table as it will be exported: in grades, if it came in grades, unless `numeric`.
 
-    With `interviews` it is balanced for InterVA, at the levels of `settings`.
+    With `interviews`, its prior row is refitted for InterVA, or its levels move if `settings` ask.
     """
     require_type(probbase, Probbase, "read_probbase")
     require_type(decisions, Decisions, "Decisions")
+    settings = settings or Settings()
     if interviews is None:
+        if settings.move_levels:
+            raise InputError("Moving the questions' levels needs the interviews. Give them.")
         return export_of(probbase, decisions, numeric).probbase
-    export = export_for(probbase, decisions, numeric, interviews, settings or Settings())
-    for text in export.warnings:
+    attribution = undecided(probbase, interviews, settings)
+    export = export_with(attribution, decisions, numeric)
+    for text in (*known_warnings(attribution), *export.warnings):
         warnings.warn(text, stacklevel=2)
     return export.probbase
 
 
-def export_for(
-    probbase: Probbase,
-    decisions: Decisions,
-    numeric: bool,
-    interviews: Interviews,
-    settings: Settings,
-    progress: Progress = silent,
-) -> Export:
+def undecided(
+    probbase: Probbase, interviews: Interviews, settings: Settings, progress: Progress = silent
+) -> Attribution:
+    """The deaths shared out by the original table, which is what an export is measured against."""
     probbase.require_complete()
-    study = prepare(probbase, interviews, replace(settings, fixed={}), part(progress, 0, 0.3))
-    return export_of(probbase, decisions, numeric, attribute(study, part(progress, 0.3, 0.8)))
+    study = prepare(probbase, interviews, replace(settings, fixed={}), part(progress, 0, 0.4))
+    return attribute(study, part(progress, 0.4, 1))
+
+
+def layers_under(attribution: Attribution, progress: Progress = silent) -> Layers:
+    return layers_of(judge(attribution, exemptions(attribution), progress))
 
 
 def export_of(
-    probbase: Probbase, decisions: Decisions, numeric: bool, attribution: Attribution | None = None
+    probbase: Probbase,
+    decisions: Decisions,
+    numeric: bool,
+    settings: Settings | None = None,
+    layers: Layers | None = None,
 ) -> Export:
-    """Balanced if there is an `attribution` of some interviews, and a prior row."""
-    decided = as_exported(probbase.with_changes(decisions.changes), numeric)
-    if attribution is None:
-        matters = probbase.prior is not None and bool(decisions.changes)
-        return Export(decided, None, (caution(Beware.UNBALANCED),) if matters else ())
+    """Without interviews. `layers` are needed if the settings move the levels."""
+    settings, changed = settings or Settings(), probbase.with_changes(decisions.changes)
+    decided, levelled, told = as_exported(changed, numeric), None, []
+    if settings.move_levels:
+        assert layers
+        levelled = as_exported(probbase.with_values(layers.at_this_site(changed.values)), numeric)
+    program = program_of(probbase, settings)
+    if program == INTERVA and (decided.values != probbase.values).any():
+        told.append(caution(Beware.UNBALANCED))
+    if program == INSILICO:
+        told += ignored_changes(probbase, decided)
+    return Export(decided, None, levelled, tuple(told))
+
+
+def export_of_review(review: Review, decisions: Decisions, numeric: bool) -> Export:
+    return export_of(review.probbase, decisions, numeric, review.settings, review.layers)
+
+
+def export_with(
+    attribution: Attribution,
+    decisions: Decisions,
+    numeric: bool,
+    balanced: bool = True,
+    layers: Layers | None = None,
+) -> Export:
+    """For the program of the attribution's settings. `layers` spare judging the entries again."""
+    probbase, settings = attribution.study.probbase, attribution.study.settings
+    if settings.move_levels:
+        layers = layers or layers_under(attribution)
+    export = export_of(probbase, decisions, numeric, settings, layers)
+    if not balanced or settings.move_levels or settings.algorithm == INSILICO:
+        return export
     if probbase.prior is None:
-        return Export(decided, None, (caution(Beware.NO_PRIOR, name=probbase.name),))
-    found = balance(decided, attribution, decisions.settled(probbase), numeric)
-    worst = probbase.cause_labels[int(np.abs(found.excess).argmax())]
-    short = caution(Beware.PART_BALANCED, apart=found.apart, cause=worst)
-    return Export(decided, found.probbase, (short,) if found.apart > _WELL_BALANCED else ())
+        return replace(export, warnings=(caution(Beware.NO_PRIOR, name=probbase.name),))
+    return Export(export.decided, balance(export.decided, attribution, numeric, True), None, ())
+
+
+def prior_changes(probbase: Probbase, export: Export) -> pd.DataFrame:
+    """`cause_name`, `before` and `after`, for the priors that were refitted."""
+    old, new = probbase.prior, export.probbase.prior
+    rows = pd.DataFrame({"cause_name": probbase.cause_labels, "before": old, "after": new})
+    return rows.head(0) if old is None else rows[old != new]
+
+
+def ignored_changes(probbase: Probbase, decided: Probbase) -> list[Caution]:
+    """The decisions that will make no difference to InSilicoVA."""
+    changed = np.argwhere(ignored_entries(probbase) & (decided.values != probbase.values))
+    names = [f"{probbase.questions[k]} in {probbase.cause_labels[j]}" for k, j in changed]
+    return [caution(Beware.IGNORED, count=len(names), entries="; ".join(names))] if names else []

@@ -7,9 +7,9 @@ import numpy as np
 
 from vacore.attribution.attribution import Attribution, attribute
 from vacore.curation.decisions import Decisions
-from vacore.curation.export import Export, export_of
-from vacore.findings.exemptions import exemptions
-from vacore.findings.judgement import judge
+from vacore.curation.export import Export, export_with, layers_under
+from vacore.findings.layers import Layers
+from vacore.model import Probbase
 from vacore.progress import Progress, part
 
 FOLDS = 5
@@ -24,9 +24,17 @@ class Fold:
 
 
 def folds(
-    whole: Attribution, decisions: Decisions, numeric: bool, balanced: bool, progress: Progress
+    whole: Attribution,
+    layers: Layers | None,
+    decisions: Decisions,
+    numeric: bool,
+    balanced: bool,
+    progress: Progress,
 ) -> Iterator[Fold]:
-    """Of a large file, its sample and its known deaths take part. None if there are too few."""
+    """Of a large file, its sample and its known deaths take part. None if there are too few.
+
+    `layers` are those of the whole, and may be left out if nothing depends on them.
+    """
     study = whole.study
     # By lot, so that the folds do not depend on the order of the deaths.
     fold = (study.lots % FOLDS).astype(int)
@@ -39,28 +47,27 @@ def folds(
     for number in range(FOLDS):
         step = f"Holding out part {number + 1} of {FOLDS}"
         stretch = part(progress, number / FOLDS, (number + 1) / FOLDS, step)
-        others = attribute(study.of_deaths((fold >= 0) & (fold != number)), part(stretch, 0, 0.4))
-        again = _decided_again(others, decisions, part(stretch, 0.4, 1))
-        export = export_of(study.probbase, again, numeric, others if balanced else None)
-        yield Fold(fold == number, others, export)
+        others = attribute(study.of_deaths((fold >= 0) & (fold != number)), part(stretch, 0, 0.6))
+        own = layers and layers_under(others, part(stretch, 0.6, 1))
+        again = _decided_again(study.probbase, decisions, layers, own)
+        yield Fold(fold == number, others, export_with(others, again, numeric, balanced, own))
 
 
-def _decided_again(attribution: Attribution, decisions: Decisions, progress: Progress) -> Decisions:
-    """The decisions as they would have been with only these deaths to go on.
+def _decided_again(
+    probbase: Probbase, decisions: Decisions, whole: Layers | None, own: Layers | None
+) -> Decisions:
+    """The decisions as they would have been with only a fold's own deaths to go on.
 
-    An accepted suggestion is fitted again, and an accepted finding must be made again. A value
-    that the expert typed is theirs, and stays.
+    An expert who typed a value saw the evidence too. So any change to a finding moves as its
+    proposal does, and lapses if the fold lacks the finding. Other typed values are the expert's.
     """
-    accepted = [d for d in decisions.latest.values() if d.action == "accept"]
-    if not accepted:
+    changes = [decision for decision in decisions.latest.values() if decision.value is not None]
+    if not whole or not own or not changes:
         return decisions
-    study, exempt = attribution.study, exemptions(attribution)
-    verdicts, probbase = judge(attribution, exempt, progress).verdicts, study.probbase
-    used = np.ix_(study.rows, study.columns)
-    suggested, found = probbase.values.copy(), np.zeros(probbase.values.shape, dtype=bool)
-    suggested[used] = np.where(exempt.open, verdicts.suggested, study.values)
-    found[used] = verdicts.flagged | verdicts.whole[:, None]
-    where = probbase.locate([decision.entry for decision in accepted])
-    lapses = np.array([decision.follows_a_finding for decision in accepted]) & ~found[where]
-    values = np.where(lapses, probbase.values[where], suggested[where]).tolist()
-    return decisions.add(replace(d, value=value) for d, value in zip(accepted, values, strict=True))
+    where = probbase.locate([decision.entry for decision in changes])
+    values = np.array([decision.value for decision in changes], dtype=float)
+    accepted = np.array([decision.action == "accept" for decision in changes])
+    moved = np.clip(values * (own.proposed[where] + 1e-9) / (whole.proposed[where] + 1e-9), 0, 1)
+    values = np.where(accepted | whole.finding[where], moved, values)
+    values = np.where(whole.finding[where] & ~own.finding[where], probbase.values[where], values)
+    return decisions.add(replace(d, value=v) for d, v in zip(changes, values.tolist(), strict=True))

@@ -7,13 +7,33 @@ import pandas as pd
 
 from vacore.notices import Beware, FaultKind
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 Contents = tuple[dict[str, Any], dict[str, pd.DataFrame]]
 
 
 def migrated(about: dict[str, Any], tables: dict[str, pd.DataFrame]) -> Contents:
     """`about` is project.json. Settings and decisions that an older format lacks take defaults."""
-    return _from_1(about, tables) if about["version"] == 1 else (about, tables)
+    for step in (_from_1, _from_2)[about["version"] - 1 :]:
+        about, tables = step(about, tables)
+    return about, tables
+
+
+def _from_2(about: dict[str, Any], tables: dict[str, pd.DataFrame]) -> Contents:
+    """It measured no levels. Its findings were the flags outside its whole questions."""
+    entries = tables["entries"]
+    present = tables["fractions"].set_index("cause")["present"]
+    entries = entries.assign(
+        level=entries["current"],
+        proposed=entries["suggested"],
+        proposed_low=entries["low"],
+        proposed_high=entries["high"],
+        departure=0.0,
+        present=entries["cause"].map(present).astype(bool),
+        finding=(entries["status"] == "flagged") & ~entries["whole_question"],
+        worth=entries["impact"],
+    )
+    unpooled = {"sites": pd.DataFrame(), "site_levels": pd.DataFrame()}
+    return about | {"has_levels": False}, tables | {"entries": entries} | unpooled
 
 
 def _from_1(about: dict[str, Any], tables: dict[str, pd.DataFrame]) -> Contents:

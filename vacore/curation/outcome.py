@@ -1,26 +1,28 @@
 """What the export does: to the user's algorithm, to the fit, and on deaths of known cause."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from vacore.attribution.attribution import Attribution, attribute
+from vacore.attribution.attribution import Attribution
+from vacore.attribution.fractions import fraction_table, known_warnings
+from vacore.curation import effects
 from vacore.curation.decisions import Decisions
-from vacore.curation.export import Export, export_of
+from vacore.curation.export import Export, export_with, layers_under, undecided
 from vacore.curation.folds import Fold, folds
-from vacore.curation.proof import CSMF, TOP, Proof, prove
+from vacore.curation.proof import CSMF, TOP, Proof, obstacle, prove
 from vacore.curation.running import Assigned, Runner
 from vacore.errors import InputError, quote, require_type
 from vacore.findings.result import Review
 from vacore.model import Interviews, Probbase
 from vacore.model.names import key
-from vacore.notices import Beware, Caution, caution
+from vacore.notices import Caution
 from vacore.objectives import OBJECTIVES, THE_FIVE
 from vacore.objectives.imputation import Imputation
 from vacore.progress import Progress, part, silent
-from vacore.study.known import match_labels
-from vacore.study.study import Study, prepare
+from vacore.study.labels import match_labels
+from vacore.study.study import Study
 
 
 @dataclass(frozen=True)
@@ -47,14 +49,22 @@ class Gain:
 @dataclass(frozen=True, eq=False)
 class Outcome:
     deaths: int
-    fractions: pd.DataFrame  # by cause: the algorithm's before and after, and the review's own
+    # By cause: the program's before and after as it prints them, the review's own, and a random
+    # sample's as counted.
+    fractions: pd.DataFrame
+    undetermined: tuple[float, float]  # before and after
+    parts: pd.DataFrame  # what each part of the export does alone, and all together
+    groups: pd.DataFrame  # fractions before and after, by age group and by sex
+    by_death: pd.DataFrame = field(repr=False)  # personal data, for no project or report
     moves: pd.DataFrame  # deaths whose top cause changes, by pair of causes
     objectives: pd.DataFrame  # on all the deaths, so they flatter the changes
     gain: Gain | None  # None with too few deaths to hold some out
     accuracy: pd.DataFrame | None  # against reference causes
     algorithm: str  # its title
     export: Export
-    proof: Proof | None  # with enough known causes
+    proof: Proof | None  # with known causes
+    notes: tuple[str, ...]  # how those were read, as far as a report may say
+    readings: tuple[str, ...] = field(repr=False)  # and in full
     warnings: tuple[Caution, ...]
 
     @property
@@ -79,9 +89,8 @@ def assess(
 ) -> Outcome:
     """`reference` names an extra column of known causes, which serves for accuracy alone."""
     require_type(review, Review, "review")
-    settings = replace(review.settings, fixed={})
     stretch = part(progress, 0, 0.1, "Preparing the interviews")
-    attribution = attribute(prepare(review.probbase, interviews, settings, stretch), stretch)
+    attribution = undecided(review.probbase, interviews, review.settings, stretch)
     return outcome_of(attribution, decisions, numeric, reference, balance, part(progress, 0.1, 1))
 
 
@@ -95,62 +104,60 @@ def outcome_of(
 ) -> Outcome:
     """The rest of `assess`, for callers that keep an attribution with no entries held."""
     study, runner = attribution.study, Runner(attribution)
-    probbase, everyone = study.probbase, np.ones(len(study.answers), dtype=bool)
+    probbase = study.probbase
     known = _reference_causes(study, reference) if reference else None
-    progress(0, "Balancing the export")
-    export = export_of(probbase, decisions, numeric, attribution if balance else None)
+    progress(0, "Making the export")
+    needs_layers = decisions.changes or study.settings.move_levels
+    layers = layers_under(attribution) if needs_layers else None
+    export = export_with(attribution, decisions, numeric, balance, layers)
 
-    progress(0.05, "Assigning causes before and after")
-    tables = {"before": probbase, "after": export.probbase}
-    before, after = (runner.assign(table, everyone) for table in tables.values())
+    progress(0.1, "Assigning causes before and after")
+    before, after = runner.assign(probbase), runner.assign(export.probbase)
     fractions = pd.DataFrame(
         {
             "cause_name": probbase.cause_labels,
             "before": before.fractions,
             "after": after.fractions,
             "review": study.widened(attribution.fractions),
+            "counted": fraction_table(attribution)["counted"]
+            if attribution.counts_known_causes
+            else np.nan,
         }
     )
-    if not runner.is_interva:
+    if not runner.program:
         fractions = fractions.iloc[study.columns].reset_index(drop=True)
 
-    progress(0.1, "Measuring the fit")
+    progress(0.2, "Measuring the fit")
     sample = attribution.sample()
-    both = [study.table(), study.table(export.decided.values)]
+    both = [study.table(), study.table((export.levelled or export.decided).values)]
     values = np.array([OBJECTIVES[name].values(sample, both) for name in THE_FIVE])
     objectives = pd.DataFrame(
         {"objective": THE_FIVE, "before": values[:, 0], "after": values[:, 1]}
     )
-
-    proving = balance and study.known is not None
-    parts = list(folds(attribution, decisions, numeric, proving, part(progress, 0.3, 1)))
+    proving = balance and study.known is not None and not obstacle(runner)
+    held = list(folds(attribution, layers, decisions, numeric, proving, part(progress, 0.3, 1)))
     return Outcome(
-        deaths=len(everyone),
+        deaths=int(before.counted.sum()),
         fractions=fractions,
-        moves=_moves(probbase, before, after),
+        undetermined=(before.undetermined, after.undetermined),
+        parts=effects.parts(runner, export, layers, numeric, before, after),
+        groups=effects.by_group(study, before, after),
+        by_death=effects.by_death(study, before, after),
+        moves=effects.moves(probbase, before, after),
         objectives=objectives,
-        gain=_held_out_gain(attribution, parts),
-        accuracy=None if known is None else _accuracy(runner, tables, known),
+        gain=_held_out_gain(attribution, held),
+        accuracy=None if known is None else _accuracy(study, before, after, known),
         algorithm=runner.title,
         export=export,
-        proof=prove(runner, before, parts),
-        warnings=(*_far_move(study, before, after), *export.warnings),
+        proof=prove(runner, before, held),
+        notes=tuple(study.known.summary(for_others=True) if study.known else ()),
+        readings=tuple(study.known_notes),
+        warnings=(
+            *effects.far_move(study, before, after),
+            *export.warnings,
+            *known_warnings(attribution),
+        ),
     )
-
-
-def _moves(probbase: Probbase, before: Assigned, after: Assigned) -> pd.DataFrame:
-    names, moved = np.array([*probbase.cause_labels, "No cause"], object), before.top != after.top
-    pairs = pd.DataFrame({"before": names[before.top[moved]], "after": names[after.top[moved]]})
-    return pairs.value_counts().rename("deaths").reset_index()
-
-
-def _far_move(study: Study, before: Assigned, after: Assigned) -> list[Caution]:
-    gaps = np.abs(after.fractions - before.fractions)
-    moved, j = gaps.sum() / 2, int(gaps.argmax())
-    if max(moved, 1.5 * gaps[j]) < study.constants.far_move:
-        return []
-    ends = {"before": before.fractions[j], "after": after.fractions[j]}
-    return [caution(Beware.FAR_MOVE, moved=moved, cause=study.probbase.cause_labels[j], **ends)]
 
 
 def _held_out_gain(attribution: Attribution, parts: list[Fold]) -> Gain | None:
@@ -158,7 +165,7 @@ def _held_out_gain(attribution: Attribution, parts: list[Fold]) -> Gain | None:
         return None
     study, losses = attribution.study, []
     for fold in parts:
-        unseen, tables = attribution.sample(fold.held), (study.probbase, fold.export.decided)
+        unseen, tables = attribution.sample(fold.held), (study.probbase, fold.export.probbase)
         losses.append([Imputation(unseen, study.table(t.values)).answered_losses() for t in tables])
     before, after = np.hstack(losses)
     gains = (before - after) / before.mean()
@@ -190,12 +197,14 @@ def _reference_causes(study: Study, column: str) -> np.ndarray:
     )
 
 
-def _accuracy(runner: Runner, tables: dict[str, Probbase], known: np.ndarray) -> pd.DataFrame:
+def _accuracy(study: Study, before: Assigned, after: Assigned, known: np.ndarray) -> pd.DataFrame:
+    """Undetermined counts as wrong."""
     labelled, figures = known >= 0, {}
-    in_use = runner.attribution.study.columns
-    for when, table in tables.items():
-        found = runner.assign(table, labelled)
-        true = np.bincount(known[labelled], minlength=len(table.causes)) / labelled.sum()
-        error = np.abs(found.fractions - true).sum() / max(2 * (1 - true[in_use].min()), 1e-12)
+    true = np.bincount(known[labelled], minlength=len(study.probbase.causes)) / labelled.sum()
+    for when, assigned in (("before", before), ("after", after)):
+        found = assigned.of_deaths(labelled)
+        error = (1 - np.minimum(found.fractions, true).sum()) / max(
+            1 - true[study.columns].min(), 1e-12
+        )
         figures[when] = [(found.top == known[labelled]).mean(), 1 - error]
     return pd.DataFrame({"measure": [TOP, CSMF], **figures, "deaths": labelled.sum()})

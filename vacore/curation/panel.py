@@ -1,13 +1,14 @@
-"""Several experts: where their workbooks agree, and what is left to settle."""
+"""Several experts: where their workbooks agree, how far, and what is left to settle."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import pandas as pd
 
 from vacore.curation.decisions import Decision, Decisions, Entry
-from vacore.curation.workbook import Opinion, standing_opinions
+from vacore.curation.opinions import Opinion, standing_opinions
 from vacore.findings.listing import ALL_CAUSES
 from vacore.findings.result import Review
 from vacore.findings.sentences import cause_labels, graded, question_labels
@@ -18,22 +19,34 @@ STANDING = "Already decided"
 
 @dataclass(frozen=True)
 class Panel:
-    agreed: list[Opinion]  # on findings that had no decision, by all who gave a view
+    agreed: list[Opinion]  # by two experts or more, on findings that had no decision
+    single: list[Opinion]  # where only one expert gave a view, or all deferred
     disputed: dict[Entry, list[Opinion]]  # with the standing decision first, if there is one
     confirmed: int  # findings on which the workbooks agree with the standing decision
 
-    def decisions(self, review: Review) -> list[Decision]:
-        """Whole questions first, so that a decision on one of their entries stands."""
-        ordered = sorted(self.agreed, key=lambda opinion: opinion.finding[1] != ALL_CAUSES)
-        return [made for opinion in ordered for made in opinion.decisions(review)]
+    @property
+    def summary(self) -> str:
+        return (
+            f"Agreed by two or more: {len(self.agreed):,}. One expert's view alone: "
+            f"{len(self.single):,}. Already as decided here: {self.confirmed:,}. To settle: "
+            f"{len(self.disputed):,}."
+        )
+
+
+def decisions_of(opinions: list[Opinion], review: Review) -> list[Decision]:
+    """Whole questions first, so that a decision on one of their entries stands."""
+    ordered = sorted(opinions, key=lambda opinion: opinion.finding[1] != ALL_CAUSES)
+    return [made for opinion in ordered for made in opinion.decisions(review)]
 
 
 def convene(review: Review, decisions: Decisions, opinions: Iterable[Opinion]) -> Panel:
     """To defer is to have no view. Two values agree if they would be exported alike."""
-    views, standing = defaultdict(list), standing_opinions(review, decisions)
-    for opinion in opinions:
+    views, standing = defaultdict(list), standing_opinions(decisions)
+    for opinion in dict.fromkeys(opinions):
         views[opinion.finding].append(opinion)
-    agreed, disputed, confirmed = [], {}, 0
+    agreed: list[Opinion] = []
+    single: list[Opinion] = []
+    disputed, confirmed = {}, 0
     for finding, given in views.items():
         ours = standing.get(finding)
         decided = [ours] if ours and ours.action != "defer" else []
@@ -45,15 +58,50 @@ def convene(review: Review, decisions: Decisions, opinions: Iterable[Opinion]) -
         elif decided or (ours and not firm):
             confirmed += 1
         else:
-            agreed.append(_jointly(firm or given, given))
-    return Panel(agreed, disputed, confirmed)
+            several = len({opinion.reviewer for opinion in firm}) > 1
+            (agreed if several else single).append(_jointly(firm or given, given))
+    return Panel(agreed, single, disputed, confirmed)
 
 
-def _stance(review: Review, opinion: Opinion) -> tuple[bool, float | None]:
-    value, scale = opinion.value, review.probbase.scale
-    if value is not None and scale and opinion.finding[1] != ALL_CAUSES:
-        value = float(scale.nearest(value))
-    return opinion.action == "reject", None if value is None else round(value, 9)
+def _stance(review: Review, opinion: Opinion) -> Hashable:
+    """ "keep", "suggested", or the other value that would be exported."""
+    if opinion.value is None:
+        return "keep" if opinion.action == "reject" else "suggested"
+    if opinion.finding[1] == ALL_CAUSES:
+        return opinion.value
+    (k,), (j,) = review.probbase.locate([opinion.finding])
+    scale = review.probbase.scale
+    theirs, current, proposed = (
+        round(float(scale.nearest(value) if scale else value), 9)
+        for value in (opinion.value, review.layers.current[k, j], review.layers.proposed[k, j])
+    )
+    return "keep" if theirs == current else "suggested" if theirs == proposed else theirs
+
+
+def agreement(review: Review, opinions: Iterable[Opinion]) -> pd.DataFrame:
+    """For each pair of experts: findings that both decided, the share alike, and Cohen's kappa."""
+    stances: dict[str, dict[Entry, Hashable]] = defaultdict(dict)
+    for opinion in opinions:
+        if opinion.action != "defer":
+            stances[opinion.reviewer][opinion.finding] = _stance(review, opinion)
+    rows = []
+    for (first, ours), (second, theirs) in combinations(stances.items(), 2):
+        if both := [finding for finding in ours if finding in theirs]:
+            a, b = (pd.Series([str(own[finding]) for finding in both]) for own in (ours, theirs))
+            share = float((a == b).mean())
+            chance = float((a.value_counts(normalize=True) * b.value_counts(normalize=True)).sum())
+            kappa = (share - chance) / (1 - chance) if chance < 1 else float("nan")
+            rows.append((first, second, len(both), share, kappa))
+    return pd.DataFrame(rows, columns=["first", "second", "findings", "share", "kappa"])
+
+
+def agreement_in_words(pairs: pd.DataFrame) -> list[str]:
+    return [
+        f"{pair.first} and {pair.second} agree on {pair.share:.0%} of the {pair.findings:,} "
+        + "findings that both decided"
+        + ("." if pd.isna(pair.kappa) else f" (kappa {pair.kappa:z.2f}).")
+        for pair in pairs.itertuples()
+    ]
 
 
 def _jointly(agreeing: list[Opinion], everyone: list[Opinion]) -> Opinion:
@@ -63,20 +111,20 @@ def _jointly(agreeing: list[Opinion], everyone: list[Opinion]) -> Opinion:
 
 
 def in_words(opinion: Opinion, review: Review) -> str:
-    value = "" if opinion.value is None else f" {graded(opinion.value, review.probbase)}"
-    return _IN_WORDS[opinion.action] + value
-
-
-def agreement_table(panel: Panel, review: Review) -> pd.DataFrame:
-    return _table(panel.agreed, review)
+    value, scale = opinion.value, review.probbase.scale
+    if value is not None and scale and opinion.finding[1] != ALL_CAUSES:
+        value = float(scale.nearest(value))
+    return _IN_WORDS[opinion.action] + (
+        "" if value is None else f" {graded(value, review.probbase)}"
+    )
 
 
 def dispute_table(panel: Panel, review: Review) -> pd.DataFrame:
     """A row for each view on each disputed finding."""
-    return _table([opinion for views in panel.disputed.values() for opinion in views], review)
+    return opinion_table([view for views in panel.disputed.values() for view in views], review)
 
 
-def _table(opinions: list[Opinion], review: Review) -> pd.DataFrame:
+def opinion_table(opinions: list[Opinion], review: Review) -> pd.DataFrame:
     questions, causes = question_labels(review.probbase), cause_labels(review.probbase)
     rows = [
         (

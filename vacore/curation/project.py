@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from vacore import limits
+from vacore.constants import FEWEST_SHOWN
 from vacore.curation.decisions import Decision, Decisions
 from vacore.curation.migrations import FORMAT_VERSION, migrated
 from vacore.errors import InputError, require_type
@@ -30,7 +31,7 @@ from vacore.study.settings import Settings
 from vacore.version import __version__
 
 _FORMAT = "probbase-review-project"
-_TABLES = ("entries", "questions", "fractions", "strata")
+_TABLES = ("entries", "questions", "fractions", "strata", "sites", "site_levels")
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,9 +55,6 @@ def project_bytes(project: Project, packed_review: bytes | None = None) -> bytes
     with zipfile.ZipFile(out, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         steps = [[vars(decision) for decision in step] for step in project.decisions.steps]
         archive.writestr("decisions.json", json.dumps(steps))
-        # So that a list of saved projects need not open them.
-        count = len(project.decisions.latest)
-        archive.comment = f"{project.review.probbase.name[:200]}, {count:,} decided".encode()
     return out.getvalue()
 
 
@@ -75,17 +73,42 @@ def pack_review(review: Review) -> bytes:
         "notes": review.notes,
         "known_deaths": review.known_deaths,
         "distance": review.distance,
+        "has_levels": review.has_levels,
         "curve_values": review.curve_values.tolist(),
     }
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("project.json", json.dumps(about))
         tables = {name: getattr(review, name) for name in _TABLES}
-        tables["curves"] = pd.DataFrame({"misfit": review.curves.ravel()})
+        tables |= {name: _without_small_cells(tables[name]) for name in ("entries", "strata")}
+        shown = review.entries["answered"].sort_index().to_numpy() >= FEWEST_SHOWN
+        curves = review.curves.reshape(len(shown), -1) * shown[:, None]
+        tables["curves"] = pd.DataFrame({"misfit": curves.ravel()})
         for name, table in tables.items():
             packed = table.to_parquet(compression="zstd", use_dictionary=name != "curves")
             archive.writestr(f"{name}.parquet", packed, zipfile.ZIP_STORED)
     return out.getvalue()
+
+
+def _without_small_cells(entries: pd.DataFrame) -> pd.DataFrame:
+    """A project is sent to others, so it keeps nothing that the answers of a few deaths shaped.
+
+    Even their order would tell which of those entries the answers contradict.
+    """
+    if entries.empty or not (small := entries["answered"] < FEWEST_SHOWN).any():
+        return entries
+    unknown = ["answered", "yes", "chance_wrong", "second_value", "interviews_to_settle"]
+    blank = dict.fromkeys(unknown, np.nan) | dict.fromkeys(["priority", "impact", "departure"], 0.0)
+    hidden = entries[small].sort_index()
+    blank |= dict.fromkeys(["suggested", "proposed"], hidden["current"])
+    hidden = hidden.assign(**{name: value for name, value in blank.items() if name in entries})
+    if "stratum" in entries:
+        hidden = hidden.sort_values(["stratum", "question", "cause"])
+    return pd.concat([entries[~small], hidden], ignore_index="stratum" in entries)
+
+
+def decisions_from(saved: bytes) -> Decisions:
+    return Decisions(tuple(tuple(Decision(**d) for d in step) for step in json.loads(saved)))
 
 
 def open_project(source: Readable) -> Project:
@@ -118,7 +141,8 @@ def _table(archive: zipfile.ZipFile, name: str) -> pd.DataFrame:
 
 
 def _unpack(archive: zipfile.ZipFile, about: dict[str, Any]) -> Project:
-    about, tables = migrated(about, {name: _table(archive, name) for name in _TABLES})
+    names = _TABLES if about["version"] > 2 else _TABLES[:4]
+    about, tables = migrated(about, {name: _table(archive, name) for name in names})
     probbase = _probbase_from(about["probbase"])
     grid = np.array(about["curve_values"], dtype=float)
     curves = _table(archive, "curves")["misfit"].to_numpy(np.float32)
@@ -136,12 +160,12 @@ def _unpack(archive: zipfile.ZipFile, about: dict[str, Any]) -> Project:
         notes=tuple(map(str, about["notes"])),
         known_deaths=int(about["known_deaths"]),
         distance=float(about["distance"]),
+        has_levels=bool(about["has_levels"]),
         curve_values=grid,
         curves=curves.reshape(*probbase.values.shape, len(grid)),
         **tables,
     )
-    steps = json.loads(archive.read("decisions.json"))
-    decisions = Decisions(tuple(tuple(Decision(**d) for d in step) for step in steps))
+    decisions = decisions_from(archive.read("decisions.json"))
     probbase.locate(list(decisions.latest))
     current = review.entries[COLUMNS].sort_index()["current"]
     if not np.array_equal(current, probbase.values.ravel()):

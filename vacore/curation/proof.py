@@ -1,20 +1,22 @@
-"""Accuracy before and after, on known deaths. Only this can show that an export is better."""
+"""The verdict on an export: each death of known cause is judged by a table that it did not shape.
+
+It is about the causes of single deaths. The same deaths shaped the cause fractions, so they cannot
+judge those.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from vacore.attribution.attribution import Attribution
 from vacore.curation.folds import Fold
 from vacore.curation.running import Assigned, Runner
 
-TOP, CSMF = "Top-cause accuracy", "CSMF accuracy"
-_WHAT = {TOP: "top causes", CSMF: "cause fractions"}
+TOP, CSMF, SCORE = "Top-cause accuracy", "CSMF accuracy", "Quadratic score"
 OURS = "This review"
 FEWEST = 20  # known deaths
-_DRAWS = 2000
 _Z95 = 1.96
+_COLUMNS = ["algorithm", "measure", "before", "after", "gain", "low", "high"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,98 +26,103 @@ class Proof:
     table: pd.DataFrame
     deaths: int
     is_random: bool
+    uncoded: int = 0  # deaths whose cause could still be found
+    obstacle: str = ""  # why there is no verdict at all; the table is then empty
 
-    def _direction(self, algorithm: str) -> int:
-        """1 or -1 if an interval shows a gain or a loss and nothing points the other way."""
-        rows = self.table[self.table["algorithm"] == algorithm]
-        if (rows["low"] > 0).any() and (rows["gain"] >= 0).all():
-            return 1
-        return -1 if (rows["high"] < 0).any() else 0
+    @property
+    def _found(self) -> int:
+        """A softer posterior alone can raise the score, so top causes must not be lost."""
+        if self.obstacle:
+            return 0
+        top, score = self.table.iloc[0], self.table.iloc[1]
+        return -1 if score["high"] < 0 else int(score["low"] > 0 and top["gain"] >= 0)
 
     @property
     def direction(self) -> int:
-        """For the user's algorithm, over all deaths. Selected deaths cannot show a gain there."""
-        found = self._direction(self.table["algorithm"].iloc[0])
-        return found if self.is_random else min(found, 0)
+        """1 for a gain over all deaths, which selected deaths cannot show; -1 for a loss."""
+        return self._found if self.is_random else min(self._found, 0)
+
+    @property
+    def more_needed(self) -> int | None:
+        """About how many more known causes would settle it, if the gain stayed as it is."""
+        if self.obstacle or self._found or not (score := self.table.iloc[1])["gain"]:
+            return None
+        ratio = (score["high"] - score["low"]) / 2 / abs(score["gain"])
+        more = max(self.deaths * (ratio**2 - 1), self.deaths / 2)
+        return int(float(f"{more:.1g}")) if more <= self.uncoded else None
 
     @property
     def verdict(self) -> str:
-        name = self.table["algorithm"].iloc[0]
-        found = self._direction(name)
-        basis = f"{self.deaths:,} deaths of known cause"
-        if found < 0:
+        if self.obstacle:
+            return f"No verdict. {self.obstacle}"
+        name, basis = self.table["algorithm"].iloc[0], f"{self.deaths:,} deaths of known cause"
+        if self._found < 0:
             return f"With the export, {name} is less accurate, on {basis}. Do not use it as it is."
-        if found == 0:
-            return f"{basis} do not show whether the export makes {name} better or worse."
-        if self.is_random:
-            rows = self.table[(self.table["algorithm"] == name) & (self.table["low"] > 0)]
-            what = " and ".join(_WHAT[measure] for measure in rows["measure"])
-            return f"With the export, {name}'s {what} are more accurate, on {basis}."
+        if self.direction:
+            return f"With the export, {name} is more accurate for single deaths, on {basis}."
+        if self._found:
+            return (
+                f"With the export, {name} does better on the {basis}. They are not a random "
+                "sample, so this may not hold for other deaths."
+            )
+        more = (
+            f"About {self.more_needed:,} more would settle it, if the difference stays this size."
+            if self.more_needed
+            else "The difference is so small that coding all the other deaths might not settle it."
+        )
         return (
-            f"With the export, {name} does better on the {basis}. They are not a random sample, so "
-            "this may not hold for other deaths."
+            f"Cannot tell yet: {basis} do not show whether the export makes {name} better or "
+            f"worse. {more}"
         )
 
 
+def obstacle(runner: Runner) -> str:
+    known = runner.attribution.study.known
+    assert known
+    few = f"That takes at least {FEWEST} known causes, and there are {len(known.deaths)}."
+    return known.obstacle or few * (len(known.deaths) < FEWEST)
+
+
 def prove(runner: Runner, before: Assigned, folds: list[Fold]) -> Proof | None:
-    """Each known death is judged by the table, and the score, of the fold that held it out."""
-    whole = runner.attribution
-    study, known = whole.study, whole.study.known
-    if not known or len(known.deaths) < FEWEST or not folds:
+    study = runner.attribution.study
+    if not (known := study.known):
         return None
-    # A last column for the deaths that get no cause.
-    allowed = np.pad(study.widened(known.allowed), ((0, 0), (0, 1))) > 0
+    if why := obstacle(runner) or "There are too few deaths to hold some out." * (not folds):
+        return Proof(pd.DataFrame(columns=_COLUMNS), len(known.deaths), known.is_random, 0, why)
     is_known = np.isin(np.arange(len(study.answers)), known.deaths)
-    tops = {name: np.zeros(len(study.answers), dtype=int) for name in (runner.title, OURS)}
-    fractions: dict[str, list[np.ndarray]] = {name: [] for name in tops}
+    allowed, old = study.widened(known.allowed) > 0, before.of_deaths(is_known)
+    theirs, printed, ours = np.zeros((3, *allowed.shape))
     for fold in folds:
-        held, table = fold.held & is_known, fold.export.probbase
+        held, rows = fold.held & is_known, fold.held[is_known]
+        found = runner.assign(fold.export.probbase, held)
+        theirs[rows], printed[rows] = found.posterior, found.printed
         scorer = fold.attribution.sharing.scorer
-        tops[runner.title][held] = runner.assign(table, held).top
-        tops[OURS][held] = study.columns[
-            scorer.scores(study.answers.of_deaths(held)).argmax(axis=1)
-        ]
-        fractions[runner.title].append(runner.assign(table, study.in_sample).fractions)
-        fractions[OURS].append(study.widened(fold.attribution.sharing.fractions))
+        ours[rows] = study.widened(scorer.posterior(study.answers.of_deaths(held)))
 
-    def hits(top: np.ndarray) -> np.ndarray:
-        return allowed[np.arange(len(allowed)), top[known.deaths]]
+    def hits(shown: np.ndarray) -> np.ndarray:
+        return allowed[np.arange(len(allowed)), shown.argmax(axis=1)] & shown.any(axis=1)
 
-    rows = []
-    truths = _plausible_fractions(whole, before.fractions) if known.is_random else None
-    for name, top in tops.items():
-        rows.append((name, TOP, *_paired(hits(before.top), hits(top))))
-        if truths is not None:
-            rows.append(
-                (name, CSMF, *_closeness(before.fractions, np.array(fractions[name]), truths))
-            )
-    columns = ["algorithm", "measure", "before", "after", "gain", "low", "high"]
-    table = pd.DataFrame(rows, columns=columns)
-    more = (study.constants.proof_widening - 1) * (table["high"] - table["low"]) / 2
-    table = table.assign(low=table["low"] - more, high=table["high"] + more)
-    return Proof(table, len(known.deaths), known.is_random)
+    def scores(posterior: np.ndarray) -> np.ndarray:
+        """1 less half the Brier score: 1 for certainty in the known cause, 0 for it in another."""
+        lacking = 1 - (posterior * allowed).sum(axis=1)
+        return 1 - (lacking**2 + (posterior**2 * ~allowed).sum(axis=1)) / 2
+
+    table = []
+    for name, posterior, shown in ((runner.title, theirs, printed), (OURS, ours, ours)):
+        table.append((name, TOP, *_paired_shares(hits(old.printed), hits(shown))))
+        table.append((name, SCORE, *_paired_means(scores(old.posterior), scores(posterior))))
+    uncoded = len(study.answers) - len(allowed)
+    return Proof(pd.DataFrame(table, columns=_COLUMNS), len(allowed), known.is_random, uncoded)
 
 
-def _paired(before: np.ndarray, after: np.ndarray) -> tuple[float, ...]:
+def _paired_shares(before: np.ndarray, after: np.ndarray) -> tuple[float, ...]:
     """Two shares of the same deaths, with Agresti and Min's interval for their difference."""
     won, lost, n = (after & ~before).sum() + 0.5, (before & ~after).sum() + 0.5, len(after) + 2
     centre, reach = (won - lost) / n, _Z95 * np.sqrt(won + lost - (won - lost) ** 2 / n) / n
     return before.mean(), after.mean(), after.mean() - before.mean(), centre - reach, centre + reach
 
 
-def _plausible_fractions(whole: Attribution, before: np.ndarray) -> np.ndarray:
-    """(draws, all causes): true fractions that the known deaths' counts allow.
-
-    Their weak prior is the fractions before the change, so that doubt favours the old table.
-    """
-    study, labelled = whole.study, whole.labelled
-    assert labelled
-    counts = study.widened(labelled.counted) + study.constants.proof_prior * before
-    return np.random.default_rng(0).dirichlet(counts + 1e-3, _DRAWS)
-
-
-def _closeness(before: np.ndarray, after: np.ndarray, truths: np.ndarray) -> tuple[float, ...]:
-    """CSMF accuracy of the fractions before, and of each fold's (folds, r) in turn."""
-    in_turn = after[np.arange(len(truths)) % len(after)]
-    old, new = (1 - np.abs(found - truths).sum(axis=1) / 2 for found in (before, in_turn))
-    return old.mean(), new.mean(), (new - old).mean(), *np.quantile(new - old, [0.025, 0.975])
+def _paired_means(before: np.ndarray, after: np.ndarray) -> tuple[float, ...]:
+    gains = (after - before).round(12)
+    gain, reach = gains.mean(), _Z95 * gains.std(ddof=1) / np.sqrt(len(gains))
+    return before.mean(), after.mean(), gain, gain - reach, gain + reach

@@ -61,76 +61,53 @@ def _likelihood(evidence: Evidence) -> np.ndarray:
 
 
 def _with_prior(q: np.ndarray, evidence: Evidence, constants: Constants) -> np.ndarray:
-    """The prior mixes three spreads around the current value and three around its background one.
+    """An entry is right or far off, about its current value or about its level.
 
-    Each is tilted towards the row's values for similar causes, so an entry that stands alone
-    needs less evidence. How much weight each part has is learned question by question.
+    Each of those four parts is tilted towards the row's other values, so an entry that stands alone
+    needs less evidence. How much weight each has is learned from the whole table.
     """
     s, r = q.shape
     size = max(1, _ENTRIES_AT_ONCE // r)
     starts = range(0, s, size)
     centres = [angle(table).astype(np.float32) for table in (q, evidence.assumed)]
-    likeness = [_likeness(centre, constants) for centre in centres]
 
     # Needed twice: kept for a table of usual size, and computed again for a huge one.
     @lru_cache(maxsize=_CHUNKS_KEPT)
     def joint(start: int) -> np.ndarray:
         rows = slice(start, start + size)
-        priors = _priors(centres[0][rows], centres[1][rows], likeness, constants)
+        priors = _priors(centres[0][rows], centres[1][rows], constants)
         return priors * _likelihood(evidence.of_rows(rows))
 
     marginals = in_threads(lambda start: joint(start).sum(axis=3), starts)
-    weights = _mixture_weights(np.concatenate(list(marginals), axis=1), constants.pooling)
-    weights = weights.astype(np.float32)
-    return np.concatenate(
-        [
-            np.einsum("ck,ckjg->kjg", weights[:, start : start + size], joint(start))
-            for start in starts
-        ]
-    )
+    weights = _mixture_weights(np.concatenate(list(marginals), axis=1)).astype(np.float32)
+    return np.concatenate([np.tensordot(weights, joint(start), 1) for start in starts])
 
 
-def _bump(centre: np.ndarray, spread: float | np.ndarray) -> np.ndarray:
+def _bump(centre: np.ndarray, spread: float) -> np.ndarray:
     distance = (ANGLES - centre[:, :, None]) / spread
     bump = np.exp(np.maximum(-0.5 * distance * distance, -_NEGLIGIBLE))
     return bump / bump.sum(axis=2, keepdims=True)
 
 
-def _likeness(angles: np.ndarray, constants: Constants) -> np.ndarray:
-    """(r, r): the weight of each other cause as a guide to a cause's entries."""
-    squares = (angles**2).sum(axis=0)
-    distance = np.maximum(squares + squares[:, None] - 2 * angles.T @ angles, 0)
-    distance /= np.median(distance, axis=1, keepdims=True) + 1e-9
-    weights = np.exp(-np.minimum(constants.neighbour_sharpness * distance, _NEGLIGIBLE))
-    np.fill_diagonal(weights, 0)
-    return weights / (weights.sum(axis=1, keepdims=True) + 1e-30)
+def _priors(current: np.ndarray, shifted: np.ndarray, c: Constants) -> np.ndarray:
+    """(4, s, r, cells)."""
 
+    def about(centre: np.ndarray) -> np.ndarray:
+        near = _bump(centre, c.neighbour_spread)
+        others = np.maximum(near.sum(axis=1, keepdims=True) - near, 0) / near.shape[1]
+        others = (1 - c.unlike_any) * others + c.unlike_any / _CELLS
+        return np.array([_bump(centre, width) * others for width in (c.right_spread, c.far_spread)])
 
-def _priors(
-    current: np.ndarray, shifted: np.ndarray, likeness: list[np.ndarray], c: Constants
-) -> np.ndarray:
-    """(6, s, r, cells)."""
-    spreads = c.right_spread, c.off_spread, c.far_spread
-    usual = [
-        (1 - c.unlike_any) * (like @ _bump(centre, c.neighbour_spread)) + c.unlike_any / _CELLS
-        for centre, like in zip((current, shifted), likeness, strict=True)
-    ]
+    as_given, moved = about(current), about(shifted)
     # Relative to "the entry is right", so that an unusual value counts against that.
-    as_given = np.array([_bump(current, spread) * usual[0] for spread in spreads])
     as_given /= as_given[0].sum(axis=2, keepdims=True)
-    doubt = c.background_doubt * np.abs(shifted - current)[:, :, None]
-    moved = np.array(
-        [_bump(shifted, np.sqrt(spread**2 + doubt**2)) * usual[1] for spread in spreads]
-    )
     return np.concatenate([as_given, moved / moved.sum(axis=3, keepdims=True)])
 
 
-def _mixture_weights(marginals: np.ndarray, pooling: float) -> np.ndarray:
-    """(parts, s) by empirical Bayes, from each part's (parts, s, r) marginal likelihood."""
-    parts, s, r = marginals.shape
-    weights = np.full((parts, s), 1 / parts)
+def _mixture_weights(marginals: np.ndarray) -> np.ndarray:
+    """(parts,) by empirical Bayes, from each part's (parts, s, r) marginal likelihood."""
+    each = marginals.reshape(len(marginals), -1).astype(float) + 1e-300
+    weights = np.full(len(each), 1 / len(each))
     for _ in range(40):
-        shares = weights[:, :, None] * marginals + 1e-300
-        shares /= shares.sum(axis=0)
-        weights = (shares.sum(axis=2) + pooling * shares.mean(axis=(1, 2))[:, None]) / (r + pooling)
-    return weights
+        weights *= each @ (1 / (weights @ each)) / each.shape[1]
+    return weights + 1e-9

@@ -7,12 +7,14 @@ from operator import add
 import numpy as np
 
 from vacore.algorithms.answers import Answers
-from vacore.constants import Constants
+from vacore.algorithms.insilico_rules import ignored_entries
 from vacore.findings.impact import impact, row_impact
 from vacore.findings.judgement import Judgement, judged
+from vacore.findings.layers import Layers
 from vacore.model import MISSING, clamp
 from vacore.objectives import Sample
 from vacore.progress import Progress
+from vacore.study.study import Study
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +32,7 @@ class CrossChecks:
         return cls(np.array(""), np.array(np.nan), np.array(""), np.array(0.0), np.array(0.0))
 
 
-def cross_check(judgement: Judgement, progress: Progress) -> CrossChecks:
+def cross_check(judgement: Judgement, layers: Layers, progress: Progress) -> CrossChecks:
     attribution, case = judgement.attribution, judgement.case
     study, q = attribution.study, clamp(case.table)
     suggested = clamp(np.where(case.open, judgement.verdicts.suggested, q))
@@ -38,10 +40,13 @@ def cross_check(judgement: Judgement, progress: Progress) -> CrossChecks:
     other = _under_other_fractions(judgement)
     progress(0.3, "Asking for a second opinion")
     sample = replace(attribution.sample(), answers=study.sample)
-    opinion = second_opinion(sample, case.evidence.assumed, q, suggested, study.constants)
+    opinion = second_opinion(sample, case.evidence.assumed, q, suggested, study)
     progress(0.6, "Measuring each entry's impact")
     scale, whole = len(study.answers) / len(study.sample), np.flatnonzero(judgement.verdicts.whole)
-    moved = impact(sample, q, suggested), row_impact(sample, q, suggested, whole)
+    proposed = layers.proposed
+    if study.settings.algorithm == "insilico":
+        proposed = np.where(ignored_entries(study.probbase), layers.current, proposed)
+    moved = impact(sample, q, study.table(proposed)), row_impact(sample, q, suggested, whole)
     return CrossChecks(other, *opinion, scale * moved[0], scale * moved[1])
 
 
@@ -67,7 +72,7 @@ def _under_other_fractions(judgement: Judgement) -> np.ndarray:
 
 
 def second_opinion(
-    sample: Sample, table: np.ndarray, q: np.ndarray, suggested: np.ndarray, constants: Constants
+    sample: Sample, table: np.ndarray, q: np.ndarray, suggested: np.ndarray, study: Study
 ) -> tuple[np.ndarray, np.ndarray]:
     """(s, r) values, and whether each agrees with the move from q to the suggestion.
 
@@ -91,10 +96,10 @@ def second_opinion(
     information += 1e-9
     value = np.clip(table + score / information, 0, 1)
     middle = (value + q) / 2
-    error = np.sqrt(1 / information + middle * (1 - middle) / constants.near_most_deaths)
+    error = np.sqrt(1 / information + middle * (1 - middle) / study.constants.near_most_deaths)
     toward = np.sign(suggested - q)
-    agrees = (value - q) * toward > constants.significant * error
-    objects = (suggested - value) * toward > constants.significant * error
+    agrees = (value - q) * toward > study.settings.significant * error
+    objects = (suggested - value) * toward > study.settings.significant * error
     nearer_current = np.abs(value - q) < np.abs(value - suggested)
     verdict = np.select([objects & nearer_current, agrees], ["disagrees", "agrees"], "cannot tell")
     return np.where(error < 0.25, value, np.nan), verdict

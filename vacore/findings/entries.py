@@ -11,7 +11,9 @@ from vacore.constants import FEWEST_SHOWN
 from vacore.findings.cross_checks import CrossChecks
 from vacore.findings.exemptions import Exemptions
 from vacore.findings.judgement import Judgement
+from vacore.findings.layers import Layers, layers_of
 from vacore.findings.verdicts import interviews_to_settle, unsettled_reasons
+from vacore.model.angles import angle
 from vacore.notices import REASONS, Reason
 
 SURE = 0.9999  # above this, differences of chance mean nothing and impact decides
@@ -19,13 +21,16 @@ COLUMNS = [
     "question", "cause", "current", "suggested", "low", "high", "priority", "status", "reason",
     "chance_wrong", "deaths", "answered", "yes", "impact", "second_opinion", "second_value",
     "other_fractions", "whole_question", "interviews_to_settle", "answer", "question_text",
-    "cause_name", "known_answered", "known_yes", "hallmark",
+    "cause_name", "known_answered", "known_yes", "hallmark", "level", "proposed", "proposed_low",
+    "proposed_high", "departure", "present", "finding", "worth",
 ]  # fmt: skip
 _CROSS_CHECKS = ["impact", "second_value", "second_opinion", "other_fractions", "whole_question"]
 _MORE_WOULD_HELP = [Reason.FEW_DEATHS, Reason.FEW_ANSWERS, Reason.UNCLEAR]
 
 
-def entry_table(judgement: Judgement, exempt: Exemptions, checks: CrossChecks) -> pd.DataFrame:
+def entry_table(
+    judgement: Judgement, exempt: Exemptions, layers: Layers, checks: CrossChecks
+) -> pd.DataFrame:
     """The index is row * r + column."""
     study, case, verdicts = judgement.attribution.study, judgement.case, judgement.verdicts
     probbase, counts = study.probbase, case.grounds.counts
@@ -48,6 +53,7 @@ def entry_table(judgement: Judgement, exempt: Exemptions, checks: CrossChecks) -
     reasons = spread(unsettled_reasons(case, verdicts), exempt.reasons)
     bounds = (np.nan, np.nan) if judgement.found else (0.0, 1.0)
     hidden = small_cells(judgement)
+    departure = (angle(layers.rate) - angle(layers.level))[np.ix_(study.rows, study.columns)]
     frame = pd.DataFrame(
         {
             "question": names(probbase.questions, k),
@@ -66,22 +72,42 @@ def entry_table(judgement: Judgement, exempt: Exemptions, checks: CrossChecks) -
             "yes": spread(np.where(hidden, np.nan, counts.yes), always=True),
             "impact": spread(checks.impact, 0.0),
             "second_opinion": np.where(flagged, spread(checks.second_opinion, ""), ""),
-            "second_value": spread(checks.second_value),
+            "second_value": spread(np.where(hidden, np.nan, checks.second_value)),
             "other_fractions": np.where(flagged, spread(checks.other_fractions, ""), ""),
             "whole_question": spread(verdicts.whole[:, None], False),
             "interviews_to_settle": np.where(
                 np.isin(reasons, _MORE_WOULD_HELP), spread(interviews_to_settle(case)), np.nan
             ),
             "hallmark": spread(_hallmarks(judgement), False),
+            "level": layers.level.ravel(),
+            "proposed": layers.proposed.ravel(),
+            "proposed_low": layers.low.ravel(),
+            "proposed_high": layers.high.ravel(),
+            "departure": spread(2 * departure * np.sqrt(case.evidence.weight) * ~hidden, 0.0),
+            "present": spread(case.present, False),
+            "finding": layers.finding.ravel(),
             "answer": names(["yes", "no"], np.array(probbase.refers_to_no, int)[k]),
             "question_text": names(probbase.question_labels, k),
             "cause_name": names(probbase.cause_labels, j),
         }
         | {name: spread(values, always=True) for name, values in _known_counts(judgement).items()}
     )
+    worth = frame["departure"].abs() * np.sqrt(frame["impact"]) * frame["finding"]
+    frame["worth"] = worth * spread(_need(judgement, layers), 1.0)
     score = pd.Series(spread(verdicts.score, 0.0))
     frame["priority"] = score if judgement.found else _priority(frame, score, flagged)
     return frame[COLUMNS].sort_values(["priority", "impact"], ascending=False, kind="stable")
+
+
+def _need(judgement: Judgement, layers: Layers) -> np.ndarray:
+    """(s, r) over 1 where a change brings InterVA's fractions nearer to a random sample's."""
+    attribution = judgement.attribution
+    study = attribution.study
+    if not attribution.counts_known_causes:
+        return np.ones(1)
+    lack = (attribution.fractions + 0.01) / (attribution.start.own_fractions + 0.01)
+    direction = np.sign(study.table(layers.proposed) - study.table())
+    return lack ** (direction * attribution.start.distance)
 
 
 def _unreviewed_values(judgement: Judgement, exempt: Exemptions) -> np.ndarray:
@@ -118,9 +144,8 @@ def _hallmarks(judgement: Judgement) -> np.ndarray:
 
 
 def small_cells(judgement: Judgement) -> np.ndarray:
-    """(s, r) entries whose counts could give away the answers of a death of known cause."""
-    labelled, answered = judgement.attribution.labelled, judgement.case.grounds.counts.answered
-    return (answered < FEWEST_SHOWN) & (labelled.counted > 0 if labelled else False)
+    """(s, r) entries whose counts could give away the answers of one death."""
+    return judgement.case.grounds.counts.answered < FEWEST_SHOWN
 
 
 def _known_counts(judgement: Judgement) -> dict[str, np.ndarray]:
@@ -182,7 +207,9 @@ def strata_table(judgement: Judgement, exempt: Exemptions) -> pd.DataFrame:
     reasons[study.rows[~strata[0].varies]] = Reason.DEFINES_STRATA
     causes = np.array(study.probbase.causes)[study.columns]
     for (stratum, own), weights in zip(judgement.strata, cause_weights(strata), strict=True):
-        table = entry_table(own, replace(exempt, reasons=reasons), CrossChecks.none())
+        table = entry_table(
+            own, replace(exempt, reasons=reasons), layers_of(own), CrossChecks.none()
+        )
         table.insert(0, "stratum", stratum.name)
         by_cause = pd.DataFrame({"fraction": stratum.fractions, "weight": weights}, causes)
         tables.append(table.drop(columns=_CROSS_CHECKS).join(by_cause, on="cause"))

@@ -27,7 +27,7 @@ def exemptions(attribution: Attribution) -> Exemptions:
     reasons[:, study.columns[attribution.empty_set_aside]] = Reason.NO_DEATHS
     faults = {
         probbase.questions.index(fault.name): fault.kind
-        for fault in study.faults
+        for fault in attribution.faults
         if fault.set_aside and fault.about == "question"
     }
     reasons[list(faults)] = Reason.FAULT

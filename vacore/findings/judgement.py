@@ -82,7 +82,6 @@ def judged(
         evidence=grounds.weighed(q, settings.gaps),
         bounds=tolerance(study.values, settings, study.probbase.usual_scale or FIFTEEN),
         present=surely_present(attribution),
-        reachable=start.reachable,
         open=open_entries,
         distance=start.distance,
         settings=settings,

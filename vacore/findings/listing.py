@@ -1,97 +1,69 @@
-"""Findings: what an expert decides. Each is one flagged entry, or one whole question."""
+"""The findings in the order that an expert takes them, and the levels for the analyst."""
 
 import numpy as np
 import pandas as pd
 
-from vacore.findings.result import Review
+from vacore.model.angles import angle
 
 ALL_CAUSES = "All causes"  # in place of a cause, for a whole question
 STRENGTHS = ("strong", "moderate", "weak")
-_STRONG, _MODERATE = 0.999, 0.98  # chances of an error
-_COLUMNS = [
-    "question", "cause", "question_text", "cause_name", "answer", "current", "observed",
-    "suggested", "low", "high", "deaths", "flags", "impact", "strength", "status", "whole",
-]  # fmt: skip
-
-
-def doubts(entries: pd.DataFrame) -> pd.Series:
-    """How many of the cross-checks speak against each flag."""
-    vanishes = entries["other_fractions"] == "vanishes"
-    return (entries["second_opinion"] == "disagrees").astype(int) + vanishes + entries["hallmark"]
+_CHANCES = 0.999, 0.98  # of an error, for strong and for moderate evidence
+_DEPARTURES = 3.1, 2.05  # the same in standard errors, where a question has a level
 
 
 def as_findings(entries: pd.DataFrame) -> pd.DataFrame:
-    """Some rows of `Review.entries`, each on its own."""
-    chance, against = entries["chance_wrong"], doubts(entries)
-    tests = [(chance >= _STRONG) & (against == 0), (chance >= _MODERATE) & (against <= 1)]
-    flagged = entries["status"] == "flagged"
+    """Some rows of `Review.entries`, with the rate observed and the strength of the evidence."""
+    has_level, z = entries["level"] != entries["current"], entries["departure"].abs()
+    strong, moderate = (
+        (z >= departure).where(has_level, entries["chance_wrong"] >= chance)
+        for chance, departure in zip(_CHANCES, _DEPARTURES, strict=True)
+    )
+    against = (entries["second_opinion"] == "disagrees").astype(int) + entries["hallmark"]
+    against += entries["other_fractions"] == "vanishes"
+    # To lower an entry that is already under the rate here rests wholly on the level being right.
+    current = entries["current"]
+    against += 2 * ((entries["proposed"] < current) & (entries["suggested"] > current))
+    tests = [strong & (against == 0), moderate & (against <= 1)]
     return entries.assign(
         observed=entries["yes"] / entries["answered"].where(entries["answered"] > 0),
-        flags=flagged.astype(int),
-        strength=np.where(flagged, np.select(tests, STRENGTHS[:2], STRENGTHS[2]), ""),
-        whole=False,
-    )[_COLUMNS]
+        strength=np.where(entries["finding"], np.select(tests, STRENGTHS[:2], STRENGTHS[2]), ""),
+    )
 
 
-def finding_table(review: Review) -> pd.DataFrame:
-    """Best supported first, then by impact. The index is that of the finding's leading entry."""
-    flags = as_findings(review.flags)
-    in_whole = review.flags["whole_question"]
-    questions = review.questions.set_index("question")
-    rows = review.entries[review.entries["whole_question"]]
-    shift = (
-        ((rows["suggested"] - rows["current"]) * rows["answered"]).groupby(rows["question"]).sum()
-    )
-    answered = rows.groupby("question")["answered"].sum()
-
-    # A whole question is as well supported as its second best flag.
-    members = flags[in_whole].assign(rank=lambda t: t["strength"].map(STRENGTHS.index))
-    second = (
-        members.sort_values("rank").groupby("question").head(2).groupby("question")["rank"].max()
-    )
-    leads = members.drop_duplicates("question")
-    name = leads["question"]
-    wholes = leads.assign(
-        cause=ALL_CAUSES,
-        cause_name=ALL_CAUSES,
-        current=name.map(questions["expected_rate"]),
-        observed=name.map(questions["observed_rate"]),
-        suggested=name.map(questions["expected_rate"] + shift / answered).clip(0, 1),
-        low=np.nan,
-        high=np.nan,
-        deaths=name.map(answered),
-        flags=name.map(members["question"].value_counts()),
-        impact=name.map(questions["impact"]),
-        strength=name.map(second).map(dict(enumerate(STRENGTHS))),
-        whole=True,
-    )
-    table = pd.concat([flags[~in_whole], wholes[_COLUMNS]]) if len(wholes) else flags
-    if table["low"].isna().all() and not len(wholes):  # the paper's searches keep their own order
+def finding_table(entries: pd.DataFrame) -> pd.DataFrame:
+    """Best first, by the strength of the evidence and the deaths that Accept would move."""
+    table = as_findings(entries[entries["finding"]])
+    if table["low"].isna().all():  # the paper's searches keep their own order
         return table
-    return table.iloc[np.lexsort((-table["impact"], table["strength"].map(STRENGTHS.index)))]
+    return table.iloc[np.lexsort((-table["worth"], table["strength"] == STRENGTHS[-1]))]
 
 
-def members_of(review: Review, question: str) -> pd.DataFrame:
-    """The entries that a decision on a whole question covers, its flags first."""
-    return review.entries.loc[review.changes.index[review.changes["question"] == question]]
-
-
-def is_whole(review: Review, cause: str) -> bool:
-    """Whether the name stands for all causes, which it does unless a cause has it."""
-    return (
-        cause.strip().casefold() == ALL_CAUSES.casefold()
-        and review.probbase.find_causes([cause])[0] < 0
+def level_table(entries: pd.DataFrame) -> pd.DataFrame:
+    """A row per question that has a level: its rate by the table and here. Most unusual first."""
+    rows = entries[entries["yes"].notna()]
+    moved = (rows["level"] != rows["current"]) | rows["whole_question"]
+    rows = rows[moved.groupby(rows["question"]).transform("any")]
+    sums = (
+        rows.assign(expected=rows["current"] * rows["answered"])
+        .groupby(["question", "question_text", "answer"], sort=False)[
+            ["expected", "yes", "answered"]
+        ]
+        .sum()
     )
+    table = pd.DataFrame(
+        {
+            "expected_rate": sums["expected"] / sums["answered"],
+            "observed_rate": sums["yes"] / sums["answered"],
+            "answered": sums["answered"].round(),
+        }
+    )
+    gap = np.abs(angle(table["observed_rate"]) - angle(table["expected_rate"]))
+    return table.iloc[np.argsort(-gap.to_numpy(), kind="stable")].reset_index()
 
 
-def by_cause(review: Review) -> pd.DataFrame:
-    """The causes that hold flags, with the deaths behind each; most impact first."""
-    table = review.flags.groupby(["cause", "cause_name"], sort=False).agg(
-        deaths=("deaths", "first"), flags=("status", "size"), impact=("impact", "sum")
+def by_cause(findings: pd.DataFrame) -> pd.DataFrame:
+    """The causes that have findings, with the deaths behind each; most impact first."""
+    table = findings.groupby(["cause", "cause_name"], sort=False).agg(
+        deaths=("deaths", "first"), findings=("status", "size"), impact=("impact", "sum")
     )
     return table.sort_values("impact", ascending=False).reset_index()
-
-
-def first_hour(findings: pd.DataFrame, count: int = 50) -> float:
-    """The share of all the findings' impact that the first ones hold."""
-    return float(findings["impact"].head(count).sum() / max(findings["impact"].sum(), 1e-12))

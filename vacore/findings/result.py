@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from vacore.constants import Constants
+from vacore.findings.layers import Layers
+from vacore.findings.listing import finding_table, level_table
 from vacore.model import Blocks, Probbase
 from vacore.notices import Caution, Fault
 from vacore.study.cohort import Account
@@ -32,24 +34,44 @@ class Review:
     notes: tuple[str, ...] = ()  # how the files were read
     known_deaths: int = 0
     distance: float = 0  # of the table from the interviews: 0 is near, and 1 is far
+    sites: pd.DataFrame = field(default_factory=pd.DataFrame)  # if pooled: a row per site and entry
+    site_levels: pd.DataFrame = field(default_factory=pd.DataFrame)  # and per site and question
+    has_levels: bool = True  # False for a project that was saved before they were told apart
+
+    @property
+    def is_pooled(self) -> bool:
+        return len(self.site_levels.columns) > 0
 
     @property
     def flags(self) -> pd.DataFrame:
         return self.entries[self.entries["status"] == "flagged"]
 
     @cached_property
-    def whole_flags(self) -> dict[str, list[str]]:
-        """For each question that is off for all causes, the causes that it is flagged for."""
-        flags = self.flags[self.flags["whole_question"]]
-        return flags.groupby("question", sort=False)["cause"].agg(list).to_dict()
+    def findings(self) -> pd.DataFrame:
+        """The entries that differ from what table and level together expect, best first."""
+        return finding_table(self.entries)
+
+    @cached_property
+    def levels(self) -> pd.DataFrame:
+        return level_table(self.entries)
+
+    @cached_property
+    def layers(self) -> Layers:
+        return Layers.of_entries(self.entries, self.probbase)
 
     @property
     def changes(self) -> pd.DataFrame:
-        """`question`, `cause` and `value`: what accepting every finding would change."""
-        entries = self.entries
-        moved = entries["whole_question"] & (entries["suggested"] != entries["current"])
-        rows = entries[(entries["status"] == "flagged") | moved]
-        return rows[["question", "cause", "suggested"]].rename(columns={"suggested": "value"})
+        """`question`, `cause`, `value` and `kind`: what accepting every finding would change."""
+        found, entries = self.findings, self.entries.sort_index()
+        if self.settings.move_levels:
+            moved = entries[~entries["finding"] & (entries["level"] != entries["current"])]
+            parts = [
+                found.assign(value=found["suggested"], kind="entry"),
+                moved.assign(value=moved["level"], kind="level"),
+            ]
+        else:
+            parts = [found.assign(value=found["proposed"], kind="entry")]
+        return pd.concat([part[["question", "cause", "value", "kind"]] for part in parts])
 
     @property
     def expected_false_flags(self) -> float | None:
@@ -58,8 +80,8 @@ class Review:
             return None
         c, doubt = Constants.varied(self.settings.constants), 1 - self.flags["chance_wrong"]
         far = self.distance * (not self.known_deaths)
-        false = np.maximum(doubt, c.doubt_scale * np.sqrt(doubt)) + c.near_slips + far * c.far_slips
-        return float(min(c.stray_flags + false.sum(), len(doubt)))
+        false = np.maximum(doubt, c.doubt_scale * np.sqrt(doubt)) + far * c.far_slips
+        return float(false.sum())
 
 
 def fault_table(faults: tuple[Fault, ...] | list[Fault]) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from vacore.findings.cross_checks import CrossChecks, cross_check
 from vacore.findings.entries import entry_table, question_table, small_cells, strata_table
 from vacore.findings.exemptions import Exemptions, exemptions
 from vacore.findings.judgement import Judgement, judge
+from vacore.findings.layers import Layers, layers_of
 from vacore.findings.result import Review
 from vacore.findings.search import CURVE_GRID
 from vacore.model import Interviews, Probbase
@@ -45,12 +46,16 @@ def findings(attribution: Attribution, progress: Progress = silent) -> Review:
     # 3. Weigh each cause's answers against its entries, and reach a verdict on each.
     exempt = exemptions(attribution)
     judgement = judge(attribution, exempt, part(progress, 0, judging))
-    # 4. Check the flags in other ways, which settles their order.
-    checks = cross_check(judgement, part(progress, judging, 1))
-    return _result(judgement, exempt, checks)
+    # 4. Tell what is about a cause from what is the question's level at this site.
+    layers = layers_of(judgement)
+    # 5. Check the findings in other ways, which settles their order.
+    checks = cross_check(judgement, layers, part(progress, judging, 1))
+    return _result(judgement, exempt, layers, checks)
 
 
-def _result(judgement: Judgement, exempt: Exemptions, checks: CrossChecks) -> Review:
+def _result(
+    judgement: Judgement, exempt: Exemptions, layers: Layers, checks: CrossChecks
+) -> Review:
     attribution, found = judgement.attribution, judgement.found
     study = attribution.study
     grid = CURVE_GRID if found else probability(ANGLES.astype(float))
@@ -64,7 +69,7 @@ def _result(judgement: Judgement, exempt: Exemptions, checks: CrossChecks) -> Re
         interviews_name=study.interviews.name,
         interviews_digest=study.interviews.digest,
         account=study.cohort.account,
-        entries=entry_table(judgement, exempt, checks),
+        entries=entry_table(judgement, exempt, layers, checks),
         questions=question_table(judgement, checks),
         fractions=fraction_table(attribution),
         blocks=attribution.named_blocks(),

@@ -1,17 +1,18 @@
 """Findings in plain sentences. These are plain text: whoever shows them escapes them."""
 
 import re
+from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
-from vacore.constants import FEWEST_SHOWN
 from vacore.findings.result import Review
 from vacore.model import Probbase
 
 STRENGTH_IN_WORDS = {
-    "strong": "Strong evidence: very probably wrong, and no cross-check objects.",
-    "moderate": "Moderate evidence: probably wrong.",
-    "weak": "Weak evidence: it passes the bar for a flag, but not by much.",
+    "strong": "Strong evidence, and no cross-check objects.",
+    "moderate": "Moderate evidence.",
+    "weak": "Weak evidence: it may well be chance, or the question's level.",
 }
 _OPENING = re.compile(
     r"^(during the (final )?illness( that led to death)?,? )?"
@@ -54,9 +55,9 @@ def titles(labels: dict[str, str]) -> dict[str, str]:
     return {code: named(label, code) for code, label in labels.items()}
 
 
-def is_aggregate(entry: pd.Series) -> bool:
-    """The answers of fewer deaths than this would come close to showing one person's record."""
-    return bool(entry["answered"] >= FEWEST_SHOWN)
+def written(value: float, probbase: Probbase) -> float:
+    """What an export holds for a value: the nearest grade, if the table is in grades."""
+    return float(probbase.scale.nearest(value)) if probbase.scale else value
 
 
 def brief(label: str) -> str:
@@ -65,70 +66,115 @@ def brief(label: str) -> str:
     return short if short == label else short[0].upper() + short[1:]
 
 
-def finding(row: pd.Series, review: Review) -> str:
+def finding(row: Mapping[str, Any], review: Review) -> str:
     """One row of a table of findings, in words."""
     answer, probbase = row["answer"].capitalize(), review.probbase
-    if row["whole"]:
-        return (
-            f"Over all causes, the probbase expects {percent(row['current'])} to answer {answer}. "
-            f"Of {row['deaths']:,.0f} deaths here, {percent(row['observed'])} did. It is off for "
-            f"most causes, and flagged for {row['flags']}. Accepting moves the whole row, rare "
-            "causes too."
-        )
-    entry = review.entries.loc[row.name]
-    told = [f"The probbase says {graded(entry['current'], probbase)} answer {answer}."]
-    if is_aggregate(entry):
-        gaps = entry["deaths"] - entry["answered"] >= max(1, 0.05 * entry["deaths"])
-        whom = f"the {entry['answered']:,.0f} with an answer" if gaps else "them"
+    told = [f"The probbase says {graded(row['current'], probbase)} answer {answer}."]
+    if percent(row["level"]) != percent(row["current"]):
+        how = "more" if row["level"] > row["current"] else "less"
         told.append(
-            f"About {entry['deaths']:,.0f} deaths here look like this cause, and "
-            f"{percent(entry['yes'] / entry['answered'])} of {whom} answered {answer}."
+            f"Relatives here say so {how} often whatever the cause, which would make that "
+            f"{percent(row['level'])}."
         )
-    if pd.notna(entry["known_answered"]):
+    if review.is_pooled and pd.notna(row["answered"]):
+        told.append(f"The sites that could judge it have {row['answered']:,.0f} such deaths.")
+    elif pd.notna(row["yes"]):
+        gaps = row["deaths"] - row["answered"] >= max(1, 0.05 * row["deaths"])
+        whom = f"the {row['answered']:,.0f} with an answer" if gaps else "them"
         told.append(
-            f"So did {entry['known_yes']:,.0f} of the {entry['known_answered']:,.0f} deaths known "
+            f"About {row['deaths']:,.0f} deaths look like this cause, and "
+            f"{percent(row['yes'] / row['answered'])} of {whom} answered {answer}."
+        )
+    if pd.notna(row["known_answered"]):
+        told.append(
+            f"So did {row['known_yes']:,.0f} of the {row['known_answered']:,.0f} deaths known "
             "to be of this cause."
         )
-    if entry["suggested"] != entry["current"]:
-        likely = span(entry["low"], entry["high"]) if entry["high"] - entry["low"] < 1 else ""
-        likely = likely and f", likely range {likely}"
-        told.append(f"Suggested: {percent(entry['suggested'])}{likely}.")
-    if entry["status"] == "consistent":
+    if (value := written(row["proposed"], probbase)) != row["current"]:
+        net = ", net of that habit" * (row["level"] != row["current"])
+        likely = likely_range(row, probbase)
+        told.append(f"Suggested{net}: {graded(value, probbase)}{likely and '; likely '}{likely}.")
+    if row["finding"]:
+        return " ".join(told)
+    if row["status"] == "flagged":
+        told.append("The table is off here, but the question's level may explain that.")
+    elif row["status"] == "consistent":
         told.append("The interviews rule out a large error.")
-    elif entry["status"] == "inconclusive":
-        told.append(f"Inconclusive: {entry['reason']}.")
-        if pd.notna(entry["interviews_to_settle"]):
-            told.append(f"Roughly {entry['interviews_to_settle']:,.0f} interviews would settle it.")
+    else:
+        told.append(f"Inconclusive: {row['reason']}.")
+        if pd.notna(row["interviews_to_settle"]):
+            told.append(f"Roughly {row['interviews_to_settle']:,.0f} interviews would settle it.")
     return " ".join(told)
 
 
-def cautions(row: pd.Series, review: Review) -> list[str]:
+def likely_range(row: Mapping[str, Any], probbase: Probbase) -> str:
+    """For what Accept writes, and so in grades if the table is. Empty if it is one value."""
+    if not row["proposed_high"] - row["proposed_low"] < 1:
+        return ""
+    low, high = (percent(written(row[end], probbase)) for end in ("proposed_low", "proposed_high"))
+    return f"{low} to {high}" if low != high else ""
+
+
+def cautions(row: Mapping[str, Any]) -> list[str]:
     """What else bears on a finding."""
-    entry, told = review.entries.loc[row.name], []
-    if row["whole"]:
-        told.append("Ask first whether the question was put, or coded, differently here.")
-    else:
-        if entry["second_opinion"]:
-            value = entry["second_value"]
-            figure = f" ({percent(value)})" if pd.notna(value) else ""
-            told.append(
-                "A second opinion, which ignores this question and those like it, "
-                f"{entry['second_opinion']}{figure}."
-            )
-        if entry["hallmark"]:
-            told.append(
-                "This answer is a mark of the cause, so deaths wrongly counted as this cause "
-                "would lower the rate too."
-            )
-        if entry["other_fractions"] == "vanishes":
-            told.append("The flag vanishes if the causes are as common as the other estimate says.")
-        if entry["whole_question"]:
-            told.append("The question is off for all causes: it is best decided as a whole.")
-    if row["impact"] >= 0.5:
+    told = []
+    if row["second_opinion"] and row["level"] == row["current"]:
+        figure = f" ({percent(row['second_value'])})" if pd.notna(row["second_value"]) else ""
+        told.append(
+            "A second opinion, which ignores this question and those like it, "
+            f"{row['second_opinion']}{figure}."
+        )
+    elif row["second_opinion"] == "disagrees":
+        told.append("A second opinion, which ignores this question and those like it, disagrees.")
+    if row["hallmark"]:
+        told.append(
+            "This answer is a mark of the cause, so deaths wrongly counted as this cause would "
+            "lower the rate too."
+        )
+    if row["other_fractions"] == "vanishes":
+        told.append("It vanishes if the causes are as common as the other estimate says.")
+    if row["impact"] >= 1.5:
         told.append(
             f"Alone, the change would move about {row['impact']:,.0f} deaths between causes."
         )
     return told
+
+
+def finding_count(review: Review) -> str:
+    count = len(review.findings)
+    sites = f" at {review.site_levels['site'].nunique()} sites" if review.is_pooled else ""
+    return (
+        f"{count:,} finding{'s' * (count != 1)} about a cause, from {review.account.used:,} "
+        f"deaths{sites}."
+    )
+
+
+def why_no_findings(review: Review) -> list[str]:
+    """Why the list is empty, and what can still be learned."""
+    if review.is_pooled:
+        return [
+            "No entry departs the same way at two sites. More sites, or larger ones, may show some."
+        ]
+    present, faults = review.fractions.query("present"), len(review.faults)
+    if present.empty:
+        most = review.fractions["in_use"].max() * review.account.used
+        why = (
+            f"With {review.account.used:,} deaths, no cause has enough that are clearly its own: "
+            f"the commonest has about {most:,.0f}. Findings start at a few hundred deaths."
+        )
+    else:
+        why = (
+            f"{len(present)} of the {len(review.fractions)} causes have enough deaths to be "
+            "judged, and none of their entries clearly departs from what the table and the levels "
+            "expect. That does not clear the other causes."
+        )
+    return [
+        why,
+        f"You can still see the {len(review.levels):,} questions whose level differs here and the "
+        f"{faults:,} data faults, under Levels. Under Show, each entry says what it lacks.",
+        "To learn more, add other years' interviews or known causes on Data, or pool this project "
+        "with others on Sites.",
+    ]
 
 
 def status_counts(review: Review) -> str:
@@ -149,4 +195,7 @@ def false_flags(review: Review) -> str:
 
 
 def headline(review: Review) -> str:
-    return f"{status_counts(review)} {false_flags(review)}".strip()
+    if review.is_pooled:
+        return finding_count(review)
+    found = f"Findings about a cause: {len(review.findings):,}."
+    return " ".join(filter(None, [status_counts(review), false_flags(review), found]))

@@ -46,7 +46,6 @@ class Case:
     evidence: Evidence
     bounds: Tolerance
     present: np.ndarray  # (r,) causes that surely occur
-    reachable: np.ndarray  # (r,) causes that the deaths' ages and sexes allow
     open: np.ndarray  # entries that are reviewed at all
     distance: float  # of the table from the interviews
     settings: Settings
@@ -79,10 +78,9 @@ def weighed_verdicts(case: Case, belief: Belief) -> Verdicts:
     observed = (answered.yes + answered.assumed / 2) / (answered.weight + 1 / 2)
     best = belief.quantile(0.5)
     best += far * (observed - best)
-    supported = case.evidence.z(q) * np.sign(best - q) >= constants.significant
+    supported = case.evidence.z(q) * np.sign(best - q) >= case.settings.significant
     flagged = (chance >= case.settings.certainty) & case.has_enough & supported
     flagged &= case.present & case.open
-    whole = _whole_questions(case, flagged)
 
     # A move within the spread of "the entry is right" is noise. And "never" and "always" may be
     # facts of anatomy under any question's name, so it takes clear evidence to move them.
@@ -90,15 +88,12 @@ def weighed_verdicts(case: Case, belief: Belief) -> Verdicts:
     absolute = np.isin(table, (0, 1)) & ~(supported & (far > 0))
     silent = counts.answered < FEWEST_SHOWN
     suggested = np.where(((slight | absolute) & ~flagged) | silent, table, best)
-    # Left behind, the rare causes would lose deaths to those that the rest of the row moves.
-    follows = whole[:, None] & (table > 0) & case.reachable & silent
-    suggested = np.where(follows, case.evidence.assumed, suggested)
 
-    margin = constants.near_margin + far * (constants.far_margin - constants.near_margin)
+    margin = 1 / (2 * np.sqrt(case.grounds.most_deaths))  # the model's own error
     low = np.where(silent, 0, probability(angle(belief.quantile(0.05)) - margin))
     high = np.where(silent, 1, probability(angle(belief.quantile(0.95)) + margin))
     low, high = np.minimum(low, suggested), np.maximum(high, suggested)
-    return Verdicts(suggested, low, high, chance, chance, flagged, whole)
+    return Verdicts(suggested, low, high, chance, chance, flagged, _whole_questions(case))
 
 
 def searched_verdicts(case: Case, best: np.ndarray) -> Verdicts:
@@ -112,16 +107,14 @@ def searched_verdicts(case: Case, best: np.ndarray) -> Verdicts:
     )
 
 
-def _whole_questions(case: Case, flagged: np.ndarray) -> np.ndarray:
+def _whole_questions(case: Case) -> np.ndarray:
     """(s,) mask of the questions that are off in one direction for most causes."""
-    q, deaths, constants = clamp(case.table), case.grounds.counts.deaths, case.constants
+    q, deaths = clamp(case.table), case.grounds.counts.deaths
     direction = np.sign((case.evidence.assumed - q) @ deaths)[:, None]
     has_room = np.where(direction > 0, q < 0.95, q > 0.05)
     judged, z = case.has_enough & has_room & case.open, case.evidence.z(q) * direction
-    leaning = (judged & (z > 0)).sum(axis=1) >= constants.whole_share * judged.sum(axis=1)
-    clearly = (judged & (z > constants.significant)).sum(axis=1) >= judged.sum(axis=1) / 2
-    several = (flagged & (z > 0)).sum(axis=1) >= constants.whole_flags
-    return several & leaning & clearly & (judged.sum(axis=1) >= 3)
+    clearly = (judged & (z > case.settings.significant)).sum(axis=1) > judged.sum(axis=1) / 2
+    return clearly & (judged.sum(axis=1) >= 3)
 
 
 def unsettled_reasons(case: Case, verdicts: Verdicts) -> np.ndarray:

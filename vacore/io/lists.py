@@ -1,5 +1,6 @@
 """The small files: cause fractions, blocks, changes, cause names and correlations."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,34 +8,19 @@ import pandas as pd
 
 from vacore import limits
 from vacore.errors import InputError, quote
-from vacore.io.interviews.reading import ID_HEADINGS
 from vacore.io.probbases.entry_values import Notation, parse_value
 from vacore.io.tables.cells import UNKNOWN, number, squeeze
 from vacore.io.tables.containers import read_table
 from vacore.io.tables.source import Readable, name_of
 from vacore.io.tables.table import Expectation, Table
 from vacore.model import Blocks, CauseFractions, Probbase
-from vacore.model.known import KnownCauses
-from vacore.model.names import key, require_unique, unguard
+from vacore.model.names import key, positions, require_unique
 
-BALANCING = "balance"  # in a change log, in place of a decision
-KNOWN_SHEET = "Deaths"
+BALANCING, LEVEL = "balance", "level"  # in a change log, in place of a decision
 _CHANGE_COLUMNS = ("question", "cause", "value")
 _SYNONYMS = {
-    "cause": (
-        "cause",
-        "causes",
-        "cod",
-        "cause.c.",
-        "cause.c.10",
-        "code",
-        "known cause",
-        "known_cause",
-        "known",
-        "cause of death",
-        "underlying cause",
-    ),
-    "id": ID_HEADINGS,
+    "cause": ("cause", "causes", "cod", "cause.c.", "cause.c.10", "code", "cause of death"),
+    "decision": ("decision", "decisions", "action", "verdict", "accept", "accepted", "apply"),
     "fraction": ("fraction", "csmf", "share", "proportion", "percent", "deaths"),
     "question": ("question", "indic", "indicator", "symptom"),
     "name": ("name", "causetxt.c.40", "causetxt.c40"),
@@ -59,7 +45,18 @@ def read_columns(
         encoding,
     )
     limits.check(table.name, len(table) * len(table.header), limits.LOADED_CELLS, "cells")
-    keys = [key(heading) for heading in table.header]
+    keys = [key(heading).replace("_of_", " of ") for heading in table.header]
+    for name, choices in spellings.items():
+        # A spreadsheet or R may have numbered a repeated heading.
+        twins = [i for i, text in enumerate(keys) if re.sub(r"[ ._]*\(?\d\)?$", "", text) == name]
+        if name == "decision":
+            twins = sorted({*twins, *(i for i, text in enumerate(keys) if text in choices)})
+        if len(twins) > 1:
+            raise InputError(
+                f"{table.place(len(table.above))}: the heading {quote(name)} comes twice, in "
+                f"columns {twins[0] + 1} and {twins[1] + 1}. Remove one. A second expert needs a "
+                "copy of the file of their own."
+            )
     found = {
         name: next((keys.index(spelling) for spelling in choices if spelling in keys), None)
         for name, choices in spellings.items()
@@ -69,12 +66,7 @@ def read_columns(
         # Two columns need no headings: one that is named settles the other.
         first, second = wanted
         swapped = found[first] == 1 or found[second] == 0
-        # Where no heading is known, the first row may be a death's, so it is tried as one.
-        if (
-            found[first] is None
-            and found[second] is None
-            and (first == "id" or number(keys[1]) is not None)
-        ):
+        if found[first] is None and found[second] is None and number(keys[1]) is not None:
             rows = np.append(len(table.above), rows)
         found |= {first: int(swapped), second: int(not swapped)}
     if absent := [name for name in wanted if found[name] is None]:
@@ -137,24 +129,22 @@ def read_cause_names(source: Readable, *, encoding: str | None = None) -> dict[s
     }
 
 
-def read_known_causes(source: Readable, *, encoding: str | None = None) -> KnownCauses:
-    """Read `ID,cause`, with a cause's code, name or group, or nothing where it is unknown."""
-    table, frame = read_columns(source, ["id", "cause"], sheet=KNOWN_SHEET, encoding=encoding)
-    return KnownCauses(frame["id"].map(unguard).tolist(), frame["cause"].tolist(), table.name)
-
-
 def read_cause_groups(source: Readable, encoding: str | None = None) -> dict[str, list[str]]:
-    """Read `cause,group`. A cause may be in several groups."""
+    """Read `cause,group`. A cause may be in several groups, and the cause "unknown" in any."""
     _, frame = read_columns(source, ["cause", "group"], encoding=encoding)
     return frame[frame["group"] != ""].groupby("group", sort=False)["cause"].agg(list).to_dict()
 
 
 def locate_rows(table: Table, frame: pd.DataFrame, probbase: Probbase) -> list[tuple[str, str]]:
     """The entry that each row names, as the probbase spells it. No entry may come twice."""
+    names = list(zip(frame["question"], frame["cause"], strict=True))
     try:
-        rows, columns = probbase.locate(list(zip(frame["question"], frame["cause"], strict=True)))
+        rows, columns = probbase.locate(names)
     except InputError as error:
-        raise InputError(f"{table.name}: {error}") from None
+        lost = (positions(frame["question"], probbase.questions) < 0) | (
+            probbase.find_causes(list(frame["cause"])) < 0
+        )
+        raise InputError(f"{table.place(frame.index[lost.argmax()])}: {error}") from None
     entries = [
         (probbase.questions[k], probbase.causes[j]) for k, j in zip(rows, columns, strict=True)
     ]
@@ -174,20 +164,26 @@ def entry_value(text: str, probbase: Probbase, place: str) -> float:
     return value
 
 
-def changed_questions(source: Readable, encoding: str | None = None) -> list[str]:
-    return list(
-        read_columns(source, _CHANGE_COLUMNS, may_be_empty=True, encoding=encoding)[1]["question"]
+def change_rows(source: Readable, encoding: str | None = None) -> tuple[Table, pd.DataFrame]:
+    """The rows of `question,cause,value` to apply: of a change log, those accepted or edited."""
+    table, frame = read_columns(
+        source, _CHANGE_COLUMNS, ["decision", "kind"], may_be_empty=True, encoding=encoding
     )
+    decisions = frame["decision"].map(key)
+    held_back = decisions.isin(["reject", "defer", BALANCING, LEVEL])
+    unknown = ~held_back & ~decisions.isin(["accept", "edit"]) & (decisions != "").any()
+    for row in frame.index[unknown][:1]:
+        raise InputError(
+            f"{table.place(row)}: unknown decision. Write accept, edit, reject or defer, or delete "
+            "the row."
+        )
+    return table, frame[~held_back]
 
 
 def read_changes(
     source: Readable, probbase: Probbase, encoding: str | None = None
 ) -> dict[tuple[str, str], float]:
-    """Read `question,cause,value`. Of a change log, only the accepted and edited rows count."""
-    table, frame = read_columns(
-        source, _CHANGE_COLUMNS, ["decision"], may_be_empty=True, encoding=encoding
-    )
-    frame = frame[~frame["decision"].map(key).isin(["reject", "defer", BALANCING])]
+    table, frame = change_rows(source, encoding)
     values = [entry_value(text, probbase, table.place(row)) for row, text in frame["value"].items()]
     return dict(zip(locate_rows(table, frame, probbase), values, strict=True))
 

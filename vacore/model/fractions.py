@@ -8,7 +8,7 @@ import pandas as pd
 
 from vacore.errors import InputError, quote, require_choice, require_type, some
 from vacore.model.frozen import as_array, settle
-from vacore.model.names import require_unique
+from vacore.model.names import positions, require_unique
 from vacore.model.probbase import Probbase
 from vacore.model.who.cause_names import who_number
 
@@ -43,17 +43,22 @@ class CauseFractions:
         """(r,) in the probbase's order."""
         found = probbase.find_causes(self.causes)
         if (found < 0).any():
+            lost = np.array(self.causes)[found < 0]
+            choices = probbase.could_mean(lost[0])
             raise InputError(
-                f"{self.name}: {some(np.array(self.causes)[found < 0])} not among the causes of "
-                f"{probbase.name}. Spell the causes as the probbase does."
+                f"{self.name}: {some(lost)} not among the causes of {probbase.name}. "
+                + f"{quote(lost[0])} could be {choices}. " * bool(choices)
+                + "Give each row one cause's code or name, and leave out any for Undetermined."
             )
-        require_unique(self.name, "cause", [probbase.causes[j] for j in found])
+        # Several codes may fall to one cause, and add up. One cause under two names is a slip.
+        named = positions(self.causes, probbase.causes, probbase.cause_labels)
+        require_unique(self.name, "cause", [probbase.causes[j] for j in named[named >= 0]])
         if absent := [cause for j, cause in enumerate(probbase.causes) if j not in found]:
             raise InputError(
                 f"{self.name}: no fraction for {some(absent)}. "
                 "Add a row for each, with 0 for a cause that does not occur."
             )
-        return self.values[np.argsort(found)]
+        return np.bincount(found, self.values)
 
 
 def prior_fractions(

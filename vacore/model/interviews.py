@@ -25,6 +25,18 @@ class AnswerCode:
 
 
 @dataclass(frozen=True, eq=False)
+class Conversion:
+    """How a raw export became answers. It holds counts and field names alone."""
+
+    name: str
+    form: str  # its version, such as "1.5.3" or "2022"
+    without_consent: tuple[int, ...]  # row numbers
+    # By question: `fields` that fed it, `absent` ones, values `not_understood`, and its answers.
+    questions: pd.DataFrame
+    columns: tuple[str, ...]  # the export's headings, of which some can be kept
+
+
+@dataclass(frozen=True, eq=False)
 class Interviews:
     """Literal answers: `answers` is (n, s) int8, with 1 for yes, 0 for no and -1 for missing.
 
@@ -44,8 +56,9 @@ class Interviews:
     unreadable: Mapping[str, UnknownCodesError] = field(default_factory=dict, repr=False)
     notes: tuple[str, ...] = ()
     has_ids: bool = True  # False where row numbers stand in
-    blank: tuple[str, ...] = ()  # questions whose every cell was empty
     source_column: str = ""  # the extra column that names each death's file, if there were several
+    id_column: str = ""  # its heading
+    conversions: tuple[Conversion, ...] = field(default=(), repr=False)  # of raw ODK exports
 
     def __post_init__(self) -> None:
         answers = as_array(self.name, self.answers)

@@ -18,6 +18,8 @@ class KnownCauses:
     ids: Sequence[str] = field(repr=False)
     causes: Sequence[str] = field(repr=False)
     name: str = "known causes"
+    id_heading: str = ""  # of the file's own column, by which to find the interviews'
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         ids, causes = (

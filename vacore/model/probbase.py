@@ -1,6 +1,6 @@
 """The table of P(answer | cause), with what its file says about it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -13,7 +13,8 @@ from vacore.errors import InputError, quote
 from vacore.model.frozen import as_array, settle
 from vacore.model.grades import Scale
 from vacore.model.names import positions, require_unique
-from vacore.model.who.cause_names import cause_name
+from vacore.model.who.cause_names import cause_name, who_number
+from vacore.model.who.cause_reading import among_causes, read_cause
 from vacore.model.who.standards import Standard
 
 FLOOR = 1e-3
@@ -154,7 +155,41 @@ class Probbase:
         return replace(self, cause_labels=labels)
 
     def find_causes(self, names: Sequence[str]) -> np.ndarray:
-        return positions(names, self.causes, self.cause_labels)
+        """The column of each name, or -1 unless it means exactly one cause."""
+        found = positions(names, self.causes, self.cause_labels)
+        for i in np.flatnonzero(found < 0).tolist():
+            if len(columns := self.causes_meant(read_cause(names[i]).numbers)) == 1:
+                found[i] = columns[0]
+        return found
+
+    def causes_meant(self, numbers: frozenset[str]) -> list[int]:
+        """The columns that cover some WHO causes."""
+        return among_causes(numbers, self._who_numbers) if numbers else []
+
+    @cached_property
+    def _who_numbers(self) -> list[str | None]:
+        return [
+            who_number(a) or who_number(b)
+            for a, b in zip(self.causes, self.cause_labels, strict=True)
+        ]
+
+    def readings(self, names: Iterable[str]) -> list[str]:
+        """In words, for each name that is not the table's own, what it is read as."""
+        names = list(dict.fromkeys(names))
+        return [
+            f"Read {quote(name)} as {' or '.join(self.cause_labels[j] for j in columns)}: "
+            f"{read_cause(name).how}."
+            for name, own in zip(
+                names, positions(names, self.causes, self.cause_labels), strict=True
+            )
+            if own < 0 and (columns := self.causes_meant(read_cause(name).numbers))
+        ]
+
+    def could_mean(self, name: str) -> str:
+        """For a name that is not one cause, those that it might be; empty if there are none."""
+        reading = read_cause(name)
+        columns = self.causes_meant(reading.numbers | reading.choices)
+        return " or ".join(self.cause_labels[j] for j in columns)
 
     def locate(self, entries: Sequence[tuple[str, str]]) -> tuple[np.ndarray, np.ndarray]:
         """The rows and columns of (question, cause) pairs."""
@@ -162,7 +197,9 @@ class Probbase:
         columns = self.find_causes([cause for _, cause in entries])
         for i in np.flatnonzero((rows < 0) | (columns < 0))[:1]:
             what, name = ("question", entries[i][0]) if rows[i] < 0 else ("cause", entries[i][1])
-            raise InputError(f"{self.name} has no {what} {quote(name)}. Check its spelling.")
+            choices = self.could_mean(name) if what == "cause" else ""
+            remedy = f"It could be {choices}: say which." if choices else "Check its spelling."
+            raise InputError(f"{self.name} has no {what} {quote(name)}. {remedy}")
         return rows, columns
 
     def place(self, k: int, j: int) -> str:
@@ -173,5 +210,5 @@ class Probbase:
         if len(unknown):
             raise InputError(
                 f"{self.place(*unknown[0])}: the entry is empty or unknown ({len(unknown)} in "
-                "all). Fill it in, or have it fitted: 'vacore recover', or the Compare page."
+                "all). Fill it in, or have it fitted by 'recover', on the Compare page."
             )

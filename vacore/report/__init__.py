@@ -1,1 +1,1 @@
-"""Findings for people: sentences, figures, the HTML report, the workbook and project files."""
+"""What people take away: the desk's contents, figures, the report, and scripts for VA programs."""

@@ -1,13 +1,15 @@
 """The review desk's contents as plain data: rows to list, their evidence, and an overview."""
 
+import json
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from vacore.constants import FEWEST_SHOWN
-from vacore.curation.decisions import Decision, Decisions, Entry
+from vacore.curation.decisions import Decision, Decisions, Entry, decide
+from vacore.curation.workbook import rows_to_decide
+from vacore.errors import InputError
 from vacore.findings import listing, sentences
 from vacore.findings.result import Review
 from vacore.io.probbases.export import stays_graded
@@ -16,14 +18,13 @@ MOST_ROWS = 1000
 FINDINGS = "findings"
 SHOWN = {
     FINDINGS: "Findings",
-    "flagged": "Flags, one by one",
+    "flagged": "Every flag",
     "inconclusive": "Inconclusive",
     "consistent": "Consistent",
     "all": "All entries",
 }
 ORDERS = {"priority": "By priority", "cause": "By cause", "question": "By question"}
 _HOUR = 50  # findings that an expert decides in about an hour
-_CAUSES_DRAWN = 7
 
 
 @dataclass(frozen=True)
@@ -36,71 +37,91 @@ class Scope:
     order: str = "priority"
 
 
-def listed(review: Review, scope: Scope) -> pd.DataFrame:
-    """A table of findings. A whole question is listed under each cause that it is flagged for."""
+def listed(review: Review, scope: Scope, decisions: Decisions) -> pd.DataFrame:
+    """A decided entry is listed with the findings, even if this review does not make it one."""
     if scope.show == FINDINGS:
-        rows = listing.finding_table(review)
+        rows = rows_to_decide(review, decisions)
     else:
         entries = review.entries
         rows = listing.as_findings(
             entries if scope.show == "all" else entries[entries["status"] == scope.show]
         )
-    if scope.question:
-        rows = rows[rows["question"] == scope.question]
-    if scope.cause:
-        wholes = [
-            question for question, causes in review.whole_flags.items() if scope.cause in causes
-        ]
-        rows = rows[
-            np.where(rows["whole"], rows["question"].isin(wholes), rows["cause"] == scope.cause)
-        ]
+    for axis in ("question", "cause"):
+        if wanted := getattr(scope, axis):
+            rows = rows[rows[axis] == wanted]
     if scope.order in ("cause", "question"):
         # Each group stands where its best row stood.
         rows = rows.iloc[np.argsort(pd.factorize(rows[scope.order])[0], kind="stable")]
     return rows
 
 
-def row_id(index: int, whole: bool) -> str:
+def row_id(index: int, whole: bool = False) -> str:
+    """It depends on the table alone, so it names the same entry in every review."""
     return f"{'q' if whole else 'e'}{index}"
 
 
 def entry_of(review: Review, name: str) -> Entry:
-    """The inverse of `row_id`."""
     k, j = divmod(int(name[1:]), len(review.probbase.causes))
     cause = listing.ALL_CAUSES if name[0] == "q" else review.probbase.causes[j]
     return review.probbase.questions[k], cause
 
 
 def id_of(review: Review, decision: Decision) -> str:
-    """The row of the findings that shows a decision."""
-    flags = review.flags.index[review.flags["question"] == decision.question]
-    if decision.whole and decision.question in review.whole_flags:
-        return row_id(flags[0], True)
-    k, j = review.probbase.locate([decision.entry])
-    return row_id(k[0] * len(review.probbase.causes) + j[0], False)
+    (k,), (j,) = review.probbase.locate([decision.entry])
+    return row_id(k * len(review.probbase.causes) + j * (not decision.whole), decision.whole)
 
 
-def contents(review: Review, rows: pd.DataFrame) -> dict[str, Any]:
-    """The first rows, and for each of their questions its values for the commonest causes."""
-    first, scale = rows.head(MOST_ROWS), review.probbase.scale
-    graded = scale and stays_graded(review.probbase, numeric=False)
-    siblings = review.entries[
-        review.entries["question"].isin(first["question"])
-        & (review.entries["answered"] >= FEWEST_SHOWN)
-    ]
-    commonest = (
-        siblings.sort_values("deaths", ascending=False).groupby("question").head(_CAUSES_DRAWN)
-    )
+def decisions_on(
+    review: Review,
+    standing: Decisions,
+    values: dict[str, float | None],
+    action: str,
+    note: str,
+    reviewer: str,
+) -> list[Decision]:
+    """`values` has, by row, the value that the expert saw or typed."""
+    made = []
+    for name, value in values.items():
+        question, cause = entry_of(review, name)
+        if name[0] == "e":
+            made += decide(review, [(question, cause)], action, value, note, reviewer=reviewer)
+        elif value is None:
+            made += [
+                Decision(*old.entry, action, None, note, old.evidence, reviewer, True)
+                for old in standing.on_whole_questions().get(question, [])
+            ]
+        else:
+            raise InputError("A whole question can be kept, rejected or deferred.")
+    return made
+
+
+def contents(review: Review, rows: pd.DataFrame, wholes: list[Decision]) -> dict[str, Any]:
+    """The first rows, and the whole row across causes for each of their questions.
+
+    `wholes` has a decision for each question that was decided as a whole.
+    """
+    first, probbase = rows.head(MOST_ROWS), review.probbase
+    graded = probbase.scale and stays_graded(probbase, numeric=False)
+    entries, shape = review.entries.sort_index(), probbase.values.shape
+    seen = (entries["yes"] / entries["answered"]).to_numpy(float).reshape(shape)
+    asked = {*first["question"], *(decision.question for decision in wholes)}
+    sites = dict(list(review.sites.groupby("entry"))) if review.is_pooled else {}
     return {
-        "rows": [_row(review, row) for _, row in first.iterrows()],
-        "total": len(rows),
+        "rows": [
+            *(_whole_row(review, decision) for decision in wholes),
+            *(_row(review, at, row, sites.get(at)) for at, row in first.to_dict("index").items()),
+        ],
+        "total": len(rows) + len(wholes),
+        "causes": list(probbase.cause_labels),
+        "commonest": np.argsort(-review.fractions["in_use"].to_numpy(), kind="stable").tolist(),
         "across": {
-            question: [_point(entry) for entry in group.to_dict("records")]
-            for question, group in commonest.groupby("question")
+            question: [[*map(_number, probbase.values[k])], [*map(_number, seen[k].round(3))]]
+            for k, question in enumerate(probbase.questions)
+            if question in asked
         },
         "curveValues": review.curve_values[_on_curve(review)].round(4).tolist(),
-        "grades": list(scale.grades.items()) if scale else [],
-        "borders": scale.borders.tolist() if scale and graded else [],
+        "grades": list(probbase.scale.grades.items()) if probbase.scale else [],
+        "borders": probbase.scale.borders.tolist() if probbase.scale and graded else [],
     }
 
 
@@ -109,66 +130,71 @@ def _on_curve(review: Review) -> np.ndarray:
 
 
 def _number(value: float) -> float | None:
-    return None if pd.isna(value) else float(f"{value:.6g}")
+    return None if np.isnan(value) else float(value)
 
 
-def _point(entry: Any) -> dict[str, Any]:
-    figures = {name: _number(entry[name]) for name in ("current", "suggested", "low", "high")}
-    return figures | {"cause": entry["cause_name"], "flagged": entry["status"] == "flagged"}
+def _named(code: str, text: str) -> dict[str, str]:
+    return {"code": code, "question": text, "brief": sentences.brief(text)}
 
 
-def _row(review: Review, row: pd.Series) -> dict[str, Any]:
-    entry, whole = review.entries.loc[row.name], bool(row["whole"])
-    shown = whole or sentences.is_aggregate(entry)
-    curve = review.curves[divmod(int(row.name), len(review.probbase.causes))][_on_curve(review)]
-    curve = (curve - curve.min()) / max(np.ptp(curve), 1e-30)
-    return _point(row) | {
-        "id": row_id(row.name, whole),
-        "code": row["question"],
-        "question": row["question_text"],
-        "brief": sentences.brief(row["question_text"]),
-        "whole": whole,
-        "flags": int(row["flags"]),
+def _row(review: Review, at: int, row: dict, sites: pd.DataFrame | None) -> dict[str, Any]:
+    probbase, (k, j) = review.probbase, divmod(at, len(review.probbase.causes))
+    curve = review.curves[k, j, _on_curve(review)]
+    has_curve = np.ptp(curve) > 0 and not np.isnan(row["yes"])
+    figures = ("current", "level", "observed", "proposed", "proposed_low", "proposed_high")
+    return {
+        **_named(row["question"], row["question_text"]),
+        **{name: _number(row[name]) for name in figures},
+        "id": row_id(at),
+        "column": j,
+        "cause": row["cause_name"],
+        "written": sentences.written(row["proposed"], probbase),
+        "range": sentences.likely_range(row, probbase),
         "no": row["answer"] == "no",
-        "observed": _number(row["observed"]) if shown else None,
-        "status": row["status"],
+        "finding": row["finding"],
+        "status": "level" if row["status"] == "flagged" and not row["finding"] else row["status"],
         "strength": row["strength"],
         "sentence": sentences.finding(row, review),
-        "remarks": [
-            sentences.STRENGTH_IN_WORDS.get(row["strength"], ""),
-            *sentences.cautions(row, review),
-        ],
-        "curve": (100 * curve).round().astype(int).tolist() if shown and not whole else [],
+        "remarks": [sentences.STRENGTH_IN_WORDS.get(row["strength"], ""), *sentences.cautions(row)],
+        "curve": (100 * (curve - curve.min()) / np.ptp(curve)).round().tolist()
+        if has_curve
+        else [],
+        "sites": [] if sites is None else json.loads(sites.to_json(orient="records")),
     }
 
 
-def statuses(review: Review, decisions: Decisions, ids: list[str]) -> dict[str, dict[str, Any]]:
+def _whole_row(review: Review, made: Decision) -> dict[str, Any]:
+    return _named(made.question, sentences.question_labels(review.probbase)[made.question]) | {
+        "id": id_of(review, made),
+        "whole": True,
+        "cause": listing.ALL_CAUSES,
+        "status": "whole row",
+        "sentence": "This question was decided for all causes at once. That decision stands, and "
+        "the change log lists its entries. Reject it to put them back as they were.",
+        **{name: [] for name in ("remarks", "curve", "sites")},
+    }
+
+
+def statuses(review: Review, decisions: Decisions) -> dict[str, dict[str, Any]]:
     """By row: the standing decision, where there is one."""
-    wholes, found = decisions.on_whole_questions(review), {}
-    for name in ids:
-        question, cause = entry_of(review, name)
-        is_whole = name[0] == "q"
-        if made := wholes.get(question) if is_whole else decisions.latest.get((question, cause)):
-            own = not is_whole or all(
-                decisions.latest[question, cause].whole for cause in review.whole_flags[question]
-            )
-            found[name] = {
-                "action": made.action if own else "mixed",
-                "value": made.overall if is_whole else made.value,
-                "note": made.note,
-                "reviewer": made.reviewer,
-            }
+    k, j = review.probbase.locate(list(decisions.latest))
+    found, width = {}, len(review.probbase.causes)
+    for made, row, column in zip(decisions.latest.values(), k.tolist(), j.tolist(), strict=True):
+        status = {name: getattr(made, name) for name in ("action", "value", "note", "reviewer")}
+        found[row_id(row * width + column)] = status | {"whole": made.whole}
+        if made.whole:
+            found[row_id(row * width, True)] = status | {"value": made.overall}
     return found
 
 
 def overview(review: Review) -> dict[str, Any]:
-    """Where the flags lie, and where an hour is best spent."""
-    findings, causes = listing.finding_table(review), listing.by_cause(review)
-    questions = review.flags.groupby(["question", "question_text"], sort=False).size()
+    """Where the findings lie, and where an hour is best spent."""
+    findings, causes = review.findings, listing.by_cause(review.findings)
+    questions = findings.groupby(["question", "question_text"], sort=False).size()
     questions = questions.sort_values(ascending=False, kind="stable")
     return {
-        "advice": _advice(findings),
-        "causes": causes[["cause", "cause_name", "flags", "deaths"]].round().to_numpy().tolist(),
+        "advice": [_advice(findings)] if len(findings) else sentences.why_no_findings(review),
+        "causes": causes[["cause", "cause_name", "findings", "deaths"]].round().to_numpy().tolist(),
         "questions": [
             [code, sentences.brief(text), int(n)] for (code, text), n in questions.items()
         ],
@@ -176,17 +202,9 @@ def overview(review: Review) -> dict[str, Any]:
 
 
 def _advice(findings: pd.DataFrame) -> str:
-    if findings.empty:
-        return "No entry was flagged. Under Show, the inconclusive entries say what is lacking."
-    whole, strong = int(findings["whole"].sum()), int((findings["strength"] == "strong").sum())
-    told = f"{len(findings):,} finding{'s' * (len(findings) > 1)} to decide"
-    told += f", {whole:,} of them whole questions. " if whole else ". "
-    told += f"The evidence is strong for {strong:,}, which come first. " * (strong > 0)
+    strong = int((findings["strength"] == "strong").sum())
+    told = f"{len(findings):,} finding{'s' * (len(findings) > 1)} to decide. "
+    told += f"The evidence is strong for {strong:,}. " * (strong > 0)
     if len(findings) <= 1.2 * _HOUR:
         return told + "About an hour should be enough for all."
-    share = listing.first_hour(findings, _HOUR)
-    return (
-        told
-        + f"With one hour, take the first {_HOUR}: they hold {share:.0%} of the deaths that the "
-        "changes would move."
-    )
+    return told + f"With one hour, take the first {_HOUR}: later ones are more often wrong."

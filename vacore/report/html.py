@@ -5,20 +5,19 @@ from datetime import date
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from vacore.curation.decisions import Decisions
-from vacore.curation.export import export_of
+from vacore.curation.decisions import ACTIONS, Decisions
+from vacore.curation.export import export_of_review, prior_changes
 from vacore.curation.outcome import Outcome
 from vacore.errors import require_type
 from vacore.findings import sentences
-from vacore.findings.listing import finding_table
 from vacore.findings.result import Review, fault_table
-from vacore.io.lists import BALANCING
 from vacore.notices import FaultKind
+from vacore.pooling.pool import disagreements, odd_levels
 from vacore.report import wording
 from vacore.report.reading import describe_account, fault_counts
 from vacore.version import __version__
 
-MOST_FINDINGS = 500
+MOST_FINDINGS, MOST_LEVELS = 500, 40
 
 
 def _render(template: str, **context: object) -> str:
@@ -43,27 +42,34 @@ def report_html(
     *,
     numeric: bool = False,
 ) -> str:
-    """With an `outcome`, it describes that outcome's export, balancing included."""
+    """With an `outcome`, it describes that outcome's export, the prior row included."""
     require_type(review, Review, "review")
     decisions, probbase = decisions or Decisions(), review.probbase
-    export = outcome.export if outcome else export_of(probbase, decisions, numeric)
+    export = outcome.export if outcome else export_of_review(review, decisions, numeric)
     log = decisions.log(probbase, export.probbase)
-    balancing = log["decision"] == BALANCING
     faults = fault_table(review.faults)
     unasked = faults["kind"] == FaultKind.NEVER_ASKED
-    findings, strata = finding_table(review), review.strata
-    findings = findings.assign(decision=decisions.on_findings(review, findings))
+    findings, strata = review.findings, review.strata
+    findings = findings.assign(decision=decisions.actions(findings))
+    shown = findings.head(MOST_FINDINGS)
+    by_site = review.sites[review.sites["entry"].isin(shown.index)] if review.is_pooled else None
     return _render(
         "report.html",
         review=review,
         probbase=probbase,
         headline=sentences.headline(review),
         account=describe_account(review.account),
+        sentences=sentences,
+        sites={} if by_site is None else dict(list(by_site.groupby("entry"))),
+        disagreements=disagreements(review).to_dict("records") if review.is_pooled else [],
+        odd_levels=odd_levels(review).to_dict("records") if review.is_pooled else [],
+        levels=review.levels.head(MOST_LEVELS).to_dict("records"),
+        priors=prior_changes(probbase, export).to_dict("records"),
         settings=wording.settings_in_words(review),
         faults=faults[~unasked].to_dict("records"),
         fault_counts=fault_counts(review.faults),
         unasked=faults.loc[unasked, "name"].tolist(),
-        findings=findings.head(MOST_FINDINGS).to_dict("records"),
+        findings=shown.reset_index(names="entry").to_dict("records"),
         finding_count=len(findings),
         actions=findings["decision"]
         .map(wording.DECIDED)
@@ -74,10 +80,8 @@ def report_html(
         strata=(strata["status"] == "flagged").groupby(strata["stratum"]).sum().to_dict()
         if len(strata)
         else {},
-        log=log[~balancing].to_dict("records"),
-        changed=int((log["old"] != log["value"])[~balancing].sum()),
+        log=log[log["decision"].isin(ACTIONS)].to_dict("records"),
         lapsed=len(decisions.lapsed(review)),
-        balancing=log[balancing].to_dict("records"),
         export=export,
         outcome=outcome,
         wording=wording,

@@ -3,11 +3,12 @@
 import json
 import textwrap
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from vacore.curation.export import Export
 from vacore.io.probbases.export import (
     form_of,
     insilico_bytes,
@@ -20,6 +21,8 @@ from vacore.io.probbases.export import (
 )
 from vacore.io.probbases.positional import bare_table, standard_order
 from vacore.model import Probbase
+from vacore.model.grades import FIFTEEN
+from vacore.report.script_deaths import CODES
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,7 @@ class ExportFile:
     numeric: bool = False
     insilico: bool = False  # the bare matrix of numbers, CondProbNum
     balanced: bool = False
+    levelled: bool = False
     standard: bool = False  # a CSV file in the standard's layout, whatever the table came in
 
     @property
@@ -120,27 +124,21 @@ class ExportFile:
         ):
             return False
         if program.is_interva:
-            return program.language == "r" or self.form != "rda"
+            return not self.levelled and (program.language == "r" or self.form != "rda")
         if not probbase.rules:
             return self.form == "rda" and probbase.prior is None
-        # In a whole table it takes a number for 0, and ignores the table for 2012.
-        is_2016 = probbase.standard is not None and probbase.standard.year == "2016"
-        return is_2016 and self.is_graded and not self.balanced
+        return not self.balanced
 
 
-def file_for(
-    program: Program, decided: Probbase, balanced: Probbase | None, numeric: bool, stem: str
-) -> ExportFile:
-    """The one file to give a program: InterVA's is balanced, and InSilicoVA's never is."""
+def file_for(program: Program, export: Export, numeric: bool, stem: str) -> ExportFile:
+    """The one file to give a program. InterVA's has the new priors, and InSilicoVA's any levels."""
     if program.is_interva:
-        in_r = program.language == "r"
+        in_r, table = program.language == "r", export.balanced or export.decided
         name = f"{stem}.{'rda' if in_r else 'csv'}"
-        return ExportFile(
-            name, balanced or decided, numeric, balanced=bool(balanced), standard=not in_r
-        )
-    whole = ExportFile(f"{stem}.rda", decided, numeric)
-    in_grades = decided.rules and whole.suits(program)
-    return whole if in_grades else ExportFile(f"{stem}.rda", decided, insilico=True)
+        return ExportFile(name, table, numeric, balanced=bool(export.balanced), standard=not in_r)
+    table = export.levelled or export.decided
+    whole = ExportFile(f"{stem}.rda", table, numeric, levelled=bool(export.levelled))
+    return whole if whole.suits(program) else replace(whole, insilico=True)
 
 
 @dataclass(frozen=True)
@@ -149,11 +147,13 @@ class Context:
 
     interviews: str = "deaths.csv"
     levels: Mapping[str, str] = field(default_factory=dict)
+    empty: str = ""  # what an empty cell means, if that is known
 
 
 def script(program: Program, file: ExportFile, context: Context) -> str:
     probbase, layout = file.probbase, layout_of(file.probbase)
-    assert probbase.standard
+    order = standard_order(probbase)
+    assert probbase.standard and order  # noqa: PT018
     kept = {layout.prior_row, *layout.rows.tolist()}
     own = file.keeps_layout
     templates = Environment(
@@ -162,7 +162,12 @@ def script(program: Program, file: ExportFile, context: Context) -> str:
         trim_blocks=True,
     )
     # JSON's escapes are also R's and Python's, so a file's name stays text.
-    templates.filters |= {"quoted": json.dumps, "comment": json.dumps, "add": lambda a, b: a + b}
+    templates.filters |= {
+        "quoted": json.dumps,
+        "comment": json.dumps,
+        "add": lambda a, b: a + b,
+        "vector": lambda values: f"c({json.dumps(list(values))[1:-1]})",
+    }
     return templates.get_template(program.template).render(
         vars(program) | dict.fromkeys(("hiv", "malaria", "covid"), "h") | dict(context.levels),
         program=program.name,
@@ -173,6 +178,10 @@ def script(program: Program, file: ExportFile, context: Context) -> str:
         dropped=[row for row in range(len(layout.cells)) if row not in kept] if own else [0],
         is_matrix=file.insilico or not probbase.rules,
         graded=file.is_graded,
+        scales={"entry": probbase.standard.scale, "prior": FIFTEEN},
+        first_cause=len(order.before) + 1,
+        codes=CODES,
+        empty=context.empty,
         year=probbase.standard.year,
         id_column=2 if probbase.standard.year == "2012" else 1,
         causes=len(probbase.causes),
@@ -183,18 +192,20 @@ def script(program: Program, file: ExportFile, context: Context) -> str:
 
 def advice(program: Program, file: ExportFile) -> str:
     if not program.is_interva:
-        held = " It uses these numbers as they are, and does not estimate them again." * (
-            not file.is_graded
+        holds = "the decided changes" + (" and this site's levels" if file.levelled else " alone")
+        rounded = " The script takes each number to its nearest grade." * (not file.is_graded)
+        return (
+            f"This file has {holds}. InSilicoVA runs as usual: it estimates the grades' values, "
+            f"and rules out impossible causes.{rounded}"
         )
-        return f"This file has the decided changes alone: InSilicoVA needs no balancing.{held}"
     if file.balanced:
         return (
-            "This file is balanced for InterVA, for these deaths and at the levels in the script. "
-            "For other deaths or levels, export again. Do not give it to InSilicoVA."
+            "This file has the decided changes, and a prior row fitted for InterVA to these deaths "
+            "at the HIV and malaria levels in the script. For other deaths or levels, export again."
         )
     return (
-        "This file is not balanced, so InterVA may be less accurate with it than before. To "
-        "balance it, export with the interviews."
+        "This file has the decided changes alone. Its prior row was not refitted, so InterVA may "
+        "draw deaths to the causes whose entries were raised."
     )
 
 

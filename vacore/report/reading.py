@@ -1,15 +1,15 @@
 """How the files were read, in words."""
 
 import numpy as np
+import pandas as pd
 
+from vacore.errors import quote
 from vacore.io.probbases.export import layout_of
 from vacore.model import Interviews, Probbase
 from vacore.model.matching import interview_notes
 from vacore.model.names import positions
 from vacore.notices import Fault
 from vacore.study.cohort import Account
-from vacore.study.known import unmatched_in_words
-from vacore.study.study import Study
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 
@@ -44,6 +44,8 @@ def describe_interviews(interviews: Interviews, probbase: Probbase | None) -> li
         f"{interviews.name}: {len(interviews):,} deaths and {len(interviews.questions):,} "
         "questions."
     ]
+    if interviews.id_column:
+        told.append(f"The IDs are in the column {quote(interviews.id_column)}.")
     if not probbase:
         return [*told, *interviews.notes]
     found = positions(probbase.questions, interviews.questions)
@@ -51,17 +53,10 @@ def describe_interviews(interviews: Interviews, probbase: Probbase | None) -> li
     return [*told, *interview_notes(probbase, interviews)]
 
 
-def describe_known(study: Study) -> list[str]:
-    if not (known := study.known):
-        return []
-    counts = known.by_cause(study.cause_names)
-    told = [f"Known causes: {len(known.deaths):,} deaths matched."]
-    told.append(
-        "By cause: " + "; ".join(f"{name} {count:,}" for name, count in counts.items()) + "."
-    )
-    if unmatched := unmatched_in_words(known.labels):
-        told.append(f"Names that match no cause: {'; '.join(unmatched)}. See --cause-groups.")
-    return told
+def conversion_table(interviews: Interviews) -> pd.DataFrame:
+    """For each raw export and question: the rule, the fields that fed it, and what was lost."""
+    tables = [one.questions.assign(file=one.name, form=one.form) for one in interviews.conversions]
+    return pd.concat(tables, ignore_index=True)
 
 
 def describe_account(account: Account) -> str:

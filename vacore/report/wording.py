@@ -1,7 +1,11 @@
 """Settings and outcomes in plain sentences. Whoever shows them escapes them."""
 
+import pandas as pd
+
+from vacore.curation.export import Export, prior_changes
 from vacore.curation.outcome import Outcome
 from vacore.findings.result import Review
+from vacore.model import Probbase
 from vacore.model.fractions import LEVEL_NAMES
 from vacore.objectives import OBJECTIVES
 from vacore.study.settings import GAPS, KNOWN_SAMPLES, METHODS, RECOMMENDED
@@ -15,36 +19,85 @@ LEVEL_TITLES = {"hiv": "HIV", "malaria": "Malaria", "covid": "Covid"}
 LIMITS = (
     "Without deaths of known cause, nobody can tell whether a changed table assigns causes "
     "better. An error that also changes which deaths look like a cause cannot be seen at all.",
-    "A flag says that the entry disagrees with these interviews. It may reflect how a question "
-    "was asked or coded here, and it need not hold for another population.",
+    "A finding says that a cause's deaths differ from what the table and the question's level "
+    "expect. On real deaths, about one in eight of an hour's findings was wrong, and more among "
+    "children and newborns. It need not hold for another population.",
     "Inconclusive is not a clean bill of health: rare causes need very many interviews.",
-    "A balanced export is made for these deaths, at these HIV and malaria levels.",
+    "A refitted prior row is made for these deaths, at these HIV and malaria levels.",
 )
 UNPROVEN = (
-    "Whether that is closer to the truth cannot be told from these interviews alone. The causes "
-    "of about 100 of the deaths would show it."
+    "Whether that is closer to the truth cannot be told from these interviews alone. In our tests, "
+    "a review without known causes gave a truer table and left accuracy about where it was."
 )
 WHAT_LABELS_BUY = (
-    "In our tests on real deaths, a random 30 with known causes raised InterVA's CSMF accuracy by "
-    "about 0.09, 100 by 0.16 and 300 by 0.22. Top-cause accuracy rose by about 0.03, 0.06 and "
-    "0.09. With 30, an export was still sometimes worse than the original."
+    "In our tests on real deaths, a random 100 with known causes raised InterVA's CSMF accuracy by "
+    "about 0.11, and its top-cause accuracy by about 0.03. Nearly all of the first comes from "
+    "counting the known causes, and not from accepting findings."
+)
+WHAT_LEVELS_ARE = (
+    "A question's level is how much more or less often relatives here say yes than the table "
+    "expects, whatever the cause. It comes from wording, translation and interviewers, and seldom "
+    "holds elsewhere. It is for the analyst to check, and not for a physician to decide."
+)
+WHAT_LEVELS_DO = "LEVELS_FIGURES"
+WHAT_A_PROJECT_HOLDS = (
+    "A project holds the probbase, the settings, the files' names and digests, and the decisions "
+    "with their notes and reviewers' names. Of the deaths it holds totals alone: the cause "
+    "fractions, the faults by question, and for each entry, in all and in any group, how many "
+    "answered and said yes. Where fewer than five answered, those figures are left out. It holds "
+    "no ID, no interview and no death's cause."
+)
+NO_VERDICT_ON_FRACTIONS = (
+    "There is no verdict on the cause fractions, since the known deaths helped to shape them."
 )
 
 
 def movement(outcome: Outcome) -> str:
     """What the user's algorithm does with the export."""
-    fractions, changed = outcome.fractions, int(outcome.moves["deaths"].sum())
-    most = fractions.loc[(fractions["after"] - fractions["before"]).abs().idxmax()]
+    most, changed = moving_most(outcome, 1).iloc[0], int(outcome.moves["deaths"].sum())
     told = (
         f"With the export, {outcome.algorithm} gives {changed:,} of {outcome.deaths:,} deaths "
-        f"({changed / outcome.deaths:.0%}) another top cause."
+        f"({changed / max(outcome.deaths, 1):.0%}) another top cause."
     )
     if outcome.moved < 0.005:
         return f"{told} The cause fractions hardly move."
     return (
-        f"{told} The cause fractions shift by {outcome.moved:.0%} of deaths, most for "
-        f"{most['cause_name']}: from {most['before']:.1%} to {most['after']:.1%}."
+        f"{told} The fraction that moves most is {most['cause_name']}: from {most['before']:.1%} "
+        f"to {most['after']:.1%}."
     )
+
+
+def moving_most(outcome: Outcome, count: int) -> pd.DataFrame:
+    fractions = outcome.fractions
+    return fractions.loc[(fractions["after"] - fractions["before"]).abs().nlargest(count).index]
+
+
+def undetermined(outcome: Outcome) -> str:
+    before, after = outcome.undetermined
+    if max(before, after) < 0.0005:
+        return ""
+    return f"Undetermined: {before:.1%} before, and {after:.1%} with the export."
+
+
+def parts(outcome: Outcome) -> list[str]:
+    """What each part of the export does alone, if it has several."""
+    return [
+        f"{row.part}: {row.deaths:,} deaths get another top cause"
+        + f", and {row.cause_name} goes from {row.before:.1%} to {row.after:.1%}" * bool(row.deaths)
+        + "."
+        for row in outcome.parts.iloc[:-1].itertuples()
+    ]
+
+
+def export_holds(probbase: Probbase, export: Export) -> str:
+    decided = export.decided.values != probbase.values
+    told = f"Entries changed by decisions: {decided.sum():,}."
+    if export.levelled:
+        moved = (export.levelled.values != probbase.values) & ~decided
+        told += f" Entries moved to this site's levels: {moved.sum():,}."
+    if export.balanced:
+        told += f" Priors refitted for InterVA: {len(prior_changes(probbase, export)):,}."
+    return f"{told} Nothing else differs from {probbase.name}."
 
 
 def accuracy_verdict(outcome: Outcome) -> str:
@@ -53,16 +106,14 @@ def accuracy_verdict(outcome: Outcome) -> str:
 
 def why_fractions_differ(outcome: Outcome) -> str:
     """Between the algorithm's with the export, and the review's own."""
-    apart = (outcome.fractions["after"] - outcome.fractions["review"]).abs().sum() / 2
     why = (
-        "Balancing aims at the review's, but the prior row has few grades and limits."
+        "The prior row moves them towards the random sample, as far as its size allows."
+        if outcome.export.balanced and outcome.fractions["counted"].notna().any()
+        else "The prior row holds them near where they were, as nothing shows others to be better."
         if outcome.export.balanced
-        else "They come from different algorithms, and this export is not balanced to match."
+        else "They come from different algorithms."
     )
-    return (
-        f"{outcome.algorithm}'s fractions with the export differ from the review's own estimate "
-        f"over {apart:.0%} of deaths. {why}"
-    )
+    return f"These are {outcome.algorithm}'s fractions, and not the review's own estimate. {why}"
 
 
 def table_distance(review: Review) -> str:
@@ -77,12 +128,17 @@ def table_distance(review: Review) -> str:
 def settings_in_words(review: Review) -> dict[str, str]:
     settings, changed = review.settings, review.account.changed_by_checks
     levels = settings.levels.items()
+    if review.is_pooled:
+        return {"Method": "Pooled from the sites' own reviews, with a random-effects estimate"}
     known = f"{review.known_deaths:,} deaths. {KNOWN_SAMPLES[settings.known_sample]}"
     told = {
         "Method": METHODS[settings.method],
         "Algorithm": settings.algorithm_title,
         "What is used": settings.uses,
-        "Levels": ", ".join(f"{LEVEL_TITLES[name]} {LEVEL_NAMES[level]}" for name, level in levels),
+        "Questions' levels in the export": "yes" * settings.move_levels,
+        "InterVA's levels": ", ".join(
+            f"{LEVEL_TITLES[name]} {LEVEL_NAMES[level]}" for name, level in levels
+        ),
         "Known causes": known * bool(review.known_deaths),
         "Cause fractions": settings.fractions.name
         if settings.fractions

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from vacore.attribution.attribution import Attribution, attribute
-from vacore.curation.decisions import Decision, Decisions
-from vacore.curation.export import export_of
+from vacore.curation.decisions import Decisions, accepting
+from vacore.curation.export import export_with
 from vacore.curation.proof import CSMF, TOP
 from vacore.curation.running import Runner
 from vacore.errors import InputError
@@ -112,19 +112,16 @@ def run_demo(
         pd.DataFrame(rows).astype(dict.fromkeys(tally, "Int64")),
         pd.concat(curves, names=["method"]).reset_index("method").reset_index(drop=True),
         found[RECOMMENDED][wrong].sort_values("priority", ascending=False),
-        _effect(unaided, reviews[RECOMMENDED].changes, interviews, known),
+        _effect(unaided, accepting(reviews[RECOMMENDED]), interviews, known),
     )
 
 
 def _effect(
-    attribution: Attribution, changes: pd.DataFrame, interviews: Interviews, known: int
+    attribution: Attribution, accepted: Decisions, interviews: Interviews, known: int
 ) -> pd.DataFrame:
     """Of accepting every finding, with the true fractions unknown to the balancing."""
     study = attribution.study
-    accepted = Decisions().add(
-        Decision(q, c, "accept", value) for q, c, value in changes.to_numpy()
-    )
-    after = export_of(study.probbase, accepted, True, attribution).probbase
+    after = export_with(attribution, accepted, True).probbase
     unseen = (np.arange(len(interviews)) >= known)[study.cohort.used]
     causes = interviews.extras[TRUE_CAUSE].cat.codes.to_numpy()[study.cohort.used][unseen]
     true, figures = np.bincount(causes, minlength=len(after.causes)) / len(causes), {}

@@ -7,11 +7,12 @@ import pandas as pd
 
 from vacore.algorithms.answers import Answers
 from vacore.algorithms.interva import STATUSES, check_answers, skip_reasons, to_substantive
+from vacore.digests import digest
 from vacore.errors import InputError
 from vacore.model import MISSING, NO, YES, Interviews, Probbase
 from vacore.model.demography import exclusions
 from vacore.model.matching import literal_answers
-from vacore.model.names import among
+from vacore.model.names import among, key
 from vacore.model.siblings import family
 from vacore.notices import Fault, FaultKind, fault
 from vacore.study.groups import in_groups
@@ -28,6 +29,7 @@ class Account:
     identical: int  # kept: the same answers as an earlier death, under another ID
     shared_ids: int  # kept: the same ID as an earlier death, with other answers
     changed_by_checks: int | None  # None if the checks were not applied
+    fingerprint: str = ""  # a digest of each question's count of yes, to notice the same deaths
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,11 +73,13 @@ def select_cohort(
             tests[f"skipped by InterVA: {status.replace('_', ' ')}"] = skipped == code
     reason = np.select([*tests.values(), np.ones(len(records), bool)], range(len(tests) + 1))
     used = reason == len(tests)
-    reasons = [
-        *np.array(list(tests), object)[reason[~used]],
-        *["empty row"] * len(interviews.empty_rows),
-    ]
-    rows = np.append(interviews.row_numbers[~used], interviews.empty_rows).astype(int)
+    unread = {
+        "empty row": list(interviews.empty_rows),
+        "no consent": [row for one in interviews.conversions for row in one.without_consent],
+    }
+    reasons = [*np.array(list(tests), object)[reason[~used]]]
+    reasons += [why for why, numbers in unread.items() for _ in numbers]
+    rows = np.concatenate([interviews.row_numbers[~used], *unread.values()]).astype(int)
     left_out = pd.DataFrame({"row": rows, "reason": reasons})
     if source := interviews.source_column:
         left_out["source"] = pd.Series(interviews.extras[source].to_numpy()[~used], dtype="str")
@@ -88,6 +92,8 @@ def select_cohort(
         )
 
     literal = Answers(literal).of_deaths(used).codes
+    yes_counts = [int(np.count_nonzero(column == YES)) for column in literal.T]
+    totals = sorted(zip(map(key, probbase.questions), yes_counts, strict=True))
     one_sided = 0
     if settings.screen and settings.gaps == "either":
         one_sided = _fill_one_sided(probbase, literal)
@@ -102,12 +108,13 @@ def select_cohort(
         ruled_out, changed = _rule_out(probbase, literal, blank), None
     kept = records[used]
     account = Account(
-        len(interviews) + len(interviews.empty_rows),
+        len(interviews) + sum(map(len, unread.values())),
         int(used.sum()),
         counts,
         int(kept["answers"].duplicated().sum()),
         int((kept["id"].duplicated() & ~is_repeat[used] & kept["named"]).sum()),
         changed,
+        digest(repr((len(literal), totals))),
     )
     repeats = pd.Series(first)[is_repeat & ~used]
     cohort = Cohort(used, account, left_out, ruled_out, one_sided, repeats)

@@ -46,7 +46,7 @@ def rough_counts(
     for_yes, for_no = sample.rounded(np.log([q, 1 - q]) / constants.rough_temperature + bars)
     scores = (sample.yes @ for_yes + sample.no @ for_no).astype(float)
     posterior = softmax(scores.copy())
-    for _ in range(int(constants.fraction_steps)):
+    for _ in range(int(constants.refits)):
         posterior = softmax(scores + np.log(posterior.mean(axis=0) + 1e-9))
     return posterior.sum(axis=0), (sample.yes + sample.no).T @ sample.rounded(posterior)
 

@@ -1,15 +1,19 @@
 """Every choice that a review depends on. The defaults suit any input."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from statistics import NormalDist
 
 from vacore.algorithms.base import Algorithm, PosteriorFunction
 from vacore.algorithms.registry import ALGORITHMS
+from vacore.constants import REMOVED
 from vacore.errors import InputError, require_choice, require_type
 from vacore.model import Blocks, CauseFractions
 from vacore.model.fractions import LEVELS
 from vacore.model.frozen import settle
 from vacore.model.known import KnownCauses, UnsavedCauses
+from vacore.notices import Beware, Caution, caution
 from vacore.objectives import OBJECTIVES
 
 RECOMMENDED = "recommended"
@@ -61,6 +65,7 @@ class Settings:
     known_sample: str = "selected"  # only a random sample informs the cause fractions
     cause_groups: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by label
 
+    move_levels: bool = False  # export each question at this site's level; never for InterVA
     constants: Mapping[str, float] = field(default_factory=dict)  # for experiments
 
     def __post_init__(self) -> None:
@@ -73,6 +78,8 @@ class Settings:
             cause_groups={label: _names(causes) for label, causes in self.cause_groups.items()},
             constants=dict(self.constants),
         )
+        for text in self.cautions:
+            warnings.warn(text, stacklevel=3)
         for level in self.levels.values():
             require_choice("level", level, LEVELS)
         require_choice("kind of sample", self.known_sample, KNOWN_SAMPLES)
@@ -84,6 +91,11 @@ class Settings:
             require_type(self.blocks, Blocks, "read_blocks")
         if isinstance(self.algorithm, str):
             require_choice("algorithm", self.algorithm, ALGORITHMS)
+        if self.move_levels and self.algorithm == "interva":
+            raise InputError(
+                "InterVA ignores No answers, so moving the questions' levels would only raise its "
+                "Undetermined share. Leave the levels alone, or choose another algorithm."
+            )
         require_choice("method", self.method, METHODS)
         require_choice("reading of gaps", self.gaps, GAPS)
         ranges = {
@@ -101,6 +113,15 @@ class Settings:
         """Those that were given."""
         given = {"hiv": self.hiv, "malaria": self.malaria, "covid": self.covid}
         return {name: level for name, level in given.items() if level}
+
+    @property
+    def cautions(self) -> list[Caution]:
+        return [caution(Beware.REMOVED, name=name) for name in self.constants if name in REMOVED]
+
+    @property
+    def significant(self) -> float:
+        """The standard errors that a difference needs, either way, to be this certain."""
+        return NormalDist().inv_cdf((1 + self.certainty) / 2)
 
     @property
     def algorithm_title(self) -> str:

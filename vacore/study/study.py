@@ -7,18 +7,21 @@ from functools import cached_property
 import numpy as np
 
 from vacore.algorithms.answers import Answers
+from vacore.algorithms.programs import AsRead
 from vacore.constants import Constants
 from vacore.errors import InputError, require_type, some
 from vacore.model import MISSING, NO, YES, Interviews, Probbase, clamp
-from vacore.model.demography import age_questions, demographic, sex_questions
+from vacore.model.demography import age_bands, age_questions, demographic, sex_questions
 from vacore.model.names import among, key, positions
+from vacore.model.who.cause_names import kind_of
 from vacore.notices import Beware, Caution, Fault, caution
 from vacore.progress import Progress, silent
 from vacore.study.cohort import Cohort, record_faults, select_cohort
-from vacore.study.known import Known, known_deaths, match_labels, without_ruled_out
+from vacore.study.known import Known, known_deaths
+from vacore.study.labels import match_labels
 from vacore.study.question_faults import Screening, question_faults, rough_counts, unanswered
 from vacore.study.settings import Settings
-from vacore.study.table_faults import impossible_deaths, table_faults
+from vacore.study.table_faults import impossible_deaths, table_faults, table_warnings
 
 BARRED = 60  # log odds against a cause that age or sex rules out: in effect, never
 
@@ -38,6 +41,7 @@ class Study:
     lots: np.ndarray  # (n,) an order for drawing samples, which does not depend on the file's
     values: np.ndarray  # (s, r) with decided entries in place, not clamped
     given: np.ndarray | None  # (r,) cause fractions
+    as_read: AsRead  # shared by all the studies made from this one
     known: Known | None = None
 
     @cached_property
@@ -56,6 +60,20 @@ class Study:
     def demographic(self) -> np.ndarray:
         """(s,) mask of the age and sex questions."""
         return demographic(self.probbase)[self.rows]
+
+    @cached_property
+    def kinds(self) -> np.ndarray:
+        """(r,) whether each cause is an illness, an injury or a stillbirth."""
+        return np.array([kind_of(self.probbase.causes[j]) for j in self.columns])
+
+    @cached_property
+    def bands(self) -> np.ndarray:
+        """(n,) 0 for an adult, 1 for a child and 2 for a newborn, where the table tells them."""
+        band, rows = np.zeros(len(self.answers), dtype=np.int8), self.rows.tolist()
+        for k, number in age_bands(self.probbase).items():
+            if k in rows:
+                band[self.answers.codes[:, rows.index(k)] == YES] = number
+        return band
 
     @cached_property
     def bars(self) -> np.ndarray:
@@ -106,11 +124,16 @@ class Study:
         }
 
     @property
+    def known_notes(self) -> list[str]:
+        return self.known.details(self.cause_names) if self.known else []
+
+    @property
     def cautions(self) -> list[Caution]:
-        told = [caution(Beware.SOME_GROUPS, by=by) for by in self.partly_covered]
+        told = [*table_warnings(self.probbase), *self.settings.cautions]
+        told += [caution(Beware.SOME_GROUPS, by=by) for by in self.partly_covered]
         if self.cohort.one_sided:
             told.append(caution(Beware.ONE_ANSWER, count=self.cohort.one_sided))
-        return told + (self.known.cautions if self.known else [])
+        return told
 
     def table(self, values: np.ndarray | None = None) -> np.ndarray:
         """The clamped entries in use, of the probbase or of other values of its shape."""
@@ -167,6 +190,7 @@ def prepare(
         lots,
         table[:, columns],
         given,
+        AsRead(probbase, interviews),
     )
 
     progress(0.5, "Looking for data faults")
@@ -235,11 +259,4 @@ def _screening(study: Study) -> Screening:
 def _known(study: Study) -> Known:
     settings = study.settings
     labels = match_labels(study.probbase, study.interviews, settings)
-    known = known_deaths(
-        labels, study.cohort.used, study.columns, settings.known_sample == "random"
-    )
-    codes, bars = (
-        study.answers.codes[:, study.demographic][known.deaths],
-        study.bars[:, study.demographic],
-    )
-    return without_ruled_out(known, (codes == YES) @ bars[0] + (codes == NO) @ bars[1] < 0)
+    return known_deaths(labels, study.cohort.used, study.columns, settings.known_sample == "random")

@@ -6,9 +6,11 @@ from vacore.algorithms.answers import Answers
 from vacore.errors import some
 from vacore.model import Probbase
 from vacore.model.demography import age_questions, sex_questions
-from vacore.notices import Fault, FaultKind, fault
+from vacore.model.who.standards import WHO2022
+from vacore.notices import Beware, Caution, Fault, FaultKind, caution, fault
 
 WELL_OVER_ONE = 1.5  # grades are coarse, so sound options sum to as much as 1.3
+WELL_UNDER_ONE = {"age": 0.1, "sex": 0.5}  # the least in WHO's own tables
 
 
 def table_faults(probbase: Probbase) -> list[Fault]:
@@ -21,6 +23,29 @@ def table_faults(probbase: Probbase) -> list[Fault]:
         *_unassignable(probbase),
         *_irregular(probbase),
         *_excess(probbase),
+        *_lowered(probbase),
+    ]
+
+
+def table_warnings(probbase: Probbase) -> list[Caution]:
+    labels = dict(zip(probbase.causes, probbase.cause_labels, strict=True))
+    causes = dict.fromkeys(labels[one.name] for one in _lowered(probbase))
+    return [caution(Beware.LOWERED, causes=some(causes))] if causes else []
+
+
+def _lowered(probbase: Probbase) -> list[Fault]:
+    """Every death has one age and one sex, so a cause's entries for them add up to about 1."""
+    if not probbase.standard:
+        return []
+    groups = {"age": (list(age_questions(probbase)), len(probbase.standard.ages))}
+    if probbase.standard is not WHO2022:  # which has no row for men
+        groups["sex"] = list(sex_questions(probbase)), 2
+    return [
+        fault(FaultKind.LOWERED, cause, by=by, total=total)
+        for by, (rows, count) in groups.items()
+        if len(rows) == count
+        for cause, total in zip(probbase.causes, probbase.values[rows].sum(axis=0), strict=True)
+        if 0 < total < WELL_UNDER_ONE[by]
     ]
 
 

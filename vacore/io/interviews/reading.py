@@ -1,9 +1,9 @@
 """Reading interviews: an ID and a column per question."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,19 +18,22 @@ from vacore.io.interviews.answer_codes import (
     reading_of,
     reading_of_empty,
 )
+from vacore.io.interviews.headings import ID_HEADINGS, id_heading
 from vacore.io.interviews.stacking import stack
 from vacore.io.interviews.unknown_codes import FEW_TEXTS, Unreadable, refusals
+from vacore.io.odk.converting import convert
+from vacore.io.odk.fields import is_raw_export
 from vacore.io.probbases.who_layout import is_who_layout
 from vacore.io.tables.cells import is_value
-from vacore.io.tables.containers import has_sheets, read_table
+from vacore.io.tables.containers import read_table, sheet_names
 from vacore.io.tables.source import Readable, as_source
 from vacore.io.tables.table import Expectation, Table
 from vacore.model import Interviews
 from vacore.model.interviews import READINGS, AnswerCode
-from vacore.model.names import key, require_unique
+from vacore.model.names import among, key, require_unique
 from vacore.model.who.standards import recognise
 
-ID_HEADINGS = ("id", "meta-instanceid", "instanceid", "death_id", "record_id", "va_id", "uuid")
+_EXPECTED = Expectation(limits.DEATHS, "deaths", ID_HEADINGS)
 _MOST_CODES = 200  # a column with more distinct texts than this holds no answers
 
 
@@ -41,12 +44,19 @@ def read_interviews(
     encoding: str | None = None,
     codes: Mapping[str, str] | None = None,
     like_interva: bool = False,
+    id_column: str | None = None,
+    keep: Sequence[str] = (),
+    form: str | None = None,
+    rules: Readable | None = None,
 ) -> Interviews:
     """Read interviews. Columns that do not hold answers are kept as `extras`.
 
     Several sources, or several sheets, are stacked by column name. `codes` adds or overrides
     readings, such as {"": "no", "9": "missing"}. `like_interva` ignores the codes that InterVA
     ignores, such as a stray "yes" in a file of y and n.
+
+    A raw ODK or Kobo export is converted. Of its other columns only those in `keep` are kept.
+    `form` states its version, and `rules` is a file of rules that replace some of ours.
     """
     stated = {code_of(str(code)): reading for code, reading in (codes or {}).items()}
     for reading in stated.values():
@@ -55,17 +65,45 @@ def read_interviews(
     sheets = [sheet] if isinstance(sheet, str | None) else list(dict.fromkeys(sheet))
     if not sources or not sheets:
         raise InputError("Give at least one file of interviews, and one sheet if you name any.")
-    expect, parts = Expectation(limits.DEATHS, "deaths", ID_HEADINGS), []
-    for one in sources:
-        wanted = sheets if len(sheets) == 1 or has_sheets(one) else sheets[:1]
-        for title in wanted:
-            table = read_table(one, expect, title, encoding)
-            _refuse_other_files(table)
-            named = replace(table, name=f"{table.name} [{title}]") if len(wanted) > 1 else table
-            parts.append(_parse(named, stated, like_interva))
-            del table, named
-            pa.default_memory_pool().release_unused()
+    tables = _tables(sources, sheets)
+
+    def read(one: Readable, title: str | None, named: bool, also: Sequence[str] = ()) -> Interviews:
+        table = read_table(one, _EXPECTED, title, encoding)
+        table = replace(table, name=f"{table.name} [{title}]") if named else table
+        if is_raw_export(table.header):
+            return convert(table, _id_column(table, {}, id_column, False), keep, form, rules)
+        _refuse_a_probbase(table)
+        return _parse(table, stated, like_interva, id_column, also)
+
+    parts = []
+    for table in tables:
+        parts.append(read(*table))
+        pa.default_memory_pool().release_unused()
+    # A site that is 1 throughout one file looks like an answer there, so its texts are read again.
+    extras = [column for part in parts for column in part.extras]
+    for at, part in enumerate(parts):
+        lacking = np.array(extras, str)[among(extras, part.questions) & ~among(extras, part.extras)]
+        if len(lacking):
+            parts[at] = read(*tables[at], list(lacking))
     return stack(parts)
+
+
+def _tables(sources: list[Any], sheets: Sequence[str | None]) -> list[tuple[Any, str | None, bool]]:
+    """Each file with each of the named sheets that it has, and whether it has several."""
+    if len(sheets) == 1:
+        return [(one, sheets[0], False) for one in sources]
+    names = [sheet_names(one) for one in sources]
+    # A name that no file has is left in, to be refused.
+    lost = [title for title in sheets if not any(title in own for own in names)]
+    wanted = [
+        [title for title in sheets if own and (title in own or title in lost)] or sheets[:1]
+        for own in names
+    ]
+    return [
+        (one, title, len(own) > 1)
+        for one, own in zip(sources, wanted, strict=True)
+        for title in own
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +131,13 @@ class _Column:
         return pd.Categorical.from_codes(merged[self.cells], labels)
 
 
-def _parse(table: Table, stated: dict[str, str], like_interva: bool) -> Interviews:
+def _parse(
+    table: Table,
+    stated: dict[str, str],
+    like_interva: bool,
+    ids: str | None,
+    as_extras: Sequence[str],
+) -> Interviews:
     headings = [heading.strip() for heading in table.header]
     named = [i for i, heading in enumerate(headings) if heading]
     require_unique(
@@ -102,7 +146,7 @@ def _parse(table: Table, stated: dict[str, str], like_interva: bool) -> Intervie
     if not table.filled.any():
         raise InputError(f"{table.name}: there are no rows below the header. Choose the full file.")
     rows = np.flatnonzero(table.filled) + table.first_row
-    id_column = _id_column(table, stated)
+    id_column = _id_column(table, stated, ids)
     columns = [_column(table, stated, i) for i in named if i != id_column]
     asked = [column for column in columns if column.holds_answers]
     unreadable = refusals(
@@ -126,6 +170,7 @@ def _parse(table: Table, stated: dict[str, str], like_interva: bool) -> Intervie
     # A few columns in other words than the rest may be a form's own fields, such as consent.
     worded = [c for c in asked if set(c.codes) - DEFAULT_READINGS.keys() - stated.keys()]
     also = {c.position for c in worded} if len(worded) < len(asked) / 2 else set()
+    also |= {c.position for c in asked if as_extras and among([headings[c.position]], as_extras)[0]}
     extras = {
         headings[c.position]: c.as_extra()
         for c in columns
@@ -150,7 +195,7 @@ def _parse(table: Table, stated: dict[str, str], like_interva: bool) -> Intervie
         unreadable,
         tuple(told),
         has_ids=id_column is not None,
-        blank=tuple(headings[c.position] for c in asked if not any(c.codes)),
+        id_column="" if id_column is None else headings[id_column],
     )
 
 
@@ -175,7 +220,7 @@ def _settle_codes(
         if code and code not in stated:
             notes[code] = (
                 f"{counts[code]:,} answers {quote(code)} count as {reading}, because InterVA does "
-                f"not know that code. To count them, add --code {code}={readings[code]}."
+                f"not know that code. To count them, say so (--code {code}={readings[code]})."
             )
             readings[code] = reading
     return +counts, readings, notes
@@ -206,10 +251,19 @@ def _ids(table: Table, position: int) -> pd.Index:
     return texts.str.strip()[cells]
 
 
-def _id_column(table: Table, stated: dict[str, str]) -> int | None:
+def _id_column(
+    table: Table, stated: dict[str, str], chosen: str | None, guess: bool = True
+) -> int | None:
     keys = [key(heading) for heading in table.header]
-    if named := [keys.index(heading) for heading in ID_HEADINGS if heading in keys]:
-        return named[0]
+    if chosen and key(chosen) not in keys:
+        raise InputError(
+            f"{table.place(len(table.above))}: no column {quote(chosen)} for the IDs. "
+            "Check its spelling."
+        )
+    if (
+        named := keys.index(key(chosen)) if chosen else id_heading(table.header)
+    ) is not None or not guess:
+        return named
     # Otherwise a leading column whose texts mostly differ; a named one before R's row names.
     for position in sorted(range(min(2, len(keys))), key=lambda i: not keys[i]):
         column = _column(table, stated, position)
@@ -248,15 +302,10 @@ def _no_answers(table: Table, unreadable: Mapping[str, UnknownCodesError]) -> In
     )
 
 
-def _refuse_other_files(table: Table) -> None:
+def _refuse_a_probbase(table: Table) -> None:
     header = table.place(len(table.above))
     if is_who_layout(table):
         raise InputError(
             f"{header}: this is a probbase, not interviews. Are the two files swapped? "
             "Give this one as the probbase."
-        )
-    if sum(bool(re.search(r"(^|[-:/.])id10\d{3}", key(text))) for text in table.header) >= 10:
-        raise InputError(
-            f"{header}: this is a raw ODK export, with one column per form field. "
-            "Convert it with pyCrossVA, then load the file that pyCrossVA writes."
         )

@@ -14,13 +14,16 @@ from vacore.model.who.standards import recognise
 
 
 def stack(parts: list[Interviews]) -> Interviews:
-    """An extra column, `source`, names the file that each death came from."""
+    """An extra column, `source`, names the file that each death came from.
+
+    A column that is an extra in any part must be one in every part that has it.
+    """
     if len(parts) == 1:
         return parts[0]
     titles = _titles(parts)
     name = " + ".join(titles) if len(parts) < 4 else f"{titles[0]} and {len(parts) - 1} more"
     limits.check(name, sum(map(len, parts)), limits.DEATHS, "deaths")
-    if len({recognise(part.questions) for part in parts} - {None}) > 1:
+    if len({standard.year for part in parts if (standard := recognise(part.questions))}) > 1:
         raise InputError(
             f"{name}: the files are of different WHO questionnaires, in which one ID need not mean "
             "the same. Review each with its own probbase."
@@ -76,7 +79,10 @@ def stack(parts: list[Interviews]) -> Interviews:
         tuple(AnswerCode(code, count, reading) for (code, reading), count in counts.most_common()),
         unreadable,
         (f"Stacked by column name: {sizes}. The column '{source}' says which.", *notes),
+        has_ids=any(part.has_ids for part in parts),
         source_column=source,
+        id_column=parts[0].id_column,
+        conversions=tuple(one for part in parts for one in part.conversions),
     )
 
 
@@ -95,7 +101,4 @@ def _union(namings: list[list[str]]) -> list[str]:
 def _texts(part: Interviews, column: str) -> np.ndarray:
     if (at := positions([column], list(part.extras))[0]) >= 0:
         return part.extras.iloc[:, at].to_numpy(object)
-    at = positions([column], part.questions)[0]
-    if at < 0 or part.questions[at] in part.blank:
-        return np.full(len(part), "", object)
-    return np.array(["n", "y", ""], object)[part.answers[:, at]]
+    return np.full(len(part), "", object)

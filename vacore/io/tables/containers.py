@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from vacore import limits
+from vacore.errors import AmbiguousInputError, InputError
 from vacore.io.tables.delimited import read_delimited
 from vacore.io.tables.rfiles import read_r
 from vacore.io.tables.source import (
@@ -69,16 +70,22 @@ def read_table(
     return replace(table, notes=(*table.notes, note))
 
 
-def has_sheets(source: Source | pd.DataFrame) -> bool:
-    if isinstance(source, pd.DataFrame):
-        return False
+def sheet_names(source: Readable) -> list[str]:
+    """The tables of a workbook or an R file. Any other file has none to choose among."""
+    if isinstance(source := as_source(source), pd.DataFrame):
+        return []
     with refusing_damage(name_of(source), "a table"), open_source(source) as stream:
         start = stream.read(16)
-    return any(
-        re.match(pattern, start)
-        for pattern, _, read in CONTAINERS
-        if read in (read_workbook, read_r)
-    )
+    if any(
+        re.match(mark, start) for mark, _, read in CONTAINERS if read in (read_workbook, read_r)
+    ):
+        try:
+            _read_any(source, Expectation(limits.DEATHS, "rows"), "\0", None)
+        except AmbiguousInputError as error:  # no sheet has that name
+            return list(error.choices)
+        except InputError:
+            return []
+    return []
 
 
 def _read_any(

@@ -32,6 +32,7 @@ from vacore.io.tables.table import (
 from vacore.threads import in_threads
 
 _BATCH_CHARS = 1 << 23
+_LONGEST_CELL = 1000  # lines
 FAST_FROM_CHARS = 200_000  # smaller files gain nothing from Arrow's parser
 
 
@@ -134,7 +135,17 @@ def _arrow_batches(
     with _decoded(source, encoding) as text:
         top = csv.reader(iter(text.readline, ""), delimiter=delimiter)
         list(islice(top, skip))
-        yield from in_threads(parse, iter(lambda: text.read(_BATCH_CHARS) + text.readline(), ""))
+        yield from in_threads(parse, iter(lambda: _whole_rows(text), ""))
+
+
+def _whole_rows(text: io.TextIOWrapper) -> str:
+    """The next batch. It does not end inside a quoted cell, as a narrative's line break would."""
+    parts = [text.read(_BATCH_CHARS) + text.readline()]
+    quotes = parts[0].count('"')
+    while quotes % 2 and len(parts) < _LONGEST_CELL and (line := text.readline()):
+        parts.append(line)
+        quotes += line.count('"')
+    return "".join(parts)
 
 
 def _checked_rows(

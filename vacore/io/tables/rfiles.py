@@ -12,7 +12,7 @@ import pandas as pd
 
 from vacore.errors import InputError
 from vacore.io.tables.source import pick_sheet
-from vacore.io.tables.table import Expectation, Table, from_frame, unusable_note
+from vacore.io.tables.table import MISSING, Expectation, Table, as_text, from_frame, unusable_note
 
 
 def read_r(name: str, data: bytes, expect: Expectation, sheet: str | None) -> Table:
@@ -31,7 +31,12 @@ def read_r(name: str, data: bytes, expect: Expectation, sheet: str | None) -> Ta
                 skipped.append(title)
     if not frames:
         raise InputError(f"{name}: it holds no data frame or named matrix. Save one of those.")
-    table = from_frame(name, frames[pick_sheet(name, list(frames), sheet)], expect, null="NA")
+    frame: pd.DataFrame = frames[
+        pick_sheet(name, list(frames), None if expect.any_sheet and sheet not in frames else sheet)
+    ]
+    numbers, frame.attrs = frame.attrs.get("stored", {}), {}
+    table = from_frame(name, frame, expect, null="NA")
+    table = replace(table, stored={i: numbers.get(text, {}) for i, text in enumerate(table.header)})
     return (
         replace(table, notes=(*table.notes, unusable_note("Objects", skipped)))
         if skipped
@@ -73,7 +78,11 @@ def _data_frame(converter: Any, item: Any, attributes: dict[str, Any]) -> pd.Dat
     frame = pd.DataFrame(dict(enumerate(columns))).set_axis(
         list(attributes["names"]), axis="columns"
     )
-    return frame if counted else frame.set_axis(list(names))
+    frame = frame if counted else frame.set_axis(list(names))
+    frame.attrs["stored"] = dict(
+        zip(frame, (c.attrs.get("stored", {}) for c in columns), strict=True)
+    )
+    return frame
 
 
 def _column(converter: Any, item: Any, n: int) -> pd.Series:
@@ -88,8 +97,31 @@ def _column(converter: Any, item: Any, n: int) -> pd.Series:
             column = pd.Series(values.tolist(), dtype=object)
             if "levels" in attributes:
                 return column.map(dict(enumerate(attributes["levels"].tolist(), 1)))
-            return column
+            return _by_label(column, item, attributes)
     return pd.Series([[]] * n, dtype=object)  # which `from_frame` passes over, with a note
+
+
+def _by_label(column: pd.Series, item: Any, attributes: dict[str, Any]) -> pd.Series:
+    """What haven keeps of Stata and SPSS files: value labels, and gaps that have a code."""
+    stored: dict[str, str] = {}
+    declared = column.isin(np.asarray(attributes.get("na_values", [])))
+    if "na_range" in attributes:
+        declared |= column.astype(float).between(*attributes["na_range"])
+    if (raw := np.asarray(item.value)).dtype == np.float64:  # the code is a byte of the NaN
+        declared |= np.isnan(raw) & ((raw.view(np.uint64) >> 32).astype(np.uint8) != 0)
+    if "labels" in attributes:
+        labels = _members(item.attributes)["labels"]
+        names = [
+            name.value.decode(errors="replace")
+            for name in _members(labels.attributes)["names"].value
+        ]
+        values = np.asarray(attributes["labels"]).tolist()
+        texts = {value: name for value, name in zip(values, names, strict=True) if value == value}
+        stored = {name: as_text(value) for value, name in texts.items()}
+        column = column.map(texts).fillna(column)
+    column = column.mask(declared, MISSING)
+    column.attrs["stored"] = stored
+    return column
 
 
 def write_matrix(

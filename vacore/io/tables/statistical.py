@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from vacore.io.tables.table import Expectation, Table, as_text, from_frame
+from vacore.io.tables.table import MISSING, Expectation, Table, as_text, from_frame
 
 
 def read_stata(name: str, data: bytes, expect: Expectation, sheet: str | None) -> Table:
@@ -17,8 +17,26 @@ def read_stata(name: str, data: bytes, expect: Expectation, sheet: str | None) -
     # pandas keeps Stata's single precision, so that 0.1 stays 0.1, but refuses repeated labels.
     with warnings.catch_warnings(action="ignore"):
         frame = pd.read_stata(io.BytesIO(data), convert_dates=False, convert_categoricals=False)
+        if frame.isna().any(axis=None):
+            gaps = pd.read_stata(
+                io.BytesIO(data),
+                convert_dates=False,
+                convert_categoricals=False,
+                convert_missing=True,
+            )
+            frame = _with_coded_gaps(frame, gaps.astype("str") != ".")
     _, about = pyreadstat.read_dta(io.BytesIO(data), metadataonly=True)
     return _labelled(name, frame, about.variable_value_labels, expect)
+
+
+def _with_coded_gaps(frame: pd.DataFrame, coded: pd.DataFrame) -> pd.DataFrame:
+    """A gap with a code, such as .d for "don't know", must not pass for an empty cell and a No."""
+    coded = coded & frame.isna()
+    for column in frame.columns[coded.any()]:
+        frame[column] = pd.Series(list(frame[column].to_numpy()), frame.index, object).mask(
+            coded[column], MISSING
+        )
+    return frame
 
 
 def read_spss(name: str, data: bytes, expect: Expectation, sheet: str | None) -> Table:
@@ -39,12 +57,15 @@ def _read(reader: str, name: str, data: bytes, expect: Expectation) -> Table:
     expect.check(name, about.number_rows or 0, about.number_columns)
     declared = {"user_missing": True} if reader == "read_sav" else {}
     frame, about = read(io.BytesIO(data), disable_datetime_conversion=True, **declared)
+    if reader == "read_sas7bdat" and frame.isna().any(axis=None):
+        gaps, _ = read(io.BytesIO(data), disable_datetime_conversion=True, user_missing=True)
+        frame = _with_coded_gaps(frame, gaps.notna())
     # What SPSS declares missing must not pass for an empty cell, which may mean No.
     for column, ranges in (about.missing_ranges or {}).items():
         values = frame[column]
         for ends in ranges:
             frame[column] = (
-                frame[column].astype(object).mask(values.between(ends["lo"], ends["hi"]), "missing")
+                frame[column].astype(object).mask(values.between(ends["lo"], ends["hi"]), MISSING)
             )
     return _labelled(name, frame, about.variable_value_labels, expect)
 

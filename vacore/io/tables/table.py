@@ -17,6 +17,7 @@ from vacore.model.names import key
 
 Row = Sequence[str]
 HEAD_ROWS = 60  # the header is looked for among these
+MISSING = "missing"  # in place of a value that a statistical file declares to be so
 _CELLS_PER_BATCH = 2_000_000
 _ONE_BYTE = 128
 _FILLER = r"\s*(?:[-=_]{3,}\s*)?"  # nothing, or a ruled line

@@ -1,7 +1,9 @@
 """Writing files so that nothing is left half done, and no text turns into a formula."""
 
+import gzip
 import io
 import os
+import re
 import shutil
 import uuid
 from collections.abc import Mapping
@@ -12,7 +14,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
+from vacore import limits
 from vacore.errors import InputError
+from vacore.io.tables.workbooks import new_workbook, write_row
+
+_NOT_WRITTEN = re.compile(
+    r"\.(xls[mb]?|ods|rd(a|s|ata)|dta|sav|parquet|json|zip|xz|pdf|html|vacore)"
+)
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:
@@ -28,6 +36,27 @@ def csv_bytes(frame: pd.DataFrame) -> bytes:
     except pa.ArrowInvalid:  # some text needs quotes, and Arrow then quotes it all
         out.truncate(out.seek(start))
         pyarrow.csv.write_csv(table, out, pyarrow.csv.WriteOptions(include_header=False))
+    return out.getvalue()
+
+
+def table_bytes(frame: pd.DataFrame, path: Path) -> bytes:
+    """In the form that the name's extension says."""
+    suffix = path.suffix.lower()
+    if _NOT_WRITTEN.fullmatch(suffix):
+        raise InputError(
+            f"{path.name}: {suffix} files are not written here. Use .csv, .tsv or .xlsx."
+        )
+    if suffix == ".gz":
+        return gzip.compress(table_bytes(frame, path.with_suffix("")), mtime=0)
+    if suffix == ".tsv":
+        return frame.apply(_guarded).to_csv(sep="\t", index=False, lineterminator="\n").encode()
+    if suffix != ".xlsx":
+        return csv_bytes(frame)
+    limits.check(path.name, len(frame), 1_048_575, "rows in a workbook")
+    with new_workbook(out := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        for position, row in enumerate([list(frame), *frame.to_numpy(object).tolist()]):
+            write_row(sheet, position, row)
     return out.getvalue()
 
 

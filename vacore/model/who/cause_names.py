@@ -78,6 +78,7 @@ Accidental poisoning & noxious substance
 9800|ncd_ou|Other non-communicable disease|Other and unspecified NCD
 """
 _ROWS = {row[0]: row[1:] for row in (line.split("|") for line in _CAUSES.strip().splitlines())}
+NUMBERS = tuple(_ROWS)
 _BY_CODE = {f"b_{code}": n for n, row in _ROWS.items() for code in (n, row[0]) if code}
 _BY_NAME = {skeleton(name): number for number, row in _ROWS.items() for name in row[1:]}
 
@@ -113,5 +114,18 @@ def official_name(number: str, year: str) -> str:
     return _ROWS[number][-1 if year == "2022" else 2]
 
 
+def names_of(number: str) -> list[str]:
+    return _ROWS[number][1:]
+
+
+def group_members(label: str) -> list[str]:
+    return [number for number in NUMBERS if number.startswith(_STARTS.get(key(label), ()))]
+
+
 def in_group(label: str, cause: str) -> bool:
     return (who_number(cause) or "").startswith(_STARTS.get(key(label), ()))
+
+
+def kind_of(cause: str) -> str:
+    """Whether it is an injury, a stillbirth or an illness."""
+    return next((kind for kind in ("injury", "stillbirth") if in_group(kind, cause)), "illness")

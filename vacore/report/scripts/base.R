@@ -37,15 +37,29 @@ if (!identical(unname(spelt(rownames(corrected))), unname(questions)) || ncol(co
 if (!identical(dim(corrected), dim(own)) || any(spelt(corrected[-1, {{ id_column }}]) != questions))
 {% endif %}
   stop(table_file, " is not in the program's order and shape. Export it again, and do not edit it.")
-if (!exists("deaths") || !is.data.frame(deaths)) {
-  deaths_file <- {{ interviews | quoted }}
-  if (!file.exists(deaths_file))
-    stop("Save your interviews as the CSV file ", deaths_file, ", or load them as `deaths` first.")
-  deaths <- read.csv(deaths_file, colClasses = "character", na.strings = character(0), check.names = FALSE)
-}
-found <- match(questions, spelt(names(deaths)))
-if (anyNA(found)) stop("The interviews have no column for ", toString(head(questions[is.na(found)])), ".")
-deaths <- setNames(deaths[c(match("id", spelt(names(deaths)), nomatch = 1), found)], c("ID", questions))
-if (!any(tolower(as.matrix(deaths[-1])) == "y", na.rm = TRUE)) stop("The program needs y for yes.")
+deaths_file <- {{ interviews | quoted }}
+if (!file.exists(deaths_file)) stop("Save your interviews as the CSV file ", deaths_file, ".")
+marks <- c(",", ";", "\t")
+splits <- strsplit(rep(readLines(deaths_file, 1), 3), marks, fixed = TRUE, useBytes = TRUE)
+given <- read.csv(deaths_file, sep = marks[which.max(lengths(splits))], colClasses = "character",
+  na.strings = character(0), check.names = FALSE)
+names(given) <- spelt(iconv(names(given), "latin1", "ASCII", ""))
+found <- match(questions, names(given))
+remedy <- " Run `vacore convert` on it, and save the result under that name."
+if (all(is.na(found))) stop(deaths_file, " has none of the program's questions.", remedy)
+if (anyNA(found)) message("No column, and so no answers, for: ", toString(questions[is.na(found)]))
+answers <- matrix(".", nrow(given), length(questions), dimnames = list(NULL, questions))
+answers[, !is.na(found)] <- tolower(trimws(as.matrix(given[na.omit(found)])))
+yes <- answers %in% {{ codes.yes | vector }}
+no <- answers %in% {{ codes.no | vector }}
+if (!all(yes | no | answers %in% {{ (codes.missing + [""]) | vector }}))
+  stop(deaths_file, " has answers in codes that this script does not know.", remedy)
+{% if empty == "no" %}
+no <- no | answers == ""
+{% elif not empty and year == "2012" %}
+if (sum(no) <= sum(yes) / 10 || any(answers == ".")) no <- no | answers == ""
+{% endif %}
+answers[] <- ifelse(yes, "{{ "Y" if year == "2012" else "y" }}", ifelse(no, "{{ "" if year == "2012" else "n" }}", "."))
+deaths <- data.frame(ID = given[[match("id", names(given), nomatch = 1)]], answers, stringsAsFactors = FALSE)
 
 {% block run %}{% endblock %}

@@ -1,31 +1,39 @@
 {% extends "base.R" %}
 {% block run %}
-deaths[] <- lapply(deaths, as.character)
-{% if year == "2012" %}
-deaths[-1] <- lapply(deaths[-1], function(x) ifelse(is.na(x), ".", toupper(x)))
-{% else %}
-deaths[-1] <- lapply(deaths[-1], function(x) ifelse(tolower(x) %in% c("y", "n"), tolower(x), "."))
+{% if not graded %}
+# InSilicoVA estimates one value for each grade, so it needs grades.
+{% for name, scale in scales.items() if name == "entry" or not is_matrix %}
+{{ name }}_grades <- function(x) {{ scale.grades | reverse | vector }}[
+  1 + findInterval(as.numeric(x), {{ scale.borders.tolist() | reverse | vector }})]
+{% endfor %}
 {% endif %}
-{% if is_matrix and not graded %}
-# Exact zeros and ones would leave some deaths with no cause. Those of age and sex are rules, and stay.
-rules <- "^(i019|i022|elder|midage|adult|child|under5|infant|neonate|male|female|magegp|died_[dw])"
-soft <- !grepl(rules, rownames(corrected), ignore.case = TRUE)
-corrected[soft, ] <- pmin(pmax(corrected[soft, ], 1e-7), 1 - 1e-6)
+columns <- {{ first_cause }}:{{ first_cause + causes - 1 }}
+{% if is_matrix %}
+own[-1, columns] <- {{ "corrected" if graded else "entry_grades(corrected)" }}
+corrected <- own
+{% elif not graded %}
+corrected[1, columns] <- prior_grades(corrected[1, columns])
+corrected[-1, columns] <- entry_grades(corrected[-1, columns])
 {% endif %}
 if (!exists("chain_length")) chain_length <- 4000
-fit <- {{ package }}::insilico(deaths, data.type = "WHO{{ year }}", Nsim = chain_length, burnin = chain_length / 2,
-{% if not is_matrix %}
-  sci = as.data.frame(corrected), auto.length = FALSE)
+{% if year == "2012" %}
+# For WHO 2012 it takes no table as an argument, so these copies of its functions are handed ours.
+used <- FALSE
+ours <- new.env(parent = asNamespace("InSilicoVA"))
+ours$data <- function(name, envir) {
+  if (name != "probbase3") return(utils::data(list = name, package = "InSilicoVA", envir = envir))
+  used <<- TRUE
+  assign(name, corrected, envir)
+}
+for (name in c("insilico", "insilico.fit")) ours[[name]] <- `environment<-`(get(name, asNamespace("InSilicoVA")), ours)
+fit <- ours$insilico(deaths, data.type = "WHO2012", Nsim = chain_length, burnin = chain_length / 2, auto.length = FALSE)
+if (!used) {
+  rm(fit)
+  stop("This version of InSilicoVA did not take the corrected table.")
+}
 {% else %}
-{% if year != "2012" %}
-  # Otherwise injury deaths come back all zero.
-  external.sep = FALSE,
-{% endif %}
-{% if year == "2016" %}
-  # It looks these up by code, and would lose them under the causes' names.
-  impossible.combination = cbind("i310o", colnames(corrected)[33:41], "1"),
-{% endif %}
-  {{ "CondProb" if graded else "CondProbNum" }} = corrected, auto.length = FALSE)
+fit <- {{ package }}::insilico(deaths, data.type = "WHO{{ year }}", sci = as.data.frame(corrected),
+  Nsim = chain_length, burnin = chain_length / 2, auto.length = FALSE)
 {% endif %}
 summary(fit)
 {% endblock %}

@@ -1,0 +1,245 @@
+"""Reading experts' workbooks back. Whatever was typed is taken, or else refused with its row."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from math import isclose
+from pathlib import PurePath
+
+import pandas as pd
+
+from vacore.curation.decisions import ACTIONS, Decision, Decisions, Entry, decide, is_whole
+from vacore.errors import InputError, quote
+from vacore.findings.listing import ALL_CAUSES
+from vacore.findings.result import Review
+from vacore.io.lists import entry_value, locate_rows, read_columns
+from vacore.io.tables.containers import sheet_names
+from vacore.io.tables.source import Source, name_of
+from vacore.io.tables.table import Table
+from vacore.model.names import key, require_unique
+
+SHEET = "Entries"
+_NEEDED = ("question", "cause", "decision")
+_OPTIONAL = ("value", "note", "suggested", "current", "reviewer", "decided_by", "sent")
+_TYPED = ["decision", "value", "note"]
+
+
+@dataclass(frozen=True)
+class Opinion:
+    """One expert's decision on one finding."""
+
+    finding: Entry
+    action: str
+    value: float | None
+    note: str
+    reviewer: str
+
+    @classmethod
+    def behind(cls, made: Decision) -> "Opinion":
+        finding = (made.question, ALL_CAUSES) if made.whole else made.entry
+        value = made.overall if made.whole else made.value
+        return cls(finding, made.action, value, made.note, made.reviewer)
+
+    def decisions(self, review: Review) -> list[Decision]:
+        return decide(
+            review, [self.finding], self.action, self.value, self.note, reviewer=self.reviewer
+        )
+
+    def repeats(self, other: "Opinion") -> bool:
+        alike = self.finding == other.finding and self.action == other.action
+        return alike and _close(self.value, other.value) and self.note.split() == other.note.split()
+
+
+@dataclass(frozen=True)
+class Workbook:
+    name: str
+    opinions: list[Opinion]
+
+    @property
+    def summary(self) -> str:
+        count, names = len(self.opinions), dict.fromkeys(o.reviewer for o in self.opinions)
+        if not count:
+            return f"{self.name} gave no decision that is new. Is it the copy that was filled in?"
+        return f"{self.name} gave {count:,} decision{'s' * (count > 1)}, by {', '.join(names)}."
+
+
+def _close(a: float | None, b: float | None) -> bool:
+    return isclose(a or 0, b or 0, rel_tol=1e-9, abs_tol=1e-12)
+
+
+def standing_opinions(decisions: Decisions) -> dict[Entry, Opinion]:
+    return {o.finding: o for o in map(Opinion.behind, decisions.latest.values())}
+
+
+def read_workbooks(
+    sources: Iterable[Source], review: Review, decisions: Decisions
+) -> list[Workbook]:
+    """Where a workbook names no reviewer, its file's name serves, numbered if two share it."""
+    books, seen = [], Counter[str]()
+    for source in sources:
+        seen[stem := PurePath(name_of(source)).stem] += 1
+        unnamed = stem + f" ({seen[stem]})" * (seen[stem] > 1)
+        books.append(Workbook(name_of(source), read_workbook(source, review, decisions, unnamed)))
+    return books
+
+
+def read_workbook(
+    source: Source, review: Review, decisions: Decisions, unnamed: str = ""
+) -> list[Opinion]:
+    """The opinions that the project does not have already, from whichever sheet holds them."""
+    filled = {}
+    for sheet, (table, rows) in _sheets(source).items():
+        if opinions := _opinions(
+            table, rows, review, decisions, unnamed or PurePath(table.name).stem
+        ):
+            filled[sheet] = opinions
+    if len(set(map(tuple, filled.values()))) > 1:
+        raise InputError(
+            f"{name_of(source)}: the sheets {' and '.join(map(quote, map(str, filled)))} each hold "
+            "decisions. Save each as a workbook of its own, or delete the one that is not meant."
+        )
+    return next(iter(filled.values()), [])
+
+
+def _sheets(source: Source) -> dict[str | None, tuple[Table, pd.DataFrame]]:
+    """The usual sheet, and any copies of it."""
+    names, found = sheet_names(source), {}
+    for name in names:
+        with suppress(InputError):
+            read_columns(source, _NEEDED[:2], (), name, True)
+            found[name] = name
+    return {
+        name: read_columns(source, _NEEDED, _OPTIONAL, name, True) for name in ([*found] or [SHEET])
+    }
+
+
+def _opinions(
+    table: Table, rows: pd.DataFrame, review: Review, decisions: Decisions, unnamed: str
+) -> list[Opinion]:
+    # A remark below the table names no entry, and decides nothing.
+    remark = ((rows[["question", "cause", "value"]] == "").all(axis="columns")) & ~rows[
+        "decision"
+    ].map(key).isin(ACTIONS)
+    rows, standing = rows[~remark], standing_opinions(decisions)
+    earlier = [Opinion.behind(made) for step in decisions.steps for made in step]
+    own, opinions, names = (
+        [],
+        [],
+        set(rows.loc[rows[_TYPED].eq("").all(axis="columns"), "reviewer"]),
+    )
+    for (at, row), entry in zip(rows.iterrows(), _entries(table, rows, review), strict=True):
+        if not (opinion := _opinion(row, review, table.place(at), entry, standing.get(entry))):
+            continue
+        ours = standing.get(entry)
+        if _is_as_sent(row, opinion, ours):
+            # It is another's decision, which the project lacks, holds or has since replaced.
+            if not any(map(opinion.repeats, earlier)):
+                opinions.append(replace(opinion, reviewer=row["decided_by"] or unnamed))
+            continue
+        # Older workbooks came with the earlier expert's name in the cell for one's own.
+        inherited = not row["sent"] and ours and row["reviewer"] == ours.reviewer
+        own.append(replace(opinion, reviewer="" if inherited else row["reviewer"]))
+    names = (names | {opinion.reviewer for opinion in own}) - {""}
+    usual = names.pop() if len(names) == 1 else unnamed
+    return opinions + [replace(o, reviewer=o.reviewer or usual) for o in own]
+
+
+def _entries(table: Table, rows: pd.DataFrame, review: Review) -> list[Entry]:
+    whole = rows["cause"].map(lambda cause: is_whole(review, cause)).astype(bool)
+    found = dict(
+        zip(rows.index[~whole], locate_rows(table, rows[~whole], review.probbase), strict=True)
+    )
+    places = [f"row {at + 1}" for at in rows.index[whole]]
+    require_unique(table.name, "whole question", list(rows.loc[whole, "question"]), places)
+    any_cause = rows[whole].assign(cause=review.probbase.causes[0])
+    for at, (question, _) in zip(
+        any_cause.index, locate_rows(table, any_cause, review.probbase), strict=True
+    ):
+        found[at] = (question, ALL_CAUSES)
+    return [found[at] for at in rows.index]
+
+
+def _sent(row: pd.Series) -> list:
+    with suppress(ValueError):
+        if isinstance(sent := json.loads(row["sent"]), list) and len(sent) == 4:
+            return sent
+    return []
+
+
+def _is_as_sent(row: pd.Series, opinion: Opinion, ours: Opinion | None) -> bool:
+    if not (sent := _sent(row)):
+        return bool(ours and opinion.repeats(ours) and row["reviewer"] in ("", ours.reviewer))
+    action, value, note, suggested = sent
+    value = suggested if action == "accept" else value
+    return not row["reviewer"] and opinion.repeats(
+        Opinion(opinion.finding, action, value, note or "", "")
+    )
+
+
+def _opinion(
+    row: pd.Series, review: Review, place: str, entry: Entry, ours: Opinion | None
+) -> Opinion | None:
+    """None for a row in which nothing was typed."""
+    probbase, whole = review.probbase, entry[1] == ALL_CAUSES
+    action = key(row["decision"]) or ("edit" if row["value"] else "defer" * bool(row["note"]))
+    if action and action not in ACTIONS:
+        raise InputError(f"{place}: unknown decision. Write accept, edit, reject or defer.")
+    if row["value"] and action != "edit":
+        raise InputError(
+            f"{place}: there is a value, but the decision is {action}. Write edit, or clear the "
+            "value."
+        )
+    value = entry_value(row["value"] or "?", probbase, place) if action == "edit" else None
+    if whole and action:
+        try:
+            decide(review, [entry], "defer")
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
+    elif not whole:
+        shown, was_sent = _suggestion(row, review, place, entry, ours)
+        if not was_sent and action != "accept" and not _close(shown, value):
+            raise InputError(
+                f"{place}: the suggestion was typed over. Put your own figure under 'value', or "
+                "write accept to take what stands under 'suggested'."
+            )
+        if action == "accept":  # what the expert saw, even if the review has moved on
+            action, value = ("accept" if was_sent else "edit"), shown
+    return Opinion(entry, action, value, row["note"], row["reviewer"]) if action else None
+
+
+def _suggestion(
+    row: pd.Series, review: Review, place: str, entry: Entry, ours: Opinion | None
+) -> tuple[float, bool]:
+    """What stands under `suggested`, and whether we put it there."""
+    k, j = (int(at[0]) for at in review.probbase.locate([entry]))
+    if (
+        row["current"]
+        and row["sent"]
+        and not _close(
+            entry_value(row["current"], review.probbase, place), review.probbase.values[k, j]
+        )
+    ):
+        raise InputError(
+            f"{place}: 'current' is not the probbase's value. Put your own figure under 'value', "
+            "and check that the workbook is for this probbase."
+        )
+    proposed = review.layers.proposed[k, j]
+    if not row["suggested"]:
+        return proposed, True
+    shown = entry_value(row["suggested"], review.probbase, place)
+    if sent := _sent(row):
+        return shown, any(
+            isclose(shown, ours, abs_tol=5e-6) for ours in (sent[3] or 0, round(sent[3] or 0, 3))
+        )
+    # Older workbooks kept no record. Their own figures have many digits, and typed ones few.
+    known: tuple[float | None, ...] = (
+        proposed,
+        review.layers.rate[k, j],
+        review.probbase.values[k, j],
+    )
+    known += (ours.value if ours else None,)
+    return shown, shown != round(shown, 5) or any(
+        _close(shown, value) for value in known if value is not None
+    )

@@ -1,0 +1,101 @@
+"""ICD-10 codes to the causes of WHO's verbal-autopsy cause list of 2016, by its ranges."""
+
+import re
+
+UNKNOWN = "9900"  # WHO's "cause of death unknown"
+_RANGES = """
+0101 A40-A41
+0102 J00-J22
+0103 B20-B24
+0104 A00-A09
+0105 B50-B54
+0106 B05
+0107 A39 G00-G05
+0108 A34-A35
+0109 A15-A16
+0110 A37
+0111 A92-A99
+0112 A90-A91 A97
+0113 U07.1 U07.2
+0199 A17-A89 B00-B99
+0201 C00-C06
+0202 C15-C26
+0203 C30-C39
+0204 C50
+0205 C51-C58
+0206 C60-C63
+0299 C07-D48
+0301 D50-D64
+0302 E40-E46
+0303 E10-E14
+0401 I20-I25
+0402 I60-I69
+0403 D57
+0499 I00-I99
+0501 J40-J44
+0502 J45-J46
+0601 R10
+0602 K70-K76
+0701 N17-N19
+0801 G40-G41
+0901 O00
+0902 O03-O08
+0903 O10-O16
+0904 O46 O67 O72
+0905 O63-O66
+0906 O75.3 O85
+0907 O99.0
+0908 O71
+0999 O01-O99
+1001 P05-P07
+1002 P20-P22
+1003 P23-P25
+1004 P36
+1005 A33
+1006 Q00-Q99
+1099 P00-P96
+1101 P95
+1102 P95
+1201 V01-V89
+1202 V90-V99
+1203 W00-W19
+1204 W65-W74
+1205 X00-X19
+1206 X20-X29
+1207 X40-X49
+1208 X60-X84
+1209 X85-Y09
+1210 X30-X39
+1299 S00-T99 W20-Y98
+9800 D65-N99 R00-R94
+9900 R95-R99
+"""
+CODE = re.compile(r"(?<![a-z\d])([a-z]\d\d)(?:[.,]?(\d)[\dx]{0,2}|\.[x-])?(?![a-z\d])")
+
+
+def _place(letter_and_digits: str) -> int:
+    return 100 * ord(letter_and_digits[0].lower()) + int(letter_and_digits[1:3])
+
+
+def _span(text: str) -> range:
+    """In tenths of a category, so that O75.3 has a place."""
+    first, _, last = text.partition("-")
+    start = 10 * _place(first) + int(first[4:] or 0)
+    return range(start, start + 1 if "." in first else 10 * _place(last or first) + 10)
+
+
+_SPANS = [
+    (number, _span(text))
+    for number, *texts in map(str.split, _RANGES.strip().splitlines())
+    for text in texts
+]
+
+
+def causes_of(category: str, digit: str = "", last: str = "") -> set[str]:
+    """WHO numbers for a code, or a range up to the category `last`. The narrowest range decides."""
+    places = range(10 * _place(category) + int(digit or 9), 10 * _place(last or category) + 10, 10)
+    found = set()
+    for place in places:
+        holding = [(len(span), number) for number, span in _SPANS if place in span]
+        found |= {number for size, number in holding if size == min(holding)[0]}
+    return found

@@ -1,0 +1,153 @@
+"""Lining several sites' projects up against one table, and refusing those that cannot be pooled."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from vacore.curation.project import Project
+from vacore.errors import InputError, quote, require_type, some
+from vacore.model import Probbase, clamp
+from vacore.model.angles import angle
+from vacore.model.demography import care_questions, defining
+from vacore.model.names import key, positions
+from vacore.notices import REASONS, Reason
+from vacore.study.settings import RECOMMENDED
+
+_JUDGED = [REASONS[reason] for reason in (Reason.NONE, Reason.UNCLEAR, Reason.GAPS)]
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """Arrays are (sites, s, r), in the order of the table that they are pooled against."""
+
+    names: list[str]
+    level: np.ndarray  # what that table and the site's own level expect
+    departure: np.ndarray  # the angle by which the site's rate lies above that
+    answered: np.ndarray  # 0 where the site cannot judge the entry
+    rates: np.ndarray  # (sites, s, 2) each question's, by that table and as seen; NaN if unknown
+    index: np.ndarray  # of each entry in the site's own review
+
+
+def named(
+    projects: Sequence[Project] | Mapping[str, Project], stems: Sequence[str] = ()
+) -> dict[str, Project]:
+    """Each by the first kind of name that tells them all apart, such as their files' `stems`."""
+    if isinstance(projects, Mapping):
+        return dict(projects)
+    for project in projects:
+        require_type(project, Project, "open_project")
+    files = [project.review.interviews_name for project in projects]
+    groups = [
+        ", ".join(g for names in p.review.settings.only.values() for g in names) for p in projects
+    ]
+    numbered = [f"{i + 1}. {name}" for i, name in enumerate(stems or files)]
+    for names in (groups, stems, files, numbered):
+        if len(set(names) - {""}) == len(projects):
+            break
+    return dict(zip(names, projects, strict=True))
+
+
+def require_poolable(projects: Mapping[str, Project]) -> None:
+    if len(projects) < 2:
+        raise InputError("Pooling takes the projects of at least two sites. Add another.")
+    for name, project in projects.items():
+        require_type(project, Project, "open_project")
+        review = project.review
+        if not review.has_levels:
+            raise InputError(
+                f"{name} was saved by an earlier release, which did not measure the questions' "
+                "levels. Ask that site to open it with its interviews, review again, and send the "
+                "new project. Its decisions are kept."
+            )
+        if review.is_pooled:
+            raise InputError(f"{name} is itself pooled. Give its sites' own projects instead.")
+        if review.settings.method != RECOMMENDED:
+            raise InputError(
+                f"{name} was made with one of the paper's searches, which weigh no evidence. Ask "
+                "that site to run the recommended review."
+            )
+    for (first, ours), (second, theirs) in combinations(projects.items(), 2):
+        if _share_deaths(ours, theirs):
+            raise InputError(
+                f"{first} and {second} were made from the same deaths, which must not count twice. "
+                "Leave one of them out."
+            )
+
+
+def _share_deaths(*projects: Project) -> bool:
+    """Parts of one file are apart only if some column's groups keep them so."""
+    a, b = (project.review for project in projects)
+    if a.account.fingerprint == b.account.fingerprint:
+        return True
+    ours, theirs = (
+        {key(by): set(map(key, g)) for by, g in r.settings.only.items()} for r in (a, b)
+    )
+    apart = any(not ours[by] & theirs[by] for by in ours.keys() & theirs.keys())
+    return a.interviews_digest == b.interviews_digest and not apart
+
+
+def common_table(
+    projects: Mapping[str, Project], stated: Probbase | None
+) -> tuple[Probbase, list[str]]:
+    """The stated table, or else the one that most sites used; and the sites whose table differs."""
+    tables = {name: project.review.probbase for name, project in projects.items()}
+    contents = [table.values.tobytes() for table in tables.values()]
+    table = stated or list(tables.values())[contents.index(max(contents, key=contents.count))]
+    table.require_complete()
+    differing = [
+        name
+        for name, own in tables.items()
+        if (own.values[np.ix_(*_places(name, own, table))] != table.values).any()
+    ]
+    return table, differing
+
+
+def _places(name: str, own: Probbase, table: Probbase) -> tuple[np.ndarray, np.ndarray]:
+    """The site's row for each of the table's questions, and its column for each cause."""
+    rows, columns = positions(table.questions, own.questions), own.find_causes(table.causes)
+    if own.standard != table.standard:
+        years = [
+            f"WHO {t.standard.year}" if t.standard else "no WHO standard" for t in (own, table)
+        ]
+        why = f"it follows {years[0]}, and {quote(table.name)} {years[1]}"
+    elif (rows < 0).any() or (columns < 0).any():
+        lacking = [*np.array(table.questions)[rows < 0], *np.array(table.causes)[columns < 0]]
+        why = f"it lacks {some(lacking)}"
+    elif own.values.shape != table.values.shape:
+        why = f"it has questions or causes that {quote(table.name)} lacks"
+    elif (np.array(own.refers_to_no)[rows] != table.refers_to_no).any():
+        why = "some of its rows refer to the other answer"
+    else:
+        return rows, columns
+    raise InputError(
+        f"{name} is of another questionnaire: {why}. Pool the projects of each questionnaire apart."
+    )
+
+
+def lined_up(projects: Mapping[str, Project], table: Probbase) -> Sites:
+    parts = [_site(name, project, table) for name, project in projects.items()]
+    return Sites(list(projects), *map(np.array, zip(*parts, strict=True)))
+
+
+def _site(name: str, project: Project, table: Probbase) -> tuple[np.ndarray, ...]:
+    review, stated = project.review, table.values
+    rows, columns = _places(name, review.probbase, table)
+    index = rows[:, None] * len(columns) + columns
+    order = np.argsort(review.entries.index.to_numpy())[index]
+    current, level, rate, answered, yes = (
+        review.entries[column].to_numpy(float)[order]
+        for column in ("current", "level", "suggested", "answered", "yes")
+    )
+    judged = (review.entries["reason"].isin(_JUDGED) & review.entries["present"]).to_numpy()[order]
+    judged &= ~(defining(table) | care_questions(table))[:, None] & (stated > 0) & (current > 0)
+    # The site's level is a habit of reporting, which applies to the stated value as to its own.
+    raised = 1 - (1 - stated) * (1 - level) / (1 - clamp(current))
+    moved = np.where(level > current, raised, stated * level / np.maximum(current, 1e-12))
+    level = np.where((stated == current) | (level == current), level + stated - current, moved)
+    counted = np.where(np.isnan(yes), 0, answered)
+    total = counted.sum(axis=1)
+    rates = np.column_stack([(stated * counted).sum(axis=1), np.nansum(yes, axis=1)])
+    rates /= np.where(total > 0, total, np.nan)[:, None]
+    return level, angle(rate) - angle(level), np.where(judged, answered, 0), rates, index
