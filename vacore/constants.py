@@ -46,7 +46,7 @@ class Constants:
     # Known causes.
     label_error: float = 0.05  # physicians disagree at least this often
     label_temperature: float = 5  # only flagrant answers may overrule a label
-    label_deaths: float = 5  # known deaths that weigh as much as an entry of a far table
+    label_deaths: float = 10  # known deaths that weigh as much as an entry of a far table
     usual_misses: float = 0.5  # of labels, by the score; if it misses fewer, they add less to it
 
     # Which causes are surely present. A far table lends absent causes some deaths by chance,
@@ -71,8 +71,8 @@ class Constants:
     unlike_any: float = 0.1  # the chance that a true entry is unlike every other in its row
 
     # Findings.
-    least_departure: float = 0.05  # from the level: 5 points at 50%, 2 at 5%
-    least_raise: float = 0.2  # of the rate, on its row's own scale: a rare grade is a poor start
+    least_departure: float = 0.04  # from the level: 4 points at 50%, 2 at 5%
+    least_raise: float = 0.15  # of the rate, on its row's own scale: a rare grade is a poor start
     hallmark_lead: float = 3  # an entry this many times its row's mean is a mark of its cause
 
     # The expected number of false flags, as measured on real deaths. A flag's chance of being

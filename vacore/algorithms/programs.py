@@ -7,7 +7,7 @@ import numpy as np
 from vacore.algorithms.answers import Answers
 from vacore.algorithms.insilico_rules import Screened, screened
 from vacore.algorithms.interva import as_interva_reads
-from vacore.model import Interviews, Probbase
+from vacore.model import NO, YES, Interviews, Probbase
 
 _UNDETERMINED_UNDER = 0.4
 
@@ -15,8 +15,8 @@ _UNDETERMINED_UNDER = 0.4
 class AsRead:
     """Each program's checks are slow, so they are made once, and only if they are needed."""
 
-    def __init__(self, probbase: Probbase, interviews: Interviews) -> None:
-        self.probbase, self.interviews = probbase, interviews
+    def __init__(self, probbase: Probbase, interviews: Interviews, sample: np.ndarray) -> None:
+        self.probbase, self.interviews, self.sample = probbase, interviews, sample
 
     @cached_property
     def interva(self) -> tuple[Answers, np.ndarray]:
@@ -27,6 +27,14 @@ class AsRead:
     @cached_property
     def insilico(self) -> Screened:
         return screened(self.probbase, self.interviews)
+
+    @cached_property
+    def heeded_nos(self) -> np.ndarray:
+        """(s,) of the deaths in use that do not say yes, the share that InSilicoVA reads as No."""
+        if not self.probbase.standard:
+            return np.ones(len(self.probbase.questions))
+        codes = screened(self.probbase, self.interviews.subset(self.sample)).answers.codes
+        return ((codes == NO).sum(axis=0) / np.maximum((codes != YES).sum(axis=0), 1)).round(2)
 
 
 def as_printed(posterior: np.ndarray) -> np.ndarray:

@@ -98,6 +98,8 @@ def export_of(
 
 
 def export_of_review(review: Review, decisions: Decisions, numeric: bool) -> Export:
+    if review.settings.move_levels and (review.is_pooled or not review.has_levels):
+        raise InputError("This project holds no site's levels. To move them, give the interviews.")
     return export_of(review.probbase, decisions, numeric, review.settings, review.layers)
 
 

@@ -28,6 +28,7 @@ def _from_2(about: dict[str, Any], tables: dict[str, pd.DataFrame]) -> Contents:
         proposed_low=entries["low"],
         proposed_high=entries["high"],
         departure=0.0,
+        heeded=0.0,
         present=entries["cause"].map(present).astype(bool),
         finding=(entries["status"] == "flagged") & ~entries["whole_question"],
         worth=entries["impact"],

@@ -22,7 +22,7 @@ COLUMNS = [
     "chance_wrong", "deaths", "answered", "yes", "impact", "second_opinion", "second_value",
     "other_fractions", "whole_question", "interviews_to_settle", "answer", "question_text",
     "cause_name", "known_answered", "known_yes", "hallmark", "level", "proposed", "proposed_low",
-    "proposed_high", "departure", "present", "finding", "worth",
+    "proposed_high", "departure", "present", "finding", "worth", "heeded",
 ]  # fmt: skip
 _CROSS_CHECKS = ["impact", "second_value", "second_opinion", "other_fractions", "whole_question"]
 _MORE_WOULD_HELP = [Reason.FEW_DEATHS, Reason.FEW_ANSWERS, Reason.UNCLEAR]
@@ -86,6 +86,7 @@ def entry_table(
             "departure": spread(2 * departure * np.sqrt(case.evidence.weight) * ~hidden, 0.0),
             "present": spread(case.present, False),
             "finding": layers.finding.ravel(),
+            "heeded": layers.heeded.ravel(),
             "answer": names(["yes", "no"], np.array(probbase.refers_to_no, int)[k]),
             "question_text": names(probbase.question_labels, k),
             "cause_name": names(probbase.cause_labels, j),

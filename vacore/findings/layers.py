@@ -35,20 +35,22 @@ class Layers:
     low: np.ndarray  # the ends of its likely range
     high: np.ndarray
     finding: np.ndarray
+    heeded: np.ndarray  # the share of the question's No answers that InSilicoVA goes by
 
     @classmethod
     def of_entries(cls, entries: pd.DataFrame, probbase: Probbase) -> "Layers":
         rows, proposals = entries.sort_index(), ("proposed", "proposed_low", "proposed_high")
-        names = ("current", "level", "suggested", *proposals, "finding")
+        names = ("current", "level", "suggested", *proposals, "finding", "heeded")
         return cls(*(rows[name].to_numpy().reshape(probbase.values.shape) for name in names))
 
     def at_this_site(self, values: np.ndarray) -> np.ndarray:
         """A table with the levels put in: the inverse of `net_of_level`.
 
-        An undecided entry takes its level, and an accepted one the rate here.
+        An undecided entry takes its level, and an accepted one the rate here. A level helps only
+        through the No answers, so it goes in as far as those are heeded.
         """
         shifted = expit(_log_odds(values) + _log_odds(self.level) - _log_odds(self.current))
-        return np.select(
+        whole = np.select(
             [
                 values == self.current,
                 np.isclose(values, self.proposed, atol=0),
@@ -56,6 +58,10 @@ class Layers:
             ],
             [self.level, self.rate, values],
             np.where(self.level > self.current, np.maximum(shifted, values), shifted),
+        )
+        partly = expit(_log_odds(values) + self.heeded * (_log_odds(whole) - _log_odds(values)))
+        return np.select(
+            [(whole == values) | (self.heeded == 0), self.heeded == 1], [values, whole], partly
         )
 
 
@@ -138,4 +144,5 @@ def layers_of(judgement: Judgement) -> Layers:
     finding = whole_table(np.where(has_level, departs, verdicts.flagged), none)
     low, high = (whole_table(end, none * np.nan) for end in (low, high))
     level, rate = whole_table(level, current), whole_table(rate, current)
-    return Layers(current, level, rate, proposed, low, high, finding)
+    heeded = np.broadcast_to(study.as_read.heeded_nos[:, None], current.shape)
+    return Layers(current, level, rate, proposed, low, high, finding, heeded)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vacore.constants import Constants
-from vacore.findings.layers import Layers
+from vacore.findings.layers import Layers, changes_grade
 from vacore.findings.listing import finding_table, level_table
 from vacore.model import Blocks, Probbase
 from vacore.notices import Caution, Fault
@@ -62,16 +62,15 @@ class Review:
     @property
     def changes(self) -> pd.DataFrame:
         """`question`, `cause`, `value` and `kind`: what accepting every finding would change."""
-        found, entries = self.findings, self.entries.sort_index()
+        found, layers = self.findings.assign(kind="entry"), self.layers
+        values = np.where(layers.finding, layers.proposed, layers.current)
         if self.settings.move_levels:
-            moved = entries[~entries["finding"] & (entries["level"] != entries["current"])]
-            parts = [
-                found.assign(value=found["suggested"], kind="entry"),
-                moved.assign(value=moved["level"], kind="level"),
-            ]
-        else:
-            parts = [found.assign(value=found["proposed"], kind="entry")]
-        return pd.concat([part[["question", "cause", "value", "kind"]] for part in parts])
+            values, entries = layers.at_this_site(values), self.entries.sort_index()
+            moved = ~layers.finding & changes_grade(self.probbase, values)
+            found = pd.concat([found, entries[moved.ravel()].assign(kind="level")])
+        return found.assign(value=values.ravel()[found.index])[
+            ["question", "cause", "value", "kind"]
+        ]
 
     @property
     def expected_false_flags(self) -> float | None:

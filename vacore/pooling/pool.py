@@ -40,8 +40,8 @@ class Estimate:
 
     @classmethod
     def of(cls, departures: np.ndarray, variances: np.ndarray) -> "Estimate":
-        """DerSimonian and Laird's. Few sites tell little of one entry's spread between sites, so
-        that is taken to be no less than the whole table's.
+        """DerSimonian and Laird's. A few sites tell little of one entry's spread between sites,
+        so that is estimated from the whole table.
         """
         weights = 1 / variances
         total = weights.sum(axis=0) + 1e-12
@@ -50,7 +50,7 @@ class Estimate:
             (weights > 0).sum(axis=0) - 1
         ).clip(0)
         scale = total - (weights**2).sum(axis=0) / total + 1e-9
-        between = np.maximum(excess / scale, max(excess.sum() / scale.sum(), 0))
+        between = max(excess.sum() / scale.sum(), 0)
         weights = 1 / (variances + between)
         total = weights.sum(axis=0) + 1e-12
         return cls((weights * departures).sum(axis=0) / total, total**-0.5, np.sqrt(variances))
@@ -99,7 +99,7 @@ def pool(
         **dict.fromkeys(["low", "proposed_low"], np.where(judges > 1, low, 0)),
         **dict.fromkeys(["high", "proposed_high"], np.where(judges > 1, high, 1)),
         **dict.fromkeys(["deaths", "answered"], np.where(judges > 0, answered, np.nan)),
-        **dict.fromkeys(["priority", "worth"], np.abs(z) * finding),
+        **dict.fromkeys(["priority", "worth"], z * found.departure * finding),
         "departure": z,
         "chance_wrong": ndtr(np.abs(z)),
         "finding": finding,
@@ -151,7 +151,7 @@ def _entries(table: Probbase, figures: dict[str, np.ndarray]) -> pd.DataFrame:
         "cause_name": np.array(table.cause_labels)[j],
     }
     figures = figures | dict.fromkeys(["current", "level"], table.values)
-    unused = {"impact": 0.0, "second_opinion": "", "other_fractions": ""}
+    unused = {"impact": 0.0, "heeded": 0.0, "second_opinion": "", "other_fractions": ""}
     unused |= dict.fromkeys(["hallmark", "whole_question"], False)
     frame = pd.DataFrame(
         names | {name: values.ravel() for name, values in figures.items()} | unused

@@ -26,6 +26,9 @@ from vacore.study.table_faults import impossible_deaths, table_faults, table_war
 BARRED = 60  # log odds against a cause that age or sex rules out: in effect, never
 
 
+_SURVEYED = 2500  # deaths give any share to within two points
+
+
 @dataclass(frozen=True, eq=False)
 class Study:
     """Arrays cover the deaths, questions and causes in use: the probbase's `rows` and `columns`."""
@@ -190,7 +193,7 @@ def prepare(
         lots,
         table[:, columns],
         given,
-        AsRead(probbase, interviews),
+        AsRead(probbase, interviews, np.flatnonzero(cohort.used)[np.argsort(lots)[:_SURVEYED]]),
     )
 
     progress(0.5, "Looking for data faults")
