@@ -2,14 +2,20 @@
 
 import streamlit as st
 
-from pages.panels.data import faults, files, known, welcome
+from pages.panels.data import faults, files, known, raw, welcome
 from pages.panels.levels import choose_levels
+from pages.panels.widgets import warnings
 from pages.visitor import loading
 from pages.visitor.computed import prepared
 from pages.visitor.navigation import enter, go_button
-from pages.visitor.resuming import offer_project, offer_resume, warn_of_other_interviews
+from pages.visitor.resuming import offer_project, offer_resume, other_interviews
+from vacore.study.table_faults import table_warnings
 
 space = enter()
+if space.is_pooled:
+    st.info("You are working on the sites' pooled findings.")
+    st.button("Back to my own data", on_click=space.leave_pool, type="primary")
+    st.stop()
 ready = bool(space.probbase and space.interviews)
 if not space.probbase and not space.interviews:
     words, picture = st.columns([3, 2], gap="large")
@@ -35,13 +41,15 @@ with words, st.container(horizontal=True, vertical_alignment="bottom"):
 with st.container():
     if not space.desk.decisions.steps:
         offer_resume(space)
-    warn_of_other_interviews(space)
+    warnings(filter(None, [other_interviews(space)]))
+    warnings(table_warnings(space.probbase) if space.probbase else [])
 
 left, right = st.columns(2, gap="medium")
 with left:
     files.probbase_panel(space)
 with right:
     files.interviews_panel(space)
+raw.panel(space)
 if not space.probbase:
     st.stop()
 

@@ -2,33 +2,43 @@
 
 import streamlit as st
 
-from pages.panels.results import experts, exports, outcome
-from pages.panels.review.around import lapsed
+from pages.panels.results import experts, exports, outcome, program
+from pages.panels.review import around, desk
 from pages.visitor.computed import current_review
 from pages.visitor.navigation import enter
 
 space = enter()
 with st.container():
     review = current_review(space)
+desk.courier(space, review)
 
+with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+    plan = program.choose(space, review)
+    around.lapsed(space, review)
 with st.container():
-    found = outcome.measured(space, review)
+    found = outcome.measured(space, plan)
     if found:
         outcome.verdict(found)
-    lapsed(space, review)
 
 left, right = st.columns(2, gap="large")
 with left:
     st.subheader("Take it away")
-    export = exports.for_the_program(space, review, found)
+    export = exports.for_the_program(space, plan, found)
+    if found:
+        outcome.accuracy(found)
 with right:
     if found:
         outcome.movement(found)
 
 if found:
+    outcome.by_group(found)
     outcome.details(space, found)
-outcome.own_fractions(review)
+if not review.is_pooled:
+    outcome.own_fractions(review)
 with st.expander("Report, change log, project file and other formats"):
-    exports.records(space, review, export, found)
+    exports.records(space, plan, export, found)
 with st.expander("Other experts: workbooks out and back"):
     experts.panel(space, review)
+if not review.is_pooled:
+    with st.expander("Load changes, such as those pooled from several sites"):
+        experts.load_changes(space, review)

@@ -12,14 +12,19 @@ with st.container():
     review = current_review(space)
 
 with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-    around.headline(review)
-    view = switch("view", ["Desk", "Heatmap"] + ["Groups"] * (len(review.strata) > 0))
+    around.headline(space, review)
+    around.lapsed(space, review)
+    view = "Desk"
+    if not review.is_pooled:
+        view = switch("view", ["Desk", "Levels", "Heatmap"] + ["Groups"] * (len(review.strata) > 0))
     around.assumptions(review)
 with st.container():
     around.alerts(space, review)
 
 if view == "Groups":
     views.strata(review)
+elif view == "Levels":
+    views.levels(review)
 elif view == "Heatmap":
     left, right = st.columns([6, 5], gap="medium")
     with left:

@@ -22,7 +22,7 @@ with columns[0]:
     algorithm = advanced.pick(space, "algorithm", "Algorithm", titles)
     st.caption(
         f"{ALGORITHMS[algorithm].summary} It orders the findings and gives the before-and-after "
-        "figures. It does not change what is flagged."
+        "figures. It does not change what is found."
     )
 with columns[1]:
     assumptions.block_count(space)
@@ -35,8 +35,8 @@ if level_names(space):
         with st.container(horizontal=True):
             choose_levels(space)
         st.caption(
-            "As you give them to InterVA. They inform the review, and the export is balanced for "
-            "them."
+            "As you give them to InterVA. They inform the review, and the export's prior row is "
+            "fitted for them."
         )
 
 with st.expander("Advanced"):

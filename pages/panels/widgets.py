@@ -11,6 +11,7 @@ import streamlit as st
 from streamlit.typing import UploadedFile
 
 from vacore.digests import digest
+from vacore.errors import without_flags
 from vacore.io.tables.source import Upload
 from vacore.io.tables.writing import csv_bytes
 
@@ -28,11 +29,16 @@ CHART = {"displayModeBar": False}
 
 def alert(kind: str, text: str) -> None:
     """An error, warning, info or success box whose text appears literally."""
-    if _RISKY.search(text):
+    if _RISKY.search(text := without_flags(text)):
         getattr(st, kind)(_HEADINGS[kind])
         st.text(text)
     else:
         getattr(st, kind)(re.sub(r"([_.+()=-])", r"\\\1", text))
+
+
+def small_print(key: str, lines: Iterable[str]) -> None:
+    with st.container(key=f"small-{key}"):
+        st.text(without_flags("\n".join(lines)))
 
 
 def warnings(texts: Iterable[str]) -> None:

@@ -1,22 +1,28 @@
 """Saving decisions as they are made, when the app serves one person on their own machine."""
 
+import io
+import json
 import os
+import threading
 import uuid
 import zipfile
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 from urllib.parse import urlsplit
 
-import platformdirs
 import streamlit as st
 
-from vacore import Project, Review
-from vacore.curation.project import pack_review, project_bytes
+from vacore import Decisions, Project, Review
+from vacore.curation.project import decisions_from, pack_review, project_bytes
+from vacore.digests import digest
+from vacore.io.probbases.standard import home
 from vacore.io.tables.writing import write_files
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
+_UNREADABLE = (OSError, ValueError, KeyError, TypeError, zipfile.BadZipFile)
 _PROXY_HEADERS = (
     "Forwarded",
     "X-Forwarded-For",
@@ -42,41 +48,78 @@ def is_local() -> bool:
     )
 
 
-def folder() -> Path:
-    return Path(os.environ.get("VACORE_HOME") or platformdirs.user_data_dir("vacore", False))
+Received = dict[str, int]  # the last event of each browser tab
+LOCK = threading.RLock()  # held from reading a file to writing it again
+
+
+def name_for(review: Review) -> str:
+    """The work on one table and one set of interviews has one name, whatever the settings."""
+    table = review.probbase
+    return digest(table.questions, table.causes, table.values, review.interviews_digest)[:24]
+
+
+def path_for(review: Review) -> Path:
+    return home() / f"{name_for(review)}.vacore"
+
+
+def stored(review: Review) -> tuple[Decisions, Received] | None:
+    try:
+        with zipfile.ZipFile(path_for(review)) as archive:
+            saved = archive.read("decisions.json"), archive.read("received.json")
+        return decisions_from(saved[0]), json.loads(saved[1])
+    except _UNREADABLE:
+        return None
 
 
 class Autosave:
-    """A file of its own for each browser tab, so that two tabs never overwrite each other."""
+    """Every tab that works on the same files reads and writes the same project."""
 
     def __init__(self) -> None:
-        self.path = folder() / f"{uuid.uuid4().hex}.vacore"
         self._packed: tuple[Review, bytes] | None = None
 
-    def save(self, project: Project) -> None:
+    def save(self, project: Project, received: Received) -> None:
         if not self._packed or self._packed[0] is not project.review:
             self._packed = project.review, pack_review(project.review)
+        out = io.BytesIO(project_bytes(project, self._packed[1]))
+        with zipfile.ZipFile(out, "a") as archive:
+            archive.writestr("received.json", json.dumps(received))
         with suppress(OSError):  # writing will say what is wrong
-            self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        write_files({self.path: project_bytes(project, self._packed[1])})
+            home().mkdir(mode=0o700, parents=True, exist_ok=True)
+        write_files({path_for(project.review): out.getvalue()})
+
+
+def set_aside(project: Project) -> None:
+    """Under a name of its own, from which it can be resumed."""
+    write_files({home() / f"{uuid.uuid4().hex}.vacore": project_bytes(project)})
 
 
 @dataclass(frozen=True)
 class Saved:
     path: Path
     description: str
+    needs: str  # the files to load again, in words
 
 
 def saved_work() -> list[Saved]:
     """Newest first."""
     found = []
-    for path in folder().glob("*.vacore"):
-        with (
-            suppress(OSError, ValueError, KeyError, zipfile.BadZipFile),
-            zipfile.ZipFile(path) as archive,
-        ):
-            when = datetime.fromtimestamp(path.stat().st_mtime)
-            found.append(
-                (when, Saved(path, f"{when:%d %b %Y, %H:%M:%S}: {archive.comment.decode()}"))
-            )
+    for path in home().glob("*.vacore"):
+        with suppress(*_UNREADABLE):
+            if saved := _described(path, changed := path.stat().st_mtime):
+                found.append((changed, saved))
     return [saved for _, saved in sorted(found, key=lambda pair: pair[0], reverse=True)]
+
+
+@lru_cache(maxsize=256)
+def _described(path: Path, changed: float) -> Saved | None:
+    with zipfile.ZipFile(path) as archive:
+        about = json.loads(archive.read("project.json"))
+        count = decisions_from(archive.read("decisions.json")).count
+    files = [about["interviews"]["name"]]
+    if isinstance(known := about["settings"].get("known_causes"), dict):
+        files.append(known["name"])
+    told = (
+        f"{datetime.fromtimestamp(changed):%d %b %Y, %H:%M}: {count:,} decision"
+        f"{'s' * (count != 1)} on {about['probbase']['name']}, with {files[0]}"
+    )
+    return Saved(path, told, " and ".join(files)) if count else None

@@ -4,14 +4,19 @@ import streamlit as st
 
 import vacore
 from pages.visitor.navigation import lacking
-from pages.visitor.resuming import offer_resume, warn_of_other_interviews
+from pages.visitor.resuming import offer_resume, other_interviews
 from pages.visitor.running import compute
 from pages.visitor.state import Workspace
 from vacore.digests import digest
+from vacore.model.known import UnsavedCauses
 from vacore.workflow import Prepared, early_settings
 
 
 def require_inputs(space: Workspace) -> tuple[vacore.Probbase, vacore.Interviews]:
+    if space.is_pooled:
+        st.info("Pooled findings come with no interviews, and this page needs some.")
+        st.button("Back to my own data", on_click=space.leave_pool)
+        st.stop()
     if not space.probbase or not space.interviews:
         inputs = {"a probbase": space.probbase, "interviews": space.interviews}
         absent = " and ".join(name for name, have in inputs.items() if not have)
@@ -33,16 +38,9 @@ def prepared(space: Workspace, settings: vacore.Settings | None = None) -> Prepa
 def current_review(space: Workspace) -> vacore.Review:
     """The review for the present inputs and settings. The page stops until there is one."""
     desk = space.desk
-    if known := desk.review:
-        if warn_of_other_interviews(space) and not st.button("Review again with these interviews"):
-            return known
-        if space.interviews is None:
-            return known
-        same_deaths = vacore.Project(known).was_made_from(space.interviews)
-        if same_deaths and digest(known.probbase, known.settings) == digest(
-            space.probbase, space.settings
-        ):
-            return known
+    if desk.review and _still_holds(space, desk.review):
+        desk.sync()
+        return desk.review
     inputs = (*require_inputs(space), space.settings)
     desk.restored = False
     start = prepared(space)
@@ -50,8 +48,22 @@ def current_review(space: Workspace) -> vacore.Review:
     if review is None:
         st.stop()
     desk.review = review
-    space.save()
+    desk.sync(review_changed=True)
     return review
+
+
+def _still_holds(space: Workspace, review: vacore.Review) -> bool:
+    if warning := other_interviews(space):
+        with st.container(horizontal=True, vertical_alignment="center", key="small-banner"):
+            st.text(f"⚠ {warning}", width="stretch")
+            return not st.button("Review again with these interviews")
+    if space.interviews is None or review.is_pooled:
+        return True
+    same_choices = digest(review.probbase, review.settings) == digest(
+        space.probbase, space.settings
+    )
+    same_choices &= review.has_levels or isinstance(review.settings.known_causes, UnsavedCauses)
+    return same_choices and vacore.Project(review).was_made_from(space.interviews)
 
 
 def review_identity(review: vacore.Review) -> str:

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import vacore
-from pages.visitor.autosave import Saved
+from pages.visitor.autosave import Saved, path_for
 from pages.visitor.state import Reading, Workspace
+from vacore.io.probbases import standard
 from vacore.io.tables.source import Source, Upload
 from vacore.model.matching import match_questions
 
@@ -51,6 +52,7 @@ def load(space: Workspace, **offered: Reading) -> None:
     A file that was refused for not matching the other is tried again beside a new partner, so
     that a pair can be replaced one file at a time.
     """
+    space.leave_pool()
     waiting = {role: reading for role, (reading, _) in space.refused.items() if role not in offered}
     if waiting:
         with suppress(vacore.InputError):
@@ -92,15 +94,30 @@ def open_project(space: Workspace, source: Source) -> None:
     with _ONE_AT_A_TIME:
         project = vacore.open_project(source)
     space.restore(project)
-    if space.interviews is None:
+    if space.interviews is None and not project.review.is_pooled:
         example = _example("interviews.csv")
         if project.was_made_from(interviews := vacore.read_interviews(example.uploads)):
             space.interviews, space.readings["interviews"] = interviews, example
 
 
 def resume(space: Workspace, saved: Saved) -> None:
-    """Carry on in a new file. A tab that still has the old one open will write it again."""
     open_project(space, saved.path)
-    space.save()
-    if not space.desk.problem:
+    review = space.desk.review
+    if review and not space.desk.problem and saved.path != path_for(review):
         saved.path.unlink(missing_ok=True)
+
+
+def load_standard(space: Workspace, year: str) -> None:
+    """This alone uses the network."""
+    path = standard.download(year)
+    load(space, probbase=Reading((Upload(path.name, path.read_bytes()),)))
+
+
+def example_sites() -> dict[str, vacore.Project]:
+    """Each of the example's sites, reviewed alone."""
+    table = vacore.read_probbase(_example("probbase_with_errors.csv").uploads[0])
+    deaths = vacore.read_interviews(_example("interviews.csv").uploads)
+    return {
+        site: vacore.Project(vacore.review(table, deaths, vacore.Settings(only={"site": [site]})))
+        for site in sorted(deaths.extras["site"].unique())
+    }

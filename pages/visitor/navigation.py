@@ -12,6 +12,7 @@ _PAGES = {
     "setup": "Set-up",
     "review": "Review",
     "results": "Results",
+    "sites": "Sites",
     "compare": "Compare",
     "demo": "Demo",
     "help": "Help",
@@ -24,10 +25,10 @@ h1 { font-size: 1.7rem !important; padding: 0.3rem 0 0.8rem !important; }
 h3 { font-size: 1.2rem !important; padding: 0.4rem 0 !important; }
 [class*="st-key-small-"] [data-testid="stText"] * { font-size: 0.875rem; }
 .st-key-lead [data-testid="stText"] * { font-size: 1.25rem; font-weight: 600; }
-.step h2 { font-size: 1.9rem; padding: 0; }
-.step b { display: block; font-size: clamp(2.4rem, 4.6vw, 5.5rem); line-height: 1.5;
-  white-space: nowrap; }
-.step p { font-size: 1.5rem; line-height: 1.3; }
+.st-key-courier { display: none; }
+.step h2 { font-size: 1.3rem; padding: 0; display: inline; }
+.step b { float: right; font-size: 2rem; line-height: 1; white-space: nowrap; }
+.step p { font-size: 1.1rem; line-height: 1.3; clear: both; margin: 0.4rem 0 0; }
 @media (max-width: 640px) {
   [data-testid="stMainBlockContainer"] { padding-inline: 0.75rem; }
   .st-key-wide { overflow-x: auto; }

@@ -8,14 +8,14 @@ import streamlit as st
 import vacore
 from pages.panels.widgets import alert, as_upload
 from pages.visitor import loading
-from pages.visitor.autosave import is_local, saved_work
+from pages.visitor.autosave import is_local, path_for, saved_work
 from pages.visitor.navigation import page
 from pages.visitor.state import Workspace
 
 
 def offer_resume(space: Workspace) -> None:
-    own = {desk.autosave.path for desk in space.desks.values()}
-    found = [saved for saved in saved_work() if saved.path not in own] if is_local() else []
+    own = space.desk.review and path_for(space.desk.review)
+    found = [saved for saved in saved_work() if saved.path != own] if is_local() else []
     if not found:
         return
     with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
@@ -25,6 +25,11 @@ def offer_resume(space: Workspace) -> None:
         resume = st.button("Resume", type="primary")
         with st.popover("Delete"):
             st.button("Delete these decisions for good", on_click=saved.path.unlink, args=(True,))
+    with st.container(key="small-needs"):
+        st.text(
+            f"Interviews are never saved. You can decide without them; to export, load "
+            f"{saved.needs} again. A decision still waiting in this browser arrives on resuming."
+        )
     if resume:
         _carry_on(lambda: loading.resume(space, saved))
 
@@ -42,21 +47,17 @@ def _carry_on(restore: Callable[[], None]) -> None:
         alert("error", str(error))
 
 
-def warn_of_other_interviews(space: Workspace) -> bool:
+def other_interviews(space: Workspace) -> str:
+    """A warning, if those that are loaded are not a restored project's own."""
     review, interviews = space.desk.review, space.interviews
-    if (
-        review
-        and interviews
-        and space.desk.restored
-        and not vacore.Project(review).was_made_from(interviews)
-    ):
-        alert(
-            "warning",
-            f"The attached interviews, {interviews.name}, differ from those that this project was "
-            f"made from, {review.interviews_name}, or are read differently.",
-        )
-        return True
-    return False
+    if not (review and interviews and space.desk.restored) or review.is_pooled:
+        return ""
+    if vacore.Project(review).was_made_from(interviews):
+        return ""
+    return (
+        f"The interviews {interviews.name} differ from those of this project, "
+        f"{review.interviews_name}, or are read differently."
+    )
 
 
 def safety(space: Workspace) -> dict[str, Any]:

@@ -6,41 +6,11 @@ from typing import Any
 
 import streamlit as st
 
-from pages.visitor.autosave import Autosave, is_local
+from pages.visitor.desk_state import Desk
 from pages.visitor.jobs import Job
-from vacore import Decisions, InputError, Interviews, Probbase, Project, Review, Settings
-from vacore.curation.workbook import Opinion
+from vacore import InputError, Interviews, Probbase, Project, Settings
 from vacore.digests import digest
 from vacore.io.tables.source import Upload
-from vacore.report.desk import Scope
-
-
-@dataclass
-class Desk:
-    """The work on one probbase. It is kept when another is loaded, so that nothing is lost."""
-
-    review: Review | None = None
-    decisions: Decisions = field(default_factory=Decisions)
-    autosave: Autosave = field(default_factory=Autosave)
-    kept: Decisions = field(default_factory=Decisions)  # as last saved or downloaded
-    problem: str = ""  # why the last save failed
-    restored: bool = False  # the review came from a file and has not been run since
-    opinions: tuple[tuple[str, ...], list[Opinion]] | None = None  # of the workbooks last loaded
-
-    scope: Scope = field(default_factory=Scope)
-    selected: str | None = None  # a row's ID
-    focus: int = 0  # raised to make the browser go to `selected`
-    received: dict[str, int] = field(default_factory=dict)  # the last event of each browser
-    refusal: str = ""  # why an event was not taken
-    contents: tuple[object, dict[str, Any]] | None = None  # with what they were made from
-    version: int = 0  # of the contents
-
-    def look_at(self, row: str) -> None:
-        self.selected, self.focus = row, self.focus + 1
-
-    def next_version(self) -> int:
-        self.version += 1
-        return self.version
 
 
 @dataclass(frozen=True)
@@ -58,7 +28,10 @@ class Workspace:
     readings: dict[str, Reading] = field(default_factory=dict)
     refused: dict[str, tuple[Reading, InputError]] = field(default_factory=dict)
     settings: Settings = field(default_factory=Settings)
+    # By table. A desk is kept when another table or project is loaded, so that nothing is lost.
     desks: defaultdict[str, Desk] = field(default_factory=lambda: defaultdict(Desk))
+    own_work: tuple[Probbase | None, Settings, Desk] | None = None  # while the sites' is shown
+    sites: list[tuple[str, Project]] = field(default_factory=list)  # with their files' names
     jobs: dict[str, dict[str, Job]] = field(default_factory=dict)
     rivals: dict[str, Probbase] = field(default_factory=dict)  # for the Compare page
     page: str = ""
@@ -68,10 +41,17 @@ class Workspace:
     generation: int = 0
 
     @property
-    def desk(self) -> Desk:
+    def _table(self) -> str:
         probbase = self.probbase
-        name = digest(probbase.questions, probbase.causes, probbase.values) if probbase else ""
-        return self.desks[name]
+        return digest(probbase.questions, probbase.causes, probbase.values) if probbase else ""
+
+    @property
+    def desk(self) -> Desk:
+        return self.desks[self._table]
+
+    @property
+    def is_pooled(self) -> bool:
+        return bool(self.desk.review and self.desk.review.is_pooled)
 
     def key(self, name: str) -> str:
         return f"{name}-{self.generation}"
@@ -99,15 +79,17 @@ class Workspace:
         self.generation += 1
 
     def choose(self, **settings: Any) -> None:
+        if settings.get("algorithm") == "interva":
+            settings["move_levels"] = False
         self.settings = replace(self.settings, **settings)
 
     def use(self, probbase: Probbase | None, interviews: Interviews | None) -> None:
         """Take new inputs, and drop the settings that name things they may not have."""
         old, desk = self.probbase, self.desk
         if interviews is not self.interviews and self.interviews is not None:
-            self.choose(only={}, strata=None)
+            self.choose(only={}, strata=None, known_sample="selected")
             if not interviews or not interviews.ids.equals(self.interviews.ids):
-                self.choose(known_causes=None, known_sample="selected")
+                self.choose(known_causes=None)
         self.probbase, self.interviews = probbase, interviews
         if not (old and probbase) or (old.questions, old.causes) != (
             probbase.questions,
@@ -119,32 +101,36 @@ class Workspace:
         self.generation += 1
 
     def restore(self, project: Project) -> None:
+        self.leave_pool()
+        if project.review.is_pooled:
+            self.own_work = self.probbase, self.settings, self.desk
+        else:
+            self.readings.pop("probbase", None)
+            self.refused.clear()
         self.probbase, self.settings = project.review.probbase, project.review.settings
-        self.readings.pop("probbase", None)
-        self.refused.clear()
+        self._turn_to(project.review.interviews_digest)
         desk = self.desk
         desk.review, desk.restored, desk.selected = project.review, True, None
-        # Decisions already made here stay in the history, and in their own saved file.
-        earlier = () if desk.decisions == project.decisions else desk.decisions.steps
-        desk.decisions, desk.kept = (
-            Decisions((*earlier, *project.decisions.steps)),
-            project.decisions,
-        )
-        desk.autosave = Autosave()
+        desk.decisions, desk.saved_as = desk.decisions.joined(project.decisions), ""
+        desk.kept = project.decisions
+        desk.sync(review_changed=True)
+        desk.picked_up = desk.decisions.count - project.decisions.count
         self.generation += 1
 
-    def record(self, decisions: Decisions) -> None:
-        self.desk.decisions = decisions
-        self.save()
+    def _turn_to(self, interviews_digest: str) -> None:
+        """One site's decisions must not become another's, though they share a table."""
+        table, shown = self._table, self.desk.review
+        if shown and shown.interviews_digest != interviews_digest:
+            self.desks[table + shown.interviews_digest] = self.desks.pop(table)
+        if not self.desk.review:
+            self.desks[table] = self.desks.pop(table + interviews_digest, self.desk)
 
-    def save(self) -> None:
-        desk = self.desk
-        if desk.review and is_local() and (desk.decisions.steps or desk.kept.steps):
-            try:
-                desk.autosave.save(Project(desk.review, desk.decisions))
-                desk.kept, desk.problem = desk.decisions, ""
-            except InputError as error:
-                desk.problem = str(error)
+    def leave_pool(self) -> None:
+        if self.own_work:
+            self._turn_to("")
+            (self.probbase, self.settings, desk), self.own_work = self.own_work, None
+            self.desks[self._table] = desk
+            self.generation += 1
 
 
 def workspace() -> Workspace:

@@ -275,13 +275,13 @@ def _overall(name: str, baseline: str, rows: pd.DataFrame) -> str:
     votes = rows.loc[rows["objective"] != "coherence", "verdict"]
     better, worse = (votes == "fits better").sum(), (votes == "fits worse").sum()
     if better and worse:
-        return f"Cannot tell {name} from {baseline}: the objectives disagree."
+        return f"Cannot tell {name} from {baseline}: the measures disagree."
     if not better and not worse:
         return f"Cannot tell {name} from {baseline} with these interviews."
     word = "better" if better else "worse"
     return (
-        f"{name} fits {word} than {baseline}, by {better + worse} of {len(votes)} usable "
-        "objectives."
+        f"{name} fits {word} than {baseline}, by {better + worse} of {len(votes)} measures "
+        "of how well a table predicts the answers."
     )
 
 

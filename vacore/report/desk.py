@@ -1,7 +1,7 @@
 """The review desk's contents as plain data: rows to list, their evidence, and an overview."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -93,6 +93,14 @@ def decisions_on(
         else:
             raise InputError("A whole question can be kept, rejected or deferred.")
     return made
+
+
+def noted(review: Review, standing: Decisions, name: str, note: str) -> list[Decision]:
+    """A row's standing decision with another note. It stays its maker's."""
+    entry = entry_of(review, name)
+    whole = standing.on_whole_questions().get(entry[0], [])
+    made = whole if name[0] == "q" else filter(None, [standing.latest.get(entry)])
+    return [replace(decision, note=note) for decision in made]
 
 
 def contents(review: Review, rows: pd.DataFrame, wholes: list[Decision]) -> dict[str, Any]:

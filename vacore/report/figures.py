@@ -40,14 +40,14 @@ def _figure(traces: list[object], height: int, **layout: object) -> go.Figure:
 
 
 def change_heatmap(probbase: Probbase, entries: pd.DataFrame) -> go.Figure:
-    """Suggested changes for the questions and causes among these entries; flags are dotted.
+    """Proposed changes for the questions and causes among these entries; findings are dotted.
 
     A heatmap cannot be clicked, so there is a marker on top for each entry, in their order.
     """
     k, j = np.divmod(entries.index.to_numpy(), len(probbase.causes))
     (y, rows), (columns, x) = pd.factorize(k), np.unique(j, return_inverse=True)
     change = np.full((len(rows), len(columns)), np.nan)
-    change[y, x] = entries["suggested"] - entries["current"]
+    change[y, x] = entries["proposed"] - entries["current"]
     reach = max(0.1, np.nanmax(np.abs(change)))
     hover = [
         f"{question}<br>{cause}<br>{current:.1%} now, {suggested:.1%} suggested: {status}"
@@ -55,8 +55,8 @@ def change_heatmap(probbase: Probbase, entries: pd.DataFrame) -> go.Figure:
             _text(entries["question_text"]),
             _text(entries["cause_name"]),
             entries["current"],
-            entries["suggested"],
-            entries["status"],
+            entries["proposed"],
+            np.where(entries["finding"], "a finding", "no finding"),
             strict=True,
         )
     ]
@@ -64,7 +64,7 @@ def change_heatmap(probbase: Probbase, entries: pd.DataFrame) -> go.Figure:
         "size": 7,
         "color": "white",
         "line": {"color": "black", "width": 1},
-        "opacity": (entries["status"] == "flagged") * 1.0,
+        "opacity": entries["finding"] * 1.0,
     }
     bar = {
         "title": "Change",
@@ -146,8 +146,13 @@ def fraction_intervals(
 
 
 def paired_fractions(table: pd.DataFrame, series: dict[str, str], most: int = 16) -> go.Figure:
-    """The commonest causes; `series` gives a title to each column that is drawn."""
-    table = table.loc[table[list(series)].max(axis="columns").nlargest(most).index]
+    """The commonest causes, and those that differ most. `series` gives each column a title."""
+    shown = table[list(series)]
+    largest, gaps = shown.max(axis="columns"), shown.iloc[:, 0] - shown.iloc[:, 1]
+    chosen = [*gaps.abs().nlargest(most // 2).index, *largest.nlargest(most).index]
+    table = table.loc[
+        largest[list(dict.fromkeys(chosen))[:most]].sort_values(ascending=False).index
+    ]
     traces = [
         go.Bar(
             x=table[column],
@@ -161,8 +166,59 @@ def paired_fractions(table: pd.DataFrame, series: dict[str, str], most: int = 16
     ]
     yaxis = _ticks(table["cause_name"], 34) | {"autorange": "reversed"}
     return _figure(
-        traces, 80 + 24 * len(table), xaxis={"tickformat": ".0%"}, yaxis=yaxis, showlegend=True
+        traces,
+        80 + 12 * len(series) * len(table),
+        xaxis={"tickformat": ".0%"},
+        yaxis=yaxis,
+        showlegend=True,
     )
+
+
+def intervals(
+    names: Iterable[str], rows: pd.DataFrame, mark: float, title: str, form: str
+) -> go.Figure:
+    """A line for each row's `value`, `low` and `high`, against a dashed `mark`."""
+    reach = {"array": rows["high"] - rows["value"], "arrayminus": rows["value"] - rows["low"]}
+    dots = go.Scatter(
+        x=rows["value"],
+        y=list(range(len(rows))),
+        mode="markers",
+        marker={"color": BLUE, "size": 10},
+        error_x=reach | {"width": 0},
+        hovertemplate=f"%{{x:{form}}}<extra></extra>",
+    )
+    yaxis = _ticks(names, 50) | {"range": [len(rows) - 0.5, -0.5]}
+    xaxis = {"tickformat": form, "title": title, "rangemode": "tozero"}
+    figure = _figure([dots], 90 + 28 * len(rows), xaxis=xaxis, yaxis=yaxis)
+    return figure.add_vline(mark, line={"color": GREY, "dash": "dash"})
+
+
+def planted_and_found(planted: pd.DataFrame) -> go.Figure:
+    """Each planted error against its truth, and where the review would put it."""
+    found = planted["status"] == "flagged"
+    series = [
+        ("Planted, and missed", planted[~found], "current", GREY, "x"),
+        ("Planted, and flagged", planted[found], "current", BLUE, "diamond"),
+        ("As the review corrects them", planted[found], "suggested", ORANGE, "circle"),
+    ]
+    traces = [
+        go.Scatter(
+            x=rows["truth"],
+            y=rows[column],
+            name=name,
+            mode="markers",
+            marker={"color": colour, "symbol": symbol, "size": 8, "opacity": 0.75},
+            hovertext=_text(rows["question_text"] + ", in " + rows["cause_name"]),
+        )
+        for name, rows, column, colour, symbol in series
+    ]
+    axis = {"tickformat": ".0%", "range": [-0.03, 1.03]}
+    titles = {
+        "xaxis": axis | {"title": "The true value"},
+        "yaxis": axis | {"title": "In the table"},
+    }
+    line = {"type": "line", "x0": 0, "y0": 0, "x1": 1, "y1": 1, "line": {"color": GREY, "width": 1}}
+    return _figure(traces, 370, shapes=[line], **titles)
 
 
 def dependence_heatmap(

@@ -10,6 +10,7 @@ from pages.panels.widgets import (
     KEPT,
     alert,
     as_upload,
+    chart,
     download_table,
     share_column,
     table,
@@ -19,6 +20,7 @@ from pages.visitor.running import compute
 from pages.visitor.state import Workspace
 from vacore.algorithms.registry import ALGORITHMS
 from vacore.io.tables.source import Upload
+from vacore.report.figures import intervals
 from vacore.report.wording import OBJECTIVE_LIMITS, OBJECTIVE_TITLES
 
 _DECIDED = "With my decisions"
@@ -26,9 +28,10 @@ _DECIDED = "With my decisions"
 
 def comparison(space: Workspace, probbase: vacore.Probbase, interviews: vacore.Interviews) -> None:
     st.caption(
-        "This measures which table fits the answers better. That does not show which assigns "
+        "Which table predicts your interviews' answers better? That does not show which assigns "
         "causes better."
     )
+    answer = st.container()
     uploads, choices = st.columns(2, gap="large")
     with uploads:
         _add_rival(space, interviews)
@@ -38,9 +41,11 @@ def comparison(space: Workspace, probbase: vacore.Probbase, interviews: vacore.I
     inputs = (candidates, interviews, space.settings)
     result = compute("Comparing", inputs, lambda bar: vacore.compare(*inputs, progress=bar), start)
     if result:
-        _show_verdicts(result)
-        _show_details(result)
-    with st.expander("What each objective can and cannot establish", expanded=True):
+        with answer:
+            _show_verdicts(result)
+        with st.expander("The figures, and the entries that differ"):
+            _show_details(result)
+    with st.expander("What each measure can and cannot establish"):
         st.markdown(
             "\n".join(
                 f"- **{OBJECTIVE_TITLES[name]}.** {text}" for name, text in OBJECTIVE_LIMITS.items()
@@ -87,13 +92,22 @@ def _choose_candidates(space: Workspace, probbase: vacore.Probbase) -> dict[str,
 
 
 def _show_verdicts(result: vacore.Comparison) -> None:
-    for verdict in result.verdicts.values():
-        alert("info", verdict)
+    with st.container(key="lead"):
+        st.text(" ".join(result.verdicts.values()), width="stretch")
+    rows = result.objectives.query("objective != 'coherence' and baseline > 0")
+    shares = rows[["difference", "low", "high"]].div(rows["baseline"], axis="index")
+    names = rows["objective"].map(OBJECTIVE_TITLES)
+    names = rows["candidate"] + ": " + names if len(result.verdicts) > 1 else names
+    title = "Misfit against the baseline's, with a 95% range. Left of the line is a better fit"
+    chart(intervals(names, shares.rename(columns={"difference": "value"}), 0, title, "+.1%"))
     if _DECIDED in result.verdicts:
         st.caption(
             "Your decisions drew on these same interviews, which flatters them. The Results page "
             "tests them fairly."
         )
+
+
+def _show_details(result: vacore.Comparison) -> None:
     warnings(result.warnings)
     number = partial(st.column_config.NumberColumn, format="%.3g")
     columns = {
@@ -107,9 +121,6 @@ def _show_verdicts(result: vacore.Comparison) -> None:
         "high": number("to"),
     }
     table(result.objectives.replace({"objective": OBJECTIVE_TITLES}), columns)
-
-
-def _show_details(result: vacore.Comparison) -> None:
     st.subheader("Rank among perturbed copies of itself")
     st.caption(
         f"Each copy has noise on 20 entries. Of {result.ranks['out_of'].max()}, a middling "

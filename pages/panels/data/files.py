@@ -5,13 +5,15 @@ from typing import Any
 
 import streamlit as st
 
-from pages.panels.widgets import alert, as_upload
+from pages.panels.widgets import alert, as_upload, small_print
 from pages.visitor import loading
 from pages.visitor.state import Reading, Workspace
-from vacore import AmbiguousInputError
+from vacore import AmbiguousInputError, InputError
 from vacore.errors import UnknownCodesError
+from vacore.io.probbases.standard import LICENCE, PUBLISHED
 from vacore.io.tables.encoding import CODE_PAGES
 from vacore.model.interviews import READINGS
+from vacore.model.who.standards import recognise
 from vacore.report.reading import describe_interviews, describe_probbase
 
 _FORMATS = "CSV or TSV (also gzipped), Excel, R, Parquet, Stata, SPSS or SAS."
@@ -43,8 +45,7 @@ def _status(space: Workspace, role: str, lines: list[str]) -> None:
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.badge("Read", icon=":material/check:", color="green")
             st.text(lines[0], width="stretch")
-        with st.container(key=f"small-{role}"):
-            st.text("\n".join(lines[1:]))
+        small_print(role, lines[1:])
 
 
 def _refusal(space: Workspace, role: str) -> None:
@@ -96,6 +97,8 @@ def probbase_panel(space: Workspace) -> None:
             "InterVA's or InSilicoVA's table, or any table of questions by causes.",
         )
         _status(space, "probbase", describe_probbase(space.probbase) if space.probbase else [])
+        if not space.probbase or "interviews" in space.refused:
+            _offer_standard(space)
         if space.probbase and space.probbase.name.startswith(loading.EXAMPLE_PREFIX):
             st.caption(
                 "The example is model-written, with 25 planted errors. Do not assign real causes "
@@ -112,10 +115,32 @@ def probbase_panel(space: Workspace) -> None:
                     st.rerun()
 
 
+def _offer_standard(space: Workspace) -> None:
+    own = space.interviews and recognise(space.interviews.questions)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown("Or download the standard one:", width="content")
+        pressed = [
+            year
+            for year, table in PUBLISHED.items()
+            if not own or own.year == year
+            if st.button(f"WHO {year}", type="primary" if own else "secondary", help=table.credit)
+        ]
+    st.caption(
+        f"From the openVA Team on GitHub, under the {LICENCE} licence. The request sends nothing "
+        "about your interviews."
+    )
+    for year in pressed:
+        try:
+            loading.load_standard(space, year)
+            st.rerun()
+        except InputError as error:
+            alert("error", str(error))
+
+
 def interviews_panel(space: Workspace) -> None:
     interviews = space.interviews
     with st.container(border=True, gap="xsmall"):
-        about = "An ID and a column per question, as openVA takes them. Several files are stacked."
+        about = "A raw ODK or Kobo export, or a file as openVA takes it. Several are stacked."
         _uploader(space, "interviews", "Interviews", about)
         _status(
             space,
@@ -124,7 +149,7 @@ def interviews_panel(space: Workspace) -> None:
         )
         if reading := space.offered.get("interviews"):
             with st.expander("Read the interviews differently"):
-                if interviews and "interviews" not in space.refused:
+                if interviews and interviews.codes and "interviews" not in space.refused:
                     _recode(
                         space,
                         reading,
@@ -132,6 +157,10 @@ def interviews_panel(space: Workspace) -> None:
                         "codes",
                     )
                 _option(space, "interviews", "encoding", "Text encoding", CODE_PAGES)
+                if interviews:
+                    named = [reading.options.get("id_column"), *interviews.extras]
+                    columns = {name: f"The column {name}" for name in named if name}
+                    _option(space, "interviews", "id_column", "IDs", columns)
         if interviews:
             st.checkbox("Add the next upload to these, and do not replace them", key="add files")
 

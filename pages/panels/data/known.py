@@ -1,29 +1,25 @@
 """Known causes: giving them, matching their names, and getting some."""
 
-import pandas as pd
 import streamlit as st
 
 import vacore
-from pages.panels.widgets import KEPT, alert, as_upload, download, table, warnings
+from pages.panels.data.names import name_panel
+from pages.panels.widgets import KEPT, alert, as_upload, download, small_print, table, warnings
 from pages.visitor import loading
 from pages.visitor.state import Workspace
 from vacore.curation.coding import coding_workbook
 from vacore.digests import digest
-from vacore.findings.sentences import cause_labels
-from vacore.io.lists import read_cause_groups
 from vacore.report.wording import WHAT_LABELS_BUY
 from vacore.study.settings import KNOWN_SAMPLES
-from vacore.workflow import Prepared, unmatched_labels
-
-_MAPPED_AT_ONCE = 15
+from vacore.workflow import Prepared, label_readings
 
 
 def choose(space: Workspace) -> bool:
     """False if what was chosen cannot be used, which has then been said."""
     assert space.probbase and space.interviews  # noqa: PT018
     st.markdown(
-        "**Known causes** (optional). About 100 deaths coded by a physician make the export much "
-        "better, and are the only way to prove it. They are never saved."
+        "**Known causes** (optional). About 100 deaths coded by a physician improve the cause "
+        "fractions, and are the only way to test an export. They are never saved."
     )
     left, right = st.columns(2, gap="medium")
     with left:
@@ -40,25 +36,41 @@ def choose(space: Workspace) -> bool:
         )
     )
     try:
-        _map_names(space, unmatched_labels(space.probbase, space.interviews, space.settings))
+        name_panel(space, label_readings(space.probbase, space.interviews, space.settings))
     except vacore.InputError as error:
         alert("warning", str(error))
         return False
     return True
 
 
-def _adopt(space: Workspace, **settings: object) -> None:
-    space.choose(**settings)
+def _adopt(space: Workspace, causes: object, sample: str = "selected") -> None:
+    """Nothing says that other deaths were chosen as the last were."""
+    space.choose(known_causes=causes, known_sample=sample)
     space.generation += 1
     st.rerun()
 
 
 def _from_file(space: Workspace) -> None:
-    if file := st.file_uploader("Known causes, as a file of ID and cause", key=space.key("known")):
-        try:
-            _adopt(space, known_causes=vacore.read_known_causes(as_upload(file)))
-        except vacore.InputError as error:
-            alert("error", str(error))
+    if not (
+        file := st.file_uploader("Known causes, as a file of ID and cause", key=space.key("known"))
+    ):
+        return
+    try:
+        _adopt(space, vacore.read_known_causes(as_upload(file)))
+    except vacore.AmbiguousInputError as error:
+        alert("warning", str(error))
+        titles = error.choices
+        chosen = st.multiselect(
+            "Read it with", titles, None, titles.__getitem__, key=space.key("known choice")
+        )
+        if st.button("Read it so", disabled=not chosen):
+            options: dict = {error.option: chosen if error.option == "column" else chosen[0]}
+            try:
+                _adopt(space, vacore.read_known_causes(as_upload(file), **options))
+            except vacore.InputError as refusal:
+                alert("error", str(refusal))
+    except vacore.InputError as error:
+        alert("error", str(error))
 
 
 def _from_column(space: Workspace) -> None:
@@ -75,55 +87,15 @@ def _from_column(space: Workspace) -> None:
         key=space.key("known column"),
     )
     if chosen != now:
-        _adopt(space, known_causes=chosen)
+        _adopt(space, chosen)
     with st.container(horizontal=True, vertical_alignment="center"):
         if given is not None:
             st.text(f"In use: {given if isinstance(given, str) else given.name}")
             if st.button("Use no known causes"):
-                _adopt(space, known_causes=None, cause_groups={}, known_sample="selected")
+                space.choose(cause_groups={})
+                _adopt(space, None)
         elif loading.is_example(space) and st.button("Use the example's 100"):
-            _adopt(space, known_causes=loading.example_known_causes(), known_sample="random")
-
-
-def _map_names(space: Workspace, unmatched: pd.DataFrame) -> None:
-    assert space.probbase
-    labels, groups = cause_labels(space.probbase), dict(space.settings.cause_groups)
-    if len(unmatched):
-        st.warning(
-            f"Names that match no cause: {len(unmatched)}. Say what each stands for; it may be "
-            "several causes. The nearest spelling is filled in, so check it."
-        )
-        with st.form(space.key("names"), border=False):
-            for i, row in enumerate(unmatched.head(_MAPPED_AT_ONCE).itertuples()):
-                name, causes = st.columns([1, 2], vertical_alignment="center")
-                name.text(f"{row.label} ({row.deaths:,})")
-                nearest = [code for code, label in labels.items() if label == row.nearest]
-                if chosen := causes.multiselect(
-                    f"Causes for name {i + 1}",
-                    labels,
-                    nearest,
-                    labels.__getitem__,
-                    space.key(f"stands for {i}"),
-                    placeholder="Leave it unused",
-                    label_visibility="collapsed",
-                ):
-                    groups[row.label] = chosen
-            if st.form_submit_button("Use these names"):
-                _adopt(space, cause_groups=groups)
-    with st.expander("Groups of causes, for labels such as 'cancer'"):
-        for label, members in space.settings.cause_groups.items():
-            st.text(f"{label}: {', '.join(labels.get(cause, cause) for cause in members)}")
-        if file := st.file_uploader("A file of cause,group", key=space.key("groups")):
-            try:
-                _adopt(
-                    space,
-                    cause_groups={
-                        **space.settings.cause_groups,
-                        **read_cause_groups(as_upload(file)),
-                    },
-                )
-            except vacore.InputError as error:
-                alert("error", str(error))
+            _adopt(space, loading.example_known_causes(), "random")
 
 
 def show(space: Workspace, start: Prepared | None) -> None:
@@ -132,7 +104,8 @@ def show(space: Workspace, start: Prepared | None) -> None:
     if space.settings.known_causes is not None:
         counts = start.known_by_cause()
         warnings([*start.known_warnings(), *start.fraction_warnings()])
-        with st.expander(f"{counts.sum():,} known causes matched"):
+        with st.expander(f"{counts.sum():,} known causes in use"):
+            small_print("known", start.known_notes())
             table(
                 counts.rename_axis("cause").reset_index(name="deaths"),
                 {"cause": "Cause", "deaths": "Deaths"},

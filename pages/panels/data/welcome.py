@@ -5,8 +5,6 @@ import streamlit as st
 from pages.visitor.autosave import is_local
 from pages.visitor.loading import DOCS
 
-_SOURCES = "https://github.com/verbal-autopsy-software"
-
 
 def words() -> None:
     st.title("Probbase Review")
@@ -24,12 +22,6 @@ def words() -> None:
         "alone."
     )
     st.markdown(f":material/lock: {privacy}")
-    st.caption(
-        "The standard probbases are in the data folders of "
-        f"[InterVA4]({_SOURCES}/InterVA4) (probbase3.rda, WHO 2012), "
-        f"[InterVA5]({_SOURCES}/InterVA5) (probbaseV5_19.rda, WHO 2016) and "
-        f"[InterVA2022]({_SOURCES}/InterVA2022) (probbase2022.rda)."
-    )
 
 
 def picture() -> None:

@@ -6,7 +6,7 @@ import vacore
 from pages.panels.demo.truth import Truth
 from pages.panels.widgets import KEPT, chart, share_column, table
 from pages.visitor.running import compute
-from vacore.report.figures import detection_curves
+from vacore.report.figures import detection_curves, planted_and_found
 from vacore.report.wording import OBJECTIVE_TITLES
 from vacore.simulation.planting import ERROR_KINDS, PHYSICIANS
 
@@ -15,18 +15,24 @@ _SIZES = [100, 250, 500, 1000, 2000, 4000, 8000, 16000, 32000]
 
 def panel(truth: Truth) -> None:
     columns = st.columns([4, 3, 3, 2], gap="medium", vertical_alignment="center")
-    kinds = [PHYSICIANS, *(kind for kind in ERROR_KINDS if kind != PHYSICIANS)]
     kind = columns[0].selectbox(
-        "Errors", kinds, format_func=ERROR_KINDS.__getitem__, key="demo kind", **KEPT
+        "Errors", ERROR_KINDS, format_func=ERROR_KINDS.__getitem__, key="demo kind", **KEPT
     )
-    deaths = columns[1].select_slider("Interviews", _SIZES, 2000, key="demo deaths", **KEPT)
+    deaths = columns[1].select_slider("Interviews", _SIZES, 4000, key="demo deaths", **KEPT)
     known = columns[2].slider("Deaths of known cause", 0, 300, 100, 10, key="demo known", **KEPT)
     pressed = columns[3].button("Plant and search", type="primary", width="stretch")
     story = st.container()
     with st.expander("More choices"):
         more = st.columns([3, 4, 1], gap="medium")
         errors = more[0].slider(
-            "Errors to plant", 5, 500, 40, 5, key="demo errors", disabled=kind == PHYSICIANS, **KEPT
+            "Errors to plant",
+            5,
+            500,
+            100,
+            5,
+            key="demo errors",
+            disabled=kind == PHYSICIANS,
+            **KEPT,
         )
         methods = more[1].multiselect(
             "The paper's searches too",
@@ -56,12 +62,12 @@ def panel(truth: Truth) -> None:
 
 
 def _step(title: str, figure: str, words: str) -> None:
-    with st.container(border=True, height="stretch"):
+    with st.container(border=True):
         st.html(f'<div class="step"><h2>{title}</h2><b>{figure}</b><p>{words}</p></div>')
 
 
 def _steps(demo: vacore.Demo | None) -> None:
-    first, second, third = st.columns(3)
+    words_at, picture = st.columns([2, 3], gap="medium") if demo else (st.container(), None)
     titles = ("1. Plant errors", "2. Find them", "3. Fix them")
     if demo:
         best, (top, csmf) = demo.summary.iloc[0], demo.effect.itertuples()
@@ -85,9 +91,12 @@ def _steps(demo: vacore.Demo | None) -> None:
             "The review sees only the spoilt table and the interviews.",
             "We accept every finding, and run InterVA with the export.",
         ]
-    for column, *parts in zip((first, second, third), titles, figures, words, strict=True):
-        with column:
+    with words_at, st.container(gap="xsmall", horizontal=not demo):
+        for parts in zip(titles, figures, words, strict=True):
             _step(*parts)
+    if demo and picture:
+        with picture:
+            chart(planted_and_found(demo.planted))
     st.caption(
         "These interviews are simulated. Real ones are messier, and InterVA is far less accurate "
         "on them: see Accuracy, under Help."

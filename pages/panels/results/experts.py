@@ -1,30 +1,33 @@
-"""Workbooks for other experts: where they agree, and settling the rest side by side."""
+"""Others' decisions: workbooks, where they agree, settling the rest, and lists of changes."""
 
 from functools import partial
 
 import streamlit as st
 
 import vacore
-from pages.panels.widgets import alert, as_upload, download, table
+from pages.panels.widgets import alert, as_upload, download, download_table, small_print, table
 from pages.visitor.computed import review_identity
 from pages.visitor.state import Workspace
-from vacore.curation.panel import Panel, agreement_table, convene, in_words
-from vacore.curation.workbook import Opinion, read_workbook, workbook_bytes
+from vacore.curation import panel as experts
+from vacore.curation.decisions import edits
+from vacore.curation.opinions import Opinion, read_workbooks
+from vacore.curation.workbook import workbook_bytes
 from vacore.findings.sentences import cause_labels, question_labels
+from vacore.io.lists import LEVEL, change_rows, read_changes
 
 _AT_ONCE = 10
 
 
 def panel(space: Workspace, review: vacore.Review) -> None:
     desk = space.desk
-    inputs = (review_identity(review), desk.decisions)
+    inputs, make = (
+        (review_identity(review), desk.decisions),
+        partial(workbook_bytes, review, desk.decisions),
+    )
     with st.container(horizontal=True, vertical_alignment="center"):
-        download(
-            "Review workbook",
-            "workbook.xlsx",
-            inputs,
-            partial(workbook_bytes, review, desk.decisions),
-        )
+        download("Review workbook", "workbook.xlsx", inputs, make)
+        blind = "It shows no suggestion, evidence or earlier decision."
+        download("Blind workbook", "blind.xlsx", inputs, partial(make, blind=True), help=blind)
         st.caption("Each expert fills in a copy offline. Load them all back here.")
     files = st.file_uploader(
         "Filled-in review workbooks", accept_multiple_files=True, key=space.key("workbooks")
@@ -33,66 +36,76 @@ def panel(space: Workspace, review: vacore.Review) -> None:
         return
     # Against the decisions as they stood at the upload, so that a settled finding stays settled.
     names = tuple(file.file_id for file in files)
-    if desk.opinions is None or desk.opinions[0] != names:
+    if desk.workbooks is None or desk.workbooks[0] != names:
         try:
-            desk.opinions = (
-                names,
-                [
-                    o
-                    for file in files
-                    for o in read_workbook(as_upload(file), review, desk.decisions)
-                ],
-            )
+            desk.workbooks = names, read_workbooks(map(as_upload, files), review, desk.decisions)
+            desk.settled.clear()
         except vacore.InputError as error:
             alert("error", str(error))
             return
-    found = convene(review, desk.decisions, desk.opinions[1])
-    st.text(
-        f"Agreed and not yet added: {len(found.agreed):,}. Already as decided here: "
-        f"{found.confirmed:,}. To settle: {len(found.disputed):,}."
-    )
-    if found.agreed:
-        columns = {"question_text": "Question", "cause_name": "Cause", "decision": "Decision"}
-        table(
-            agreement_table(found, review),
-            columns | {"reviewer": "By", "note": "Note"},
-            height=min(250, 38 + 35 * len(found.agreed)),
-        )
-        st.button(
-            f"Add the {len(found.agreed):,} agreed",
-            type="primary",
-            on_click=lambda: space.record(desk.decisions.add(found.decisions(review))),
-        )
+    books = desk.workbooks[1]
+    opinions = [opinion for book in books for opinion in book.opinions]
+    alike = experts.agreement_in_words(experts.agreement(review, opinions))
+    small_print("workbooks", [*(book.summary for book in books), *alike])
+    unsettled = [opinion for opinion in opinions if opinion.finding not in desk.settled]
+    found = experts.convene(review, desk.decisions, unsettled)
+    st.text(found.summary)
     _disputes(space, review, found)
+    for views, which in ((found.agreed, "agreed"), (found.single, "that one expert decided")):
+        if views:
+            columns = {"question_text": "Question", "cause_name": "Cause", "decision": "Decision"}
+            rows, height = experts.opinion_table(views, review), min(215, 38 + 35 * len(views))
+            table(rows, columns | {"reviewer": "By", "note": "Note"}, height=height)
+            st.button(
+                f"Add the {len(views):,} {which}",
+                on_click=lambda views=views: desk.add(experts.decisions_of(views, review)),
+            )
 
 
-def _disputes(space: Workspace, review: vacore.Review, found: Panel) -> None:
-    desk, questions, causes = (
-        space.desk,
-        question_labels(review.probbase),
-        cause_labels(review.probbase),
-    )
+def _disputes(space: Workspace, review: vacore.Review, found: experts.Panel) -> None:
+    questions, causes = question_labels(review.probbase), cause_labels(review.probbase)
 
     def settle(opinion: Opinion) -> None:
-        assert desk.opinions
-        names, opinions = desk.opinions
-        desk.opinions = names, [other for other in opinions if other.finding != opinion.finding]
-        space.record(desk.decisions.add(opinion.decisions(review)))
+        space.desk.settled.add(opinion.finding)
+        if opinion.reviewer != experts.STANDING:
+            space.desk.add(opinion.decisions(review))
 
     for (question, cause), opinions in list(found.disputed.items())[:_AT_ONCE]:
         with st.container(border=True, gap="xsmall"):
-            st.text(f"{questions[question]}\n{causes.get(cause, cause)}")
-            for i, (column, opinion) in enumerate(
-                zip(st.columns(max(2, len(opinions))), opinions, strict=False)
-            ):
-                column.text(
-                    f"{opinion.reviewer}: {in_words(opinion, review)}\n{opinion.note}".strip()
-                )
+            st.text(f"To settle: {questions[question]}\n{causes.get(cause, cause)}")
+            columns = st.columns(max(2, len(opinions)))
+            for i, (column, opinion) in enumerate(zip(columns, opinions, strict=False)):
+                view = experts.in_words(opinion, review)
+                column.text(f"{opinion.reviewer}: {view}\n{opinion.note}".strip())
                 column.button(
-                    "Take this",
-                    key=f"take {question} {cause} {i}",
-                    on_click=settle,
-                    args=(opinion,),
+                    "Take this", f"take {question} {cause} {i}", on_click=settle, args=(opinion,)
                 )
     if len(found.disputed) > _AT_ONCE:
         st.caption(f"{len(found.disputed) - _AT_ONCE:,} more follow as these are settled.")
+    if found.disputed:
+        download_table("All the conflicts", "conflicts.csv", experts.dispute_table(found, review))
+
+
+def load_changes(space: Workspace, review: vacore.Review) -> None:
+    """An entry that was decided here keeps that decision."""
+    label = "A file of question,cause,value, or a change log"
+    if not (file := st.file_uploader(label, key=space.key("changes"))):
+        return
+    try:
+        changes = read_changes(as_upload(file), review.probbase)
+        _, rows = change_rows(as_upload(file))
+    except vacore.InputError as error:
+        alert("error", str(error))
+        return
+    if (rows["kind"] == LEVEL).any():
+        st.error("This file holds one site's levels, which are no decisions. Use one without them.")
+        return
+    new = {
+        entry: value for entry, value in changes.items() if entry not in space.desk.decisions.latest
+    }
+    told = f"Already decided here, and left so: {len(changes) - len(new):,} of {len(changes):,}."
+    small_print("changes", [told, *review.probbase.readings(list(rows["cause"]))])
+    made = edits(new, f"From {file.name}.")
+    st.button(
+        f"Add the {len(new):,} changes", on_click=space.desk.add, args=(made,), disabled=not new
+    )

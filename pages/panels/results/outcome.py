@@ -1,49 +1,51 @@
 """What the export does. Only a gain on deaths of known cause is ever shown in green."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 import vacore
-from pages.panels.results.exports import choices
-from pages.panels.widgets import KEPT, alert, chart, download_table, share_column, table, warnings
+from pages.panels.results.program import Plan
+from pages.panels.widgets import (
+    KEPT,
+    alert,
+    chart,
+    download_table,
+    share_column,
+    small_print,
+    table,
+    warnings,
+)
 from pages.visitor.computed import prepared, review_identity
 from pages.visitor.navigation import lacking, link
 from pages.visitor.running import compute
 from pages.visitor.state import Workspace
-from vacore.curation.proof import Proof
 from vacore.report import wording
 from vacore.report.figures import fraction_intervals, paired_fractions
 
 
-def measured(space: Workspace, review: vacore.Review) -> vacore.Outcome | None:
-    decisions = space.desk.decisions
-    if not decisions.changes and not review.known_deaths:
+def measured(space: Workspace, plan: Plan) -> vacore.Outcome | None:
+    review, decisions = plan.review, space.desk.decisions
+    if not (decisions.changes or review.known_deaths or review.settings.move_levels):
         lacking("Nothing has been changed yet. Accept or edit some findings first.", "review")
+        return None
+    if review.is_pooled:
+        st.info(
+            "What these changes do can be measured only on a site's own deaths. Send each site the "
+            "change log, to load on its Results page."
+        )
         return None
     if not space.interviews:
         lacking(
-            "To balance the export and see what it does, this needs the interviews, which a "
-            "project does not hold."
+            "To see what the export does, and to refit InterVA's prior row, this needs the "
+            "interviews, which a project does not hold."
         )
         return None
-    if not (start := prepared(space, replace(space.settings, fixed={}))):
+    if not (start := prepared(space, review.settings)):
         return None
-    numeric, balance = choices(review)
     reference = st.session_state.get(space.key("reference"))
-    inputs = (
-        review_identity(review),
-        space.interviews,
-        space.settings,
-        decisions.latest,
-        numeric,
-        balance,
-        reference,
-    )
+    choices = (plan.numeric, reference, plan.balance)
+    inputs = (review_identity(review), space.interviews, decisions.latest, choices)
     found = compute(
-        "Testing the changes",
-        inputs,
-        lambda bar: start.outcome(decisions, numeric, reference, balance, bar),
+        "Testing the changes", inputs, lambda bar: start.outcome(decisions, *choices, bar)
     )
     if not found and reference:
         _reference(space)  # it may be what was refused
@@ -59,16 +61,19 @@ def verdict(outcome: vacore.Outcome) -> None:
 
 
 def movement(outcome: vacore.Outcome) -> None:
-    if outcome.proof:
-        _proof(outcome.proof)
-    st.subheader(f"Cause fractions, by {outcome.algorithm}")
-    chart(paired_fractions(outcome.fractions, {"before": "Before", "after": "With the export"}, 9))
+    st.subheader(f"Cause fractions, as {outcome.algorithm} prints them")
+    series = {"before": "Before", "after": "With the export"}
+    if outcome.fractions["counted"].notna().any():
+        series["counted"] = "Counting the known causes"
+    chart(paired_fractions(outcome.fractions, series, 9))
+    small_print("parts", filter(None, [wording.undetermined(outcome), *wording.parts(outcome)]))
     st.caption(wording.why_fractions_differ(outcome))
-    if not outcome.proof:
+
+
+def accuracy(outcome: vacore.Outcome) -> None:
+    if not (proof := outcome.proof) or proof.obstacle:
         link("data", "Add known causes, or get a list of deaths to code")
-
-
-def _proof(proof: Proof) -> None:
+        return
     st.subheader("Accuracy on the known deaths")
     rows = proof.table
     gains = [f"{r.gain:+z.2f} ({r.low:+z.2f} to {r.high:+z.2f})" for r in rows.itertuples()]
@@ -76,24 +81,37 @@ def _proof(proof: Proof) -> None:
         name: st.column_config.NumberColumn(name.capitalize(), format="%.2f")
         for name in ("before", "after")
     }
-    columns = {
-        "algorithm": "Assigned by",
-        "measure": "Measure",
-        **figures,
-        "gain": "Gain (95% interval)",
-    }
-    table(rows.assign(gain=gains, measure=rows["measure"].str.removesuffix(" accuracy")), columns)
-    csmf = (
-        "CSMF accuracy is 1 less the share of deaths that the cause fractions misplace; with few "
-        "known deaths it reads low, so go by the gain."
-        if proof.is_random
-        else "Only a random sample could judge the cause fractions."
-    )
+    columns = {"algorithm": "Assigned by", "measure": "Measure", **figures}
+    table(rows.assign(gain=gains), columns | {"gain": "Gain (95% interval)"})
     st.caption(
-        f"Top-cause accuracy is the share of deaths given their known cause. {csmf} Before is "
-        "always your algorithm with the original table. Each fifth of the known deaths meets a "
-        "table made without it."
+        "Each fifth of the known deaths meets a table made without it. Top-cause accuracy is the "
+        "share given their known cause. The verdict goes by the quadratic score: 1 for certainty "
+        "in the known cause, and 0 for certainty in another. Before is always your program with "
+        f"the original table. {wording.NO_VERDICT_ON_FRACTIONS}"
     )
+
+
+def by_group(outcome: vacore.Outcome) -> None:
+    with st.expander("By age group and sex, and death by death"):
+        groups = outcome.groups
+        if len(groups):
+            deaths = groups.groupby(["by", "group"], sort=False)["deaths"].first()
+            names = {
+                f"{by.capitalize()}: {group} ({n:,} deaths)": (by, group)
+                for (by, group), n in deaths.items()
+            }
+            by, group = names[st.selectbox("Group", names, width=400)]
+            rows = groups[(groups["by"] == by) & (groups["group"] == group)]
+            chart(
+                paired_fractions(rows, {"before": "Before", "after": "With the export"}, 10),
+                "group",
+            )
+        with st.container(horizontal=True, vertical_alignment="center"):
+            download_table("All the fractions", "fractions.csv", outcome.fractions)
+            if len(groups):
+                download_table("Fractions by group", "fractions-by-group.csv", groups)
+            download_table("Each death's cause, before and after", "causes.csv", outcome.by_death)
+            st.caption("The last is personal data. It is in no project or report.")
 
 
 def _reference(space: Workspace) -> None:

@@ -6,7 +6,8 @@ import pandas as pd
 import streamlit as st
 
 import vacore
-from pages.panels.widgets import download, share_column, table, warnings
+from pages.panels.widgets import download, share_column, small_print, table, warnings
+from pages.visitor.autosave import is_local
 from pages.visitor.computed import review_identity
 from pages.visitor.navigation import link
 from pages.visitor.state import Workspace
@@ -17,20 +18,31 @@ from vacore.notices import Beware
 from vacore.report.wording import settings_in_words, table_distance
 from vacore.study.settings import RECOMMENDED
 
-_URGENT = (Beware.FRACTIONS_CONFLICT, Beware.KNOWN_UNLIKE)
+_URGENT = (Beware.FRACTIONS_CONFLICT, Beware.KNOWN_UNLIKE, Beware.KNOWN_BY_CHANCE, Beware.LOWERED)
 
 
-def headline(review: vacore.Review) -> None:
-    st.markdown(
-        f"**{sentences.status_counts(review)}** {sentences.false_flags(review)}", width="stretch"
-    )
+def headline(space: Workspace, review: vacore.Review) -> None:
+    st.markdown(f"**{sentences.finding_count(review)}**", width="stretch")
+    if review.is_pooled:
+        st.button("Back to my own data", on_click=space.leave_pool)
+    if (count := space.desk.picked_up) > 0 and is_local():
+        with st.popover(f"{count:,} earlier decisions picked up"):
+            st.markdown(
+                "They were saved on this computer for the same table and interviews. If you start "
+                "afresh, all the decisions are set aside, and can be resumed on the Data page."
+            )
+            st.button("Start afresh", on_click=space.desk.start_afresh)
 
 
 def assumptions(review: vacore.Review) -> None:
     with st.popover(f"Notes ({len(review.warnings)})" if review.warnings else "Notes"):
         warnings(review.warnings)
         settings = [f"{name}: {text}" for name, text in settings_in_words(review).items()]
-        st.text("\n".join([table_distance(review), "", *settings, "", *review.notes]))
+        if review.is_pooled:
+            small_print("notes", [*settings, *review.notes])
+            return
+        counts = f"Entries: {sentences.status_counts(review)} {sentences.false_flags(review)}"
+        small_print("notes", [counts, table_distance(review), "", *settings, "", *review.notes])
         link("setup", "Change the settings")
 
 
@@ -38,7 +50,11 @@ def alerts(space: Workspace, review: vacore.Review) -> None:
     if review.settings.method != RECOMMENDED:
         st.warning(review.settings.uses)
     warnings(text for text in review.warnings if text.kind in _URGENT)
-    lapsed(space, review)
+    if not review.has_levels:
+        st.caption(
+            "An earlier release saved this project, and did not tell findings from levels. Load "
+            "its interviews to review it again; the decisions are kept."
+        )
 
 
 def lapsed(space: Workspace, review: vacore.Review) -> None:
@@ -46,11 +62,8 @@ def lapsed(space: Workspace, review: vacore.Review) -> None:
     decisions = space.desk.decisions
     if not (found := decisions.lapsed(review)):
         return
-    title = (
-        f"⚠ {len(found):,} of your changes are no longer flagged. They are exported unless you "
-        "drop them."
-    )
-    with st.expander(title):
+    with st.popover(f"⚠ {len(found):,} changes are no longer findings"):
+        st.markdown("This review does not support them. They are exported unless you drop them.")
         questions, causes = (
             sentences.question_labels(review.probbase),
             sentences.cause_labels(review.probbase),
@@ -71,7 +84,7 @@ def lapsed(space: Workspace, review: vacore.Review) -> None:
             for verb, settle in (("Keep", keep_lapsed), ("Drop", drop_lapsed)):
                 st.button(
                     f"{verb} {which}",
-                    on_click=lambda f=settle: space.record(space.desk.decisions.add(f(chosen))),
+                    on_click=lambda f=settle: space.desk.add(f(chosen)),
                 )
 
 
@@ -84,7 +97,7 @@ def footer(space: Workspace, review: vacore.Review) -> None:
             review_identity(review),
             partial(csv_bytes, review.entries),
         )
-    if not space.interviews:
+    if not space.interviews or review.is_pooled:
         return
     with st.expander("Review again with decided entries held fixed"):
         st.caption(

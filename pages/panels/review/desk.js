@@ -3,10 +3,8 @@
 const STATES = [["", "Any status"], ["undecided", "Undecided"], ["defer", "Deferred"], ["decided", "Decided"]];
 
 class Desk {
-  constructor(parent) {
-    this.client = Math.random().toString(36).slice(2);
-    this.sent = 0;
-    this.pending = []; // events that the server has not acknowledged
+  constructor(parent, work) {
+    this.outbox = new Outbox(work);
     this.history = []; // this visit's steps, each with the statuses before it, to undo at once
     this.waiting = null; // keys pressed during an undo that only the server can resolve
     this.ticked = new Set();
@@ -17,7 +15,7 @@ class Desk {
     this.filters = el("div", { class: "row filters" });
     this.list = el("div", { class: "list", tabindex: 0, role: "grid", "aria-label": "Findings" });
     this.body = el("div", { class: "body" });
-    this.safety = el("span", { class: "safety" });
+    this.safety = el("span", { class: "safety", role: "status" });
     this.reviewer = el("input", { "aria-label": "Your name", placeholder: "Your name (optional)", onchange: () => this.send({ type: "name" }),
       onkeydown: (event) => event.key === "Enter" && this.takeFocus() });
     this.left = el("section", { class: "left" }, this.top, this.body, el("div", { class: "row foot" }, this.safety, this.reviewer));
@@ -25,15 +23,43 @@ class Desk {
     parent.append(this.root);
     this.onKey = (event) => (this.root.isConnected ? this.key(event) : document.removeEventListener("keydown", this.onKey));
     document.addEventListener("keydown", this.onKey);
+    // Another tab may have decided meanwhile.
+    this.onFocus = () => (this.root.isConnected ? this.send({ type: "look" }) : window.removeEventListener("focus", this.onFocus));
+    window.addEventListener("focus", this.onFocus);
+    const timer = setInterval(() => (this.root.isConnected ? this.watch() : clearInterval(timer)), 300);
+  }
+
+  get pending() {
+    return this.outbox.pending;
+  }
+
+  watch() {
+    this.outbox.retry();
+    this.drawSafety();
+    this.fit();
+  }
+
+  // The decision buttons stay on screen, whatever stands above the desk.
+  fit() {
+    const scrolled = this.root.closest("[data-testid=stMain]")?.scrollTop ?? 0;
+    const room = innerHeight - this.root.getBoundingClientRect().top - scrolled - 8;
+    this.root.style.setProperty("--room", `${Math.floor(room)}px`);
+  }
+
+  drawSafety() {
+    const { text, urgent } = this.outbox.notice ?? this.data.safety;
+    if (this.safety.textContent !== text) this.safety.textContent = text;
+    this.safety.classList.toggle("doubt", Boolean(urgent));
   }
 
   update(data, setStateValue) {
     const old = this.data;
     this.data = data;
-    this.setStateValue = setStateValue;
-    this.pending = this.pending.filter((event) => event.number > (data.received[this.client] ?? 0));
-    if (!this.pending.length) {
-      if (data.steps !== this.steps || data.refusal) this.history = [];
+    this.outbox.hear(data, setStateValue);
+    // Decisions from before are on their way, and nothing must be decided over them unseen.
+    if (!old && this.pending.length) this.waiting = [];
+    if (!old || !this.pending.length) {
+      if (data.steps !== this.steps) this.history = [];
       this.statuses = { ...data.statuses };
       this.steps = data.steps;
       this.scope = { ...data.scope };
@@ -51,19 +77,23 @@ class Desk {
       this.nodes = null;
     }
     this.draw();
-    if (data.refusal) this.panel.say(data.refusal, true);
+    this.fit();
+    if (data.refusal && data.refusal !== old?.refusal) this.panel.say(data.refusal, true);
     if (!old) this.takeFocus();
     if (this.waiting && !this.pending.length) {
       const keys = this.waiting;
       this.waiting = null;
+      if (this.statuses[this.selected] && this.outbox.count === 0) {
+        this.selected = data.selected;
+        this.draw();
+      }
       keys.forEach((key) => this.act(key));
     }
   }
 
   send(event) {
-    const about = { client: this.client, number: ++this.sent, review: this.data.review };
-    this.pending.push({ ...event, ...about, selected: this.selected ?? null, reviewer: this.reviewer.value });
-    this.setStateValue("events", [...this.pending]);
+    this.outbox.send({ ...event, selected: this.selected ?? null, reviewer: this.reviewer.value });
+    this.drawSafety();
   }
 
   passes(row) {
@@ -125,28 +155,37 @@ class Desk {
     this.record([row], action, value, panel.note.value);
   }
 
+  annotate(id, note) {
+    this.history.push([[id, this.statuses[id]]]);
+    this.statuses[id] = { ...this.statuses[id], note };
+    this.steps += 1;
+    this.send({ type: "note", row: id, note });
+  }
+
   record(rows, action, value, note) {
     const before = this.rows, at = before.findIndex((row) => row.id === this.selected);
     this.history.push(rows.map((row) => [row.id, this.statuses[row.id]]));
-    for (const row of rows) this.statuses[row.id] = { action, value, note, reviewer: this.reviewer.value };
+    const values = Object.fromEntries(rows.map((row) => [row.id, action === "accept" ? row.proposed : value]));
+    for (const row of rows) this.statuses[row.id] = { action, value: values[row.id], note, reviewer: this.reviewer.value };
     this.steps += 1;
     // On to the next that is waiting, in the order shown.
     const onward = [...before.slice(at + 1), ...before.slice(0, at + 1)];
     const next = onward.find((row) => !this.statuses[row.id]) ?? (this.state ? onward.find((row) => this.passes(row)) : null);
     this.selected = next?.id ?? this.selected;
-    this.panel.clear();
-    this.send({ type: "decide", rows: rows.map((row) => row.id), action, value, note });
+    this.panel.clear(rows);
+    this.send({ type: "decide", values, action, note });
     this.choose(this.selected);
   }
 
   undo() {
     if (!this.steps || this.waiting) return;
-    const step = this.history.pop();
+    const step = this.history.pop(), steps = this.steps;
     this.steps -= 1;
     for (const [id, status] of step ?? []) this.statuses[id] = status;
     if (step) this.selected = step[0][0];
     else this.waiting = [];
-    this.send({ type: "undo", blind: !step });
+    this.panel.row = null;
+    this.send({ type: "undo", row: step?.[0][0] ?? null, steps });
     this.choose(this.selected);
   }
 
@@ -173,8 +212,7 @@ class Desk {
     this.drawTop();
     if (this.view === "List") this.drawList();
     else if (!this.body.querySelector(".overview")) this.drawOverview();
-    this.safety.textContent = this.data.safety.text;
-    this.safety.classList.toggle("doubt", this.data.safety.urgent);
+    this.drawSafety();
     this.panel.show(this.row, this.statuses[this.selected]);
     if (focused) this.takeFocus();
   }
@@ -189,7 +227,7 @@ class Desk {
   }
 
   offerBulk() {
-    const undecided = this.rows.filter((row) => row.flagged && !this.statuses[row.id]);
+    const undecided = this.rows.filter((row) => row.finding && !this.statuses[row.id]);
     const sets = [
       ["The ticked rows", this.data.rows.filter((row) => this.ticked.has(row.id))],
       ["Undecided in this list, with strong evidence", undecided.filter((row) => row.strength === "strong")],
@@ -215,11 +253,12 @@ class Desk {
     const { advice, causes, questions } = this.data.overview, any = { show: "findings", cause: "", question: "" };
     const start = (order) => () => this.narrow({ ...any, order });
     this.body.replaceChildren(el("div", { class: "overview" },
-      el("p", {}, advice),
-      el("div", { class: "row" }, button("Work by priority", start("priority"), { kind: "primary" }), button("By cause", start("cause")), button("By question", start("question"))),
-      el("div", { class: "both" },
-        barList("Flags by cause", causes, (cause) => this.narrow({ ...any, cause })),
-        barList("Flags by question", questions, (question) => this.narrow({ ...any, question })))));
+      advice.map((text) => el("p", {}, text)),
+      !causes.length && el("div", { class: "row" }, button("See what each entry lacks", () => this.narrow({ ...any, show: "inconclusive" }))),
+      causes.length > 0 && el("div", { class: "row" }, button("Work by priority", start("priority"), { kind: "primary" }), button("By cause", start("cause")), button("By question", start("question"))),
+      causes.length > 0 && el("div", { class: "both" },
+        barList("Findings by cause", causes, (cause) => this.narrow({ ...any, cause })),
+        barList("Findings by question", questions, (question) => this.narrow({ ...any, question })))));
   }
 
   buildList() {
@@ -232,7 +271,7 @@ class Desk {
     this.nodes = new Map(rows.map((row) => {
       const box = el("input", { type: "checkbox", tabindex: -1, "aria-label": "Tick", onclick: (event) => this.tick(row.id, event.shiftKey) });
       const name = [row.no && el("span", { class: "tag no" }, "No"), row.brief];
-      const cells = [box, name, row.whole ? `All causes (${row.flags} flags)` : row.cause, percent(row.current), percent(row.suggested), row.strength || row.status, ""];
+      const cells = [box, name, row.cause, percent(row.current), percent(row.written), row.strength || row.status, ""];
       return [row.id, line(cells, { id: `desk-${row.id}`, title: `${row.question}\n${row.cause}`, onclick: () => this.choose(row.id) }, "gridcell")];
     }));
     this.list.replaceChildren(
@@ -249,7 +288,7 @@ class Desk {
     }
     for (const row of this.data.rows) {
       const node = this.nodes.get(row.id), status = this.statuses[row.id];
-      const text = !status ? "" : status.action === "edit" ? `✎ ${percent(status.value)}` : DECIDED[status.action];
+      const text = !status ? "" : status.action === "edit" && status.value != null ? `✎ ${percent(asWritten(status.value, this.data))}` : DECIDED[status.action];
       const looks = [text, !this.passes(row), row.id === this.selected, this.ticked.has(row.id)];
       if (node.looks === looks.join()) continue;
       node.looks = looks.join();
@@ -271,6 +310,7 @@ class Desk {
 }
 
 export default function ({ parentElement, data, setStateValue }) {
-  if (!parentElement.desk?.root.isConnected) parentElement.desk = new Desk(parentElement);
+  if (data.courier) return (parentElement.outbox ??= new Outbox(data.work)).hear(data, setStateValue);
+  if (!parentElement.desk?.root.isConnected) parentElement.desk = new Desk(parentElement, data.work);
   parentElement.desk.update(data, setStateValue);
 }

@@ -1,7 +1,8 @@
 """The review desk: a component that lists findings, shows one, and takes decisions by keyboard.
 
 The browser shows a decision at once and sends it as a numbered event. Each event names its rows,
-so that no decision depends on what the server takes to be on screen.
+and the values that were shown, so that no decision depends on what the server takes to be on
+screen. The browser keeps it until the server says that it is stored.
 """
 
 from dataclasses import asdict
@@ -11,9 +12,10 @@ from typing import Any
 import streamlit as st
 
 import vacore
-from pages.visitor.computed import review_identity
+from pages.visitor.autosave import name_for
+from pages.visitor.desk_state import Desk
 from pages.visitor.resuming import safety
-from pages.visitor.state import Desk, Workspace
+from pages.visitor.state import Workspace
 from vacore.findings.listing import as_findings
 from vacore.findings.sentences import brief, cause_labels, question_labels
 from vacore.report import desk as data
@@ -23,7 +25,7 @@ _component = st.components.v2.component(
     "review_desk",
     css=(_HERE / "desk.css").read_text("utf-8"),
     js="\n".join(
-        (_HERE / f"{name}.js").read_text("utf-8") for name in ("drawing", "panel", "desk")
+        (_HERE / f"{name}.js").read_text("utf-8") for name in ("drawing", "outbox", "panel", "desk")
     ),
     # In a shadow root, Streamlit would take letters typed in a note for its own shortcuts.
     isolate_styles=False,
@@ -33,36 +35,53 @@ _component = st.components.v2.component(
 @st.fragment
 def desk(space: Workspace, review: vacore.Review, alone: bool) -> None:
     """`alone` leaves the list out, for a view that chooses the entry some other way."""
-    own, key = space.desk, f"desk {alone}"
-    fixed = _contents(own, review, alone)
-    _component(
-        key=key,
-        data=fixed
-        | {
-            "statuses": data.statuses(review, own.decisions, [row["id"] for row in fixed["rows"]]),
-            "steps": len(own.decisions.steps),
-            "received": own.received,
-            "focus": own.focus,
-            "selected": own.selected,
-            "reviewer": space.reviewer,
-            "safety": safety(space),
-            "refusal": own.refusal,
-        },
-        on_events_change=lambda: receive(space, review, st.session_state[key].get("events") or []),
-    )
+    own = space.desk
+    shown = {
+        "statuses": data.statuses(review, own.decisions),
+        "steps": len(own.decisions.steps),
+        "focus": own.focus,
+        "selected": own.selected,
+        "reviewer": space.reviewer,
+        "safety": safety(space),
+        "refusal": own.refusal,
+    }
+    _mount(space, review, f"desk {alone}", _contents(own, review, alone) | shown)
+
+
+def courier(space: Workspace, review: vacore.Review) -> None:
+    """For a page without the desk: it delivers the decisions that are still in the browser."""
+    with st.container(key="courier"):
+        _mount(space, review, "courier", {"courier": True})
+
+
+def _mount(space: Workspace, review: vacore.Review, name: str, shown: dict[str, Any]) -> None:
+    own, work = space.desk, name_for(review)
+    key = f"{name} {work}"
+
+    def deliver() -> None:
+        if space.desk is own:
+            receive(space, review, (st.session_state[key].get("post") or {}).get("events", []))
+
+    receipts = {"work": work, "received": own.received, "stored": own.stored}
+    _component(key=key, data=shown | receipts, on_post_change=deliver)
 
 
 def _contents(desk: Desk, review: vacore.Review, alone: bool) -> dict[str, Any]:
-    """What does not change with a decision, kept until the review or the filters change."""
+    """What does not change with a decision, kept until the review or the listed rows change."""
     single = desk.selected if alone and desk.selected and desk.selected[0] == "e" else None
-    wanted = (review, desk.scope, alone, single)
+    rows, wholes = data.listed(review, desk.scope, desk.decisions), []
+    if alone:
+        rows = as_findings(review.entries.loc[[int(single[1:])]]) if single else rows.head(1)
+    elif desk.scope.show == data.FINDINGS and not desk.scope.cause:
+        wholes = [
+            made[0]
+            for question, made in desk.decisions.on_whole_questions().items()
+            if desk.scope.question in ("", question)
+        ]
+    wanted = (review, desk.scope, alone, rows.index.tolist(), [made.question for made in wholes])
     if desk.contents is None or desk.contents[0] != wanted:
-        rows = data.listed(review, desk.scope)
-        if alone:
-            rows = as_findings(review.entries.loc[[int(single[1:])]]) if single else rows.head(1)
         probbase = review.probbase
-        contents = data.contents(review, rows) | {
-            "review": review_identity(review)[:16],
+        contents = data.contents(review, rows, wholes) | {
             "alone": alone,
             "scope": asdict(desk.scope),
             "overview": data.overview(review),
@@ -82,39 +101,32 @@ def _contents(desk: Desk, review: vacore.Review, alone: bool) -> dict[str, Any]:
 
 def receive(space: Workspace, review: vacore.Review, events: list[dict[str, Any]]) -> None:
     """The browser sends every event again until it is acknowledged, so each is taken once."""
-    desk, identity = space.desk, review_identity(review)[:16]
-    before, desk.refusal = desk.decisions, ""
-    for event in events:
-        if event["number"] <= desk.received.get(event["client"], 0):
-            continue
-        desk.received[event["client"]] = event["number"]
-        try:
-            if event["review"] != identity:
-                raise vacore.InputError("The review has changed, so that was not recorded.")
-            _take(space, review, event)
-        except vacore.InputError as error:
-            desk.refusal = str(error)
-    if desk.decisions is not before:
-        space.save()
+    desk = space.desk
+    with desk.editing():
+        for event in events:
+            if event["number"] <= desk.received.get(event["client"], 0):
+                continue
+            desk.received[event["client"]], desk.refusal = event["number"], ""
+            try:
+                _take(space, review, event)
+            except vacore.InputError as error:
+                desk.refusal = str(error)
 
 
 def _take(space: Workspace, review: vacore.Review, event: dict[str, Any]) -> None:
-    desk = space.desk
+    desk, note = space.desk, event.get("note", "").strip()
     desk.selected, space.reviewer = event["selected"], event["reviewer"].strip()
     if event["type"] == "scope":
         desk.scope = data.Scope(**event["scope"])
     elif event["type"] == "decide":
-        entries = [data.entry_of(review, name) for name in event["rows"]]
-        made = vacore.decide(
-            review,
-            entries,
-            event["action"],
-            event["value"],
-            event["note"].strip(),
-            reviewer=space.reviewer,
-        )
-        desk.decisions = desk.decisions.add(made)
+        decided = event["values"], event["action"], note, space.reviewer
+        desk.decisions = desk.decisions.add(data.decisions_on(review, desk.decisions, *decided))
+    elif event["type"] == "note":
+        desk.decisions = desk.decisions.add(data.noted(review, desk.decisions, event["row"], note))
     elif event["type"] == "undo" and desk.decisions.steps:
-        if event["blind"]:  # the browser does not know which rows the step decided
-            desk.look_at(data.id_of(review, desk.decisions.steps[-1][0]))
+        last = data.id_of(review, desk.decisions.steps[-1][0])
+        if event["steps"] != len(desk.decisions.steps) and last != event["row"]:
+            raise vacore.InputError("Another tab has decided since, so nothing was undone.")
+        if not event["row"]:  # the browser does not know which rows the step decided
+            desk.look_at(last)
         desk.decisions = desk.decisions.undo()

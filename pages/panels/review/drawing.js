@@ -34,35 +34,48 @@ function tabs(names, chosen, choose) {
   return el("div", { class: "tabs" }, names.map(tab));
 }
 
-function axis() {
-  const ticks = [0, 0.25, 0.5, 0.75, 1].map((at) => el("span", { style: { left: along(at) } }, percent(at)));
+function axis(top = 1) {
+  const ticks = [0, 0.25, 0.5, 0.75, 1].map((at) => el("span", { style: { left: along(at) } }, percent(at * top)));
   return el("div", { class: "line" }, el("span"), el("div", { class: "track axis" }, ticks));
 }
 
-function acrossCauses(row, points) {
-  const others = points.filter((point) => point.cause !== row.cause);
-  const drawn = (row.whole ? points : [row, ...others]).slice(0, 7);
-  const line = (point) => {
-    const known = point.low != null && point.high - point.low < 1;
-    const title = `${point.cause}: now ${percent(point.current)}, suggested ${percent(point.suggested)}`;
-    return el("div", { class: point === row ? "line own" : "line", title },
-      el("span", {}, point.cause),
-      el("div", { class: "track" },
-        known && el("i", { class: "range", style: { left: along(point.low), width: along(point.high - point.low) } }),
-        el("i", { class: "now", style: { left: along(point.current) } }),
-        el("i", { class: "new", style: { left: along(point.suggested) } })));
-  };
-  return el("div", { class: "chart", role: "img", "aria-label": "The question across causes" }, drawn.map(line), axis());
+// Lines of { name, own, now, seen, written, low, high }: one that stays, above others that scroll.
+function dotChart(label, first, others) {
+  const most = Math.max(...[first, ...others].flatMap((line) => [line.now, line.seen, line.written, line.high].map((value) => value ?? 0)));
+  const top = [0.04, 0.2, 0.4, 1].find((value) => value >= most);
+  const mark = (kind, value) => value != null && el("i", { class: kind, style: { left: along(value / top) } });
+  const draw = (line) => el("div", { class: line === first ? "line own" : "line", title: line.title },
+    el("span", {}, line.name),
+    el("div", { class: "track" },
+      line.low != null && el("i", { class: "range", style: { left: along(line.low / top), width: along((line.high - line.low) / top) } }),
+      mark("now", line.now), mark("seen", line.seen), mark("new", line.written)));
+  return el("div", { class: "chart", role: "img", "aria-label": label }, draw(first), el("div", { class: "others" }, others.map(draw)), axis(top));
 }
 
-function misfitCurve(row, values) {
+// The whole row, commonest causes first.
+function acrossCauses(row, data) {
+  const [now, seen] = data.across[row.code];
+  const line = (j) => ({ name: data.causes[j], now: now[j], seen: seen[j], title: `${data.causes[j]}: the table says ${percent(now[j])}; seen here ${percent(seen[j])}` });
+  const [first, ...others] = [row.column, ...data.commonest.filter((j) => j !== row.column)].filter((j) => j != null).map(line);
+  return dotChart("The question across causes", { ...first, written: row.written !== row.current ? row.written : null }, others);
+}
+
+function forestPlot(row, data) {
+  const site = ({ site, value, low, high, answered, decision, decided_value }) => {
+    const decided = decision ? `: ${DECIDED[decision]}${decided_value == null ? "" : ` ${percent(asWritten(decided_value, data))}`}` : "";
+    return { name: site + decided, seen: value, low, high, title: `${site}${decided}. ${percent(value)}, from ${count(answered ?? 0)} deaths` };
+  };
+  return dotChart("Each site's estimate", { name: "Pooled", now: row.current, written: row.proposed, low: row.proposed_low, high: row.proposed_high }, row.sites.map(site));
+}
+
+function misfitCurve(row, { curveValues: values }) {
   const svg = document.createElementNS("http://www.w3.org/2000/svg", "svg");
   const path = document.createElementNS(svg.namespaceURI, "polyline");
   svg.setAttribute("viewBox", "0 -5 100 110");
   svg.setAttribute("preserveAspectRatio", "none");
   path.setAttribute("points", row.curve.map((height, i) => `${100 * values[i]},${100 - height}`).join(" "));
   svg.append(path);
-  const marks = [["now", row.current], ["new", row.suggested]].map(([kind, at]) => el("i", { class: kind, style: { left: along(at) } }));
+  const marks = [["now", row.current], ["seen", row.observed]].map(([kind, at]) => el("i", { class: kind, style: { left: along(at) } }));
   return el("div", { class: "chart", role: "img", "aria-label": "How badly each value fits" },
     el("div", { class: "line tall" }, el("span", {}, "How badly each value fits the answers. Lowest is best."), el("div", { class: "track" }, svg, marks)),
     axis());

@@ -1,7 +1,7 @@
 // The right side: one finding's evidence, and the decision on it.
 
 const DECIDED = {
-  accept: "✓ accepted", edit: "✎ edited", reject: "✕ rejected", defer: "… deferred", mixed: "◐ by entry",
+  accept: "✓ accepted", edit: "✎ edited", reject: "✕ rejected", defer: "… deferred",
 };
 
 // A number from 0 to 1, a percentage or a grade; NaN for anything else.
@@ -20,32 +20,22 @@ function nearestGrade(value, data) {
 
 const gradeText = ([letter, value]) => `${percent(value)} (${letter})`;
 
-// What an export in grades will hold for a value, and how that sits with the likely range.
+const asWritten = (value, data) => nearestGrade(value, data)?.[1] ?? value;
+
+// What an export will hold for a value.
 function whatIsWritten(row, value, typed, data) {
-  const grade = nearestGrade(value, data);
-  if (row.whole) {
-    const rate = typed ? `to ${percent(value)} over all causes` : "as the chart shows";
-    return { text: `Moves every cause's entry, ${rate}${grade ? ", each to its nearest grade" : ""}.` };
-  }
+  const grade = nearestGrade(value, data), same = asWritten(value, data) === row.current;
   const lead = typed ? `${percent(value)} will be written as` : "Accept writes";
-  if (!grade) return { text: `${lead} ${percent(value)}.` };
-  const inside = ([, at]) => row.low == null || (at >= row.low && at <= row.high);
-  let text = `${lead} ${gradeText(grade)}${grade[1] === row.current ? ", which is no change" : ""}.`;
-  if (inside(grade)) return { text, doubt: grade[1] === row.current };
-  const within = data.grades.filter(inside);
-  text += within.length
-    ? ` That is outside the likely range; ${gradeText(within[0])} is within it.`
-    : " No grade lies within the likely range; an export in numbers would keep the value.";
-  return { text, doubt: true };
+  return { text: `${lead} ${grade ? gradeText(grade) : percent(value)}${same ? ", which is no change" : ""}.`, doubt: same };
 }
 
 class Panel {
   constructor(desk) {
     this.desk = desk;
-    this.chart = "Across causes";
+    this.drafts = new Map(); // notes on rows that have no decision yet
     const field = (label, more) => el("input", { "aria-label": label, autocomplete: "off", onkeydown: (e) => this.typed(e), ...more });
     this.value = field("Your value", { placeholder: "Your value", oninput: () => this.preview() });
-    this.note = field("Note", { placeholder: "Note" });
+    this.note = field("Note", { placeholder: "Note", onchange: () => this.keepNote() });
     this.grades = el("span");
     this.written = el("p", { class: "written", "aria-live": "polite" });
     this.evidence = el("div", { class: "evidence" });
@@ -64,32 +54,41 @@ class Panel {
   show(row, status) {
     const data = this.desk.data;
     // A value or a note typed for one finding must never land on the next.
-    if (row?.id !== this.row?.id) this.clear();
+    const moved = row?.id !== this.row?.id;
+    if (moved) this.keepNote();
+    if (moved) this.value.value = "";
+    if (moved || document.activeElement !== this.note) this.note.value = status ? status.note : this.drafts.get(row?.id) ?? "";
     this.row = row;
     this.controls.hidden = !row;
-    if (!row) return this.evidence.replaceChildren(el("p", {}, "No entry passes these filters."));
-    const grade = !row.whole && data.grades.find(([, value]) => value === row.current);
+    if (!row) return this.evidence.replaceChildren(el("p", {}, data.scope.cause || data.scope.question || this.desk.state ? "No entry passes these filters." : "There is nothing to decide here."));
+    const gradeOf = (value) => data.grades.find((grade) => grade[1] === value)?.[0];
     const figure = (label, value, kind, small) =>
-      el("div", {}, el("small", {}, kind && el("i", { class: kind }), label), el("b", {}, percent(value)), small && el("small", {}, small));
-    const charts = row.curve.length ? ["Across causes", "Fit"] : ["Across causes"];
+      value != null && el("div", {}, el("small", {}, kind && el("i", { class: kind }), label), el("b", {}, percent(value)), small && el("small", {}, small));
+    const charts = [row.sites.length && "Sites", "Causes", row.curve.length && "Fit"].filter(Boolean);
     const chart = charts.includes(this.chart) ? this.chart : charts[0];
-    const ranged = row.low != null && row.high - row.low < 1;
-    const made = status && [DECIDED[status.action], status.action === "edit" && percent(status.value), status.reviewer && `by ${status.reviewer}`, status.note];
-    this.evidence.replaceChildren(
+    const drawn = { Sites: forestPlot, Causes: acrossCauses, Fit: misfitCurve }[chart];
+    const value = status?.value != null && (row.whole ? percent(status.value) : percent(asWritten(status.value, data)));
+    const made = status && [DECIDED[status.action], status.whole && "whole question", value, status.reviewer && `by ${status.reviewer}`, status.note];
+    // Drawn again only if it differs, so that the row of causes stays where it was scrolled to.
+    const looks = JSON.stringify([row.id, data.version, chart, made]);
+    if (looks !== this.looks || !this.evidence.querySelector("h2")) this.evidence.replaceChildren(
       el("h2", { "data-id": row.id, title: `${row.question} [${row.code}]` }, el("span", { class: "question" }, row.question)),
       el("p", { class: "where" },
         row.no && el("span", { class: "tag no" }, "Probability of the answer No"),
-        el("span", { class: "cause" }, row.whole ? `All causes (${row.flags} flags)` : row.cause),
+        el("span", { class: "cause" }, row.cause),
         row.code !== row.question && el("code", {}, row.code),
         made && el("span", { class: `tag ${status.action}` }, made.filter(Boolean).join(" · "))),
       el("div", { class: "figures" },
-        figure("Current", row.current, "now", grade && `grade ${grade[0]}`),
-        figure("Observed", row.observed),
-        figure("Suggested", row.suggested, "new", ranged && `${percent(row.low)} to ${percent(row.high)}`),
+        figure("Current", row.current, "now", gradeOf(row.current)),
+        percent(row.level) !== percent(row.current) && figure("With the level", row.level),
+        figure("Seen here", row.observed, "seen"),
+        this.canAccept(row) && figure("Accept writes", row.written, "new", gradeOf(row.written)),
         charts.length > 1 && tabs(charts, chart, (name) => { this.chart = name; this.desk.draw(); })),
-      chart === "Fit" ? misfitCurve(row, data.curveValues) : acrossCauses(row, data.across[row.code] ?? []),
+      drawn(row, data),
       el("div", { class: "words" }, el("p", {}, row.sentence), el("p", { class: "remarks" }, row.remarks.join(" "))));
+    this.looks = looks;
     this.accept.disabled = !this.canAccept(row);
+    this.value.disabled = Boolean(row.whole);
     const picks = [["", "Grade"], ...data.grades.map((one) => [one[0], gradeText(one)])];
     if (!this.grades.contains(document.activeElement)) {
       this.grades.replaceChildren(data.grades.length && !row.whole ? dropdown("Pick a grade", picks, "", (letter) => this.picked(letter)) : "");
@@ -98,11 +97,18 @@ class Panel {
   }
 
   canAccept(row) {
-    return row.whole || row.suggested !== row.current;
+    return !row.whole && row.written !== row.current;
   }
 
-  clear() {
-    this.value.value = this.note.value = "";
+  keepNote() {
+    const id = this.row?.id, status = this.desk.statuses[id], note = this.note.value;
+    if (id && !status) this.drafts.set(id, note);
+    else if (id && note.trim() !== status.note.trim()) this.desk.annotate(id, note);
+  }
+
+  clear(decided) {
+    for (const row of decided) this.drafts.delete(row.id);
+    this.row = null;
   }
 
   picked(letter) {
@@ -118,14 +124,14 @@ class Panel {
 
   preview() {
     const { row, desk } = this, typed = this.value.value.trim();
-    const value = typed ? parseValue(typed, desk.data.grades) : row.suggested;
+    const value = typed ? parseValue(typed, desk.data.grades) : row.proposed;
     if (Number.isNaN(value)) {
       this.say(`That is not a probability. Type 0.3 or 30%${desk.data.grades.length ? ", or a grade" : ""}.`, true);
     } else if (!typed && !this.canAccept(row)) {
       this.say("No change is suggested.");
     } else {
       const { text, doubt } = whatIsWritten(row, value, typed, desk.data);
-      this.say(text, doubt);
+      this.say(!typed && row.range ? `${text} The likely range is ${row.range}.` : text, doubt);
     }
   }
 
@@ -140,8 +146,9 @@ class Panel {
     if (event.key === "Escape" && event.target === this.value) this.value.value = "";
     if (event.key === "Enter" && this.value.value.trim()) this.submit();
     else if (event.key === "Enter" || event.key === "Escape") {
-      this.preview();
+      this.keepNote();
       this.desk.takeFocus();
+      this.desk.draw();
     }
   }
 }

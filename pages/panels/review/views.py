@@ -6,15 +6,18 @@ from pages.panels.widgets import CHART, download_table, share_column, table
 from pages.visitor.state import Workspace
 from vacore import Review
 from vacore.digests import digest
+from vacore.findings.result import fault_table
+from vacore.findings.sentences import brief
 from vacore.report.desk import listed, row_id
 from vacore.report.figures import change_heatmap
+from vacore.report.wording import WHAT_LEVELS_ARE
 
 _HEATMAP_ROWS = 16
 
 
 def heatmap(space: Workspace, review: Review) -> None:
     """A page of questions at a time, since the whole table takes the browser many seconds."""
-    rows = listed(review, space.desk.scope)
+    rows = listed(review, space.desk.scope, space.desk.decisions)
     if rows.empty:
         st.info("No entry passes the desk's filters.")
         return
@@ -38,14 +41,38 @@ def heatmap(space: Workspace, review: Review) -> None:
 
     def select() -> None:
         for point in st.session_state[key]["selection"]["points"][:1]:
-            space.desk.look_at(row_id(page.index[point["point_index"]], whole=False))
+            space.desk.look_at(row_id(page.index[point["point_index"]]))
 
     figure = change_heatmap(review.probbase, page)
     with st.container(key="wide"):  # it scrolls sideways on a phone
         st.plotly_chart(figure, config=CHART, key=key, on_select=select, selection_mode="points")
     st.caption(
-        "Colour is the suggested change, and a dot is a flag. Click a cell to see its evidence."
+        "Colour is the change net of the level, and a dot is a finding. Click a cell to see it."
     )
+
+
+def levels(review: Review) -> None:
+    st.caption(f"{WHAT_LEVELS_ARE} Levels reach an export only if you ask, on Results.")
+    left, right = st.columns(2, gap="large")
+    with left:
+        st.markdown(
+            f"**{len(review.levels):,} questions have a level of their own**, most unusual first"
+        )
+        rows = review.levels.assign(question_text=review.levels["question_text"].map(brief))
+        columns = {
+            "question_text": st.column_config.TextColumn("Question", width=270),
+            "answer": "Answer",
+            "expected_rate": share_column("By the table"),
+            "observed_rate": share_column("Here"),
+            "answered": "Answered",
+        }
+        table(rows, columns, height=350)
+        download_table("Levels", "levels.csv", review.levels)
+    with right:
+        faults = fault_table(review.faults)
+        st.markdown(f"**{len(faults):,} data faults**")
+        columns = {"kind": "Fault", "name": "Where", "detail": "Detail", "set_aside": "Set aside"}
+        table(faults, columns, height=350)
 
 
 def strata(review: Review) -> None:

@@ -1,0 +1,72 @@
+"""How a raw export was converted, and converting it otherwise."""
+
+from typing import Any
+
+import streamlit as st
+
+from pages.panels.widgets import as_upload, download, download_table, table
+from pages.visitor import loading
+from pages.visitor.state import Workspace
+from vacore.findings.sentences import question_labels
+from vacore.io.odk.fields import FORMS
+from vacore.io.odk.language import standard_text
+from vacore.io.tables.writing import csv_bytes
+from vacore.report.reading import conversion_table
+
+_COLUMNS = {
+    "question": "Question", "wording": "In words", "fields": "Fed by", "absent": "Absent fields",
+    "not_understood": "Not understood", "yes": "Yes", "no": "No", "missing": "Missing",
+    "rule": "Rule",
+}  # fmt: skip
+
+
+def panel(space: Workspace) -> None:
+    interviews, reading = space.interviews, space.readings.get("interviews")
+    if not (interviews and interviews.conversions and reading):
+        return
+    rows, first = conversion_table(interviews), interviews.conversions[0]
+    labels = question_labels(space.probbase) if space.probbase else {}
+    rows["wording"] = rows["question"].map(labels)
+    troubled = rows[(rows["absent"] != "") | (rows["not_understood"] != "")]
+    with st.container(border=True):
+        left, right = st.columns([3, 1])
+        columns = list(dict.fromkeys(c for one in interviews.conversions for c in one.columns))
+        now: dict[str, Any] = {"keep": [], "form": None} | reading.options
+        forms: dict[str | None, str] = {None: "As found in the file"}
+        forms.update(FORMS.items())
+        chosen = {
+            "keep": left.multiselect(
+                "Columns of the raw export to keep, such as a site or a known cause",
+                columns,
+                now["keep"],
+                key=space.key("keep"),
+                help="Nothing else is kept: no name, date or narrative.",
+            ),
+            "form": right.selectbox(
+                "Version of the form",
+                list(forms),
+                list(forms).index(now["form"]),
+                forms.__getitem__,
+                key=space.key("form"),
+            ),
+        }
+        if any(now[name] != value for name, value in chosen.items()):
+            loading.reread(space, "interviews", reading, **chosen)
+            st.rerun()
+        lacking = troubled["question"].nunique()
+        with st.expander(f"What fed each question ({lacking:,} lack a field or a value)"):
+            everything = st.checkbox("Show every question", troubled.empty)
+            files = {"file": "File"} if len(interviews.conversions) > 1 else {}
+            table(rows if everything else troubled, files | _COLUMNS, height=280)
+            with st.container(horizontal=True):
+                download_table("This table", "conversion.csv", rows)
+                download(
+                    "Converted interviews",
+                    "interviews.csv",
+                    interviews,
+                    lambda: csv_bytes(interviews.to_frame()),
+                )
+                download("The rules", "rules.txt", first.form, standard_text(first.form).encode)
+            if file := st.file_uploader("The rules, as you edited them", key=space.key("rules")):
+                loading.reread(space, "interviews", reading, rules=as_upload(file))
+                st.rerun()

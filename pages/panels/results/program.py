@@ -1,0 +1,49 @@
+"""Which program the export is for, and the few choices that shape it."""
+
+from dataclasses import dataclass, replace
+
+import streamlit as st
+
+import vacore
+from pages.panels.widgets import KEPT
+from pages.visitor.state import Workspace
+from vacore.algorithms.registry import ALGORITHMS
+from vacore.curation.running import INSILICO, INTERVA, program_of
+from vacore.io.probbases.export import stays_graded
+from vacore.report.wording import WHAT_LEVELS_DO
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    review: vacore.Review  # with the settings of the export
+    program: str  # an algorithm's name
+    numeric: bool
+    balance: bool
+
+
+def choose(space: Workspace, review: vacore.Review) -> Plan:
+    probbase, settings = review.probbase, space.settings
+    now = program_of(probbase, settings) or str(settings.algorithm)
+    usual = [] if probbase.prior is not None else [vacore.Settings.algorithm]
+    names = [name for name in dict.fromkeys([INTERVA, INSILICO, *usual, now]) if name in ALGORITHMS]
+    key = space.key(f"program {now}")
+    st.radio(
+        "Which program do you run?",
+        names,
+        names.index(now) if now in names else None,
+        lambda name: ALGORITHMS[name].title,
+        key,
+        on_change=lambda: space.choose(algorithm=st.session_state[key]),
+        horizontal=True,
+    )
+    levels = balance = numeric = False
+    has_deaths = bool(space.interviews) and not review.is_pooled
+    if now != INTERVA and len(review.levels) and review.has_levels:
+        label, usually = "Also move the questions' levels", now == INSILICO or settings.move_levels
+        levels = st.checkbox(label, usually, f"levels {now}", WHAT_LEVELS_DO, **KEPT)
+    if now == INTERVA and probbase.prior is not None and has_deaths:
+        balance = st.checkbox("Refit the prior row", True, "balance", **KEPT)
+    if now != INSILICO and stays_graded(probbase, numeric=False):
+        numeric = st.checkbox("Write numbers, not grades", key="numeric", **KEPT)
+    chosen = replace(settings, move_levels=levels, fixed={})
+    return Plan(replace(review, settings=chosen), now, numeric, balance)

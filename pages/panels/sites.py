@@ -1,0 +1,135 @@
+"""Gathering sites' projects, and showing what they agree and disagree on."""
+
+from pathlib import PurePath
+
+import pandas as pd
+import streamlit as st
+
+import vacore
+from pages.panels.widgets import (
+    alert,
+    as_upload,
+    chart,
+    download_table,
+    share_column,
+    small_print,
+    table,
+)
+from pages.visitor import loading
+from pages.visitor.computed import review_identity
+from pages.visitor.navigation import page
+from pages.visitor.running import compute
+from pages.visitor.state import Workspace
+from vacore.findings import sentences
+from vacore.pooling.pool import disagreements, odd_levels
+from vacore.pooling.sites import named
+from vacore.report.figures import intervals
+from vacore.report.wording import DECIDED, WHAT_A_PROJECT_HOLDS
+
+
+def gather(space: Workspace) -> None:
+    left, right = st.columns(2, gap="large")
+    with left:
+        files = st.file_uploader(
+            "Sites' projects", accept_multiple_files=True, key=space.key("sites")
+        )
+    with right:
+        st.markdown(
+            "Each site reviews its own deaths and sends its project file, from Results. A finding "
+            "here needs two sites that agree."
+        )
+        with st.container(horizontal=True):
+            if not space.sites and st.button("Try the example's three sites", type="primary"):
+                space.sites = list(loading.example_sites().items())
+                st.rerun()
+            if space.sites:
+                st.button("Remove all the sites", on_click=space.sites.clear)
+            with st.popover("What leaves a site"):
+                st.markdown(WHAT_A_PROJECT_HOLDS)
+    if files:
+        try:
+            space.sites += [
+                (PurePath(f.name).stem, vacore.open_project(as_upload(f))) for f in files
+            ]
+        except vacore.InputError as error:
+            alert("error", str(error))
+        else:
+            space.generation += 1
+            st.rerun()
+
+
+def pooled(space: Workspace) -> vacore.Review | None:
+    if not space.sites:
+        return None
+    stems, projects = zip(*space.sites, strict=True)
+    # Files that the app named say less than the interviews' own names.
+    sites = named(projects, () if all(stem.startswith("project-") for stem in stems) else stems)
+    left, right = st.columns(2, gap="large")
+    key = f"pooled sites {len(sites)} {space.generation}"
+    chosen = {
+        name: sites[name] for name in left.multiselect("Pool these", sites, list(sites), key=key)
+    }
+    tables: dict[str, vacore.Probbase | None] = {"The table that most sites used": None}
+    tables |= {f"The table of {name}": project.review.probbase for name, project in chosen.items()}
+    if space.probbase and not space.is_pooled:
+        tables[f"My own, {space.probbase.name}"] = space.probbase
+    against = tables[right.selectbox("State the findings against", tables)]
+    inputs = [(name, review_identity(p.review), p.decisions) for name, p in chosen.items()]
+    return compute("Pooling", (inputs, against), lambda _: vacore.pool(chosen, against))
+
+
+def show(space: Workspace, review: vacore.Review) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"**{sentences.finding_count(review)}**", width="stretch")
+        if st.button("Decide them at the desk", type="primary", icon=":material/arrow_forward:"):
+            space.restore(vacore.Project(review))
+            st.switch_page(page("review"))
+        download_table("As changes", "pooled-changes.csv", review.changes.drop(columns="kind"))
+    if review.findings.empty:
+        st.info(sentences.why_no_findings(review)[0])
+    else:
+        _forest(review)
+    small_print("sites", [" ".join(review.notes), *review.warnings])
+    apart, odd = disagreements(review), odd_levels(review)
+    entries = len(apart[["question", "cause"]].drop_duplicates())
+    with st.expander(f"Entries on which the sites disagree: {entries:,}"):
+        st.caption("One site clearly raises each of these, and another clearly lowers it.")
+        columns = {"question_text": "Question", "cause_name": "Cause", "site": "Site"}
+        shares = {"current": "Now", "value": "Its value", "low": "From", "high": "To"}
+        table(apart, columns | {name: share_column(title) for name, title in shares.items()})
+    with st.expander(f"Questions whose level marks a site out: {len(odd):,}"):
+        st.caption("Check how these were translated, asked and coded at that site.")
+        shares = {
+            "observed_rate": "There",
+            "elsewhere": "Elsewhere",
+            "expected_rate": "By the table",
+        }
+        columns = {"site": "Site", "question_text": "Question"}
+        table(odd, columns | {name: share_column(title) for name, title in shares.items()})
+
+
+def _forest(review: vacore.Review) -> None:
+    left, right = st.columns(2, gap="large")
+    rows = review.findings.assign(
+        question_text=review.findings["question_text"].map(sentences.brief)
+    )
+    with left:
+        columns = {
+            "question_text": st.column_config.TextColumn("Question", width=230),
+            "cause_name": "Cause",
+        }
+        shares = {"current": share_column("Now"), "proposed": share_column("Pooled")}
+        options = {"on_select": "rerun", "selection_mode": "single-row", "height": 250}
+        ticked = table(rows, columns | shares, key=review_identity(review), **options)
+    row = rows.iloc[next(iter(ticked["selection"]["rows"]), 0)]
+    sites = review.sites[review.sites["entry"] == row.name]
+    names = [f"{s.site} ({DECIDED.get(s.decision, 'undecided')})" for s in sites.itertuples()]
+    together = pd.DataFrame([{"value": row["proposed"], "low": row["low"], "high": row["high"]}])
+    with right:
+        st.text(f"{row['question_text']}, in {row['cause_name']}")
+        title = "Net of each site's level, with a 90% range. Dashed: the table"
+        chart(
+            intervals(
+                [*names, "Pooled"], pd.concat([sites, together]), row["current"], title, ".0%"
+            )
+        )
