@@ -12,7 +12,6 @@ from click.testing import CliRunner
 
 import vacore
 from vacore.cli import commands
-from vacore.findings.listing import finding_table
 from vacore.io.tables.source import Upload
 from vacore.simulation.planting import PHYSICIANS, plant_errors
 
@@ -109,7 +108,7 @@ def who_probbase(year):
 
 
 def accept_all(review):
-    found = finding_table(review)
+    found = review.findings
     findings = zip(found["question"], found["cause"], strict=True)
     return vacore.Decisions().add(vacore.decide(review, findings, "accept"))
 

@@ -72,7 +72,7 @@ class Constants:
 
     # Findings.
     least_departure: float = 0.04  # from the level: 4 points at 50%, 2 at 5%
-    least_raise: float = 0.15  # of the rate, on its row's own scale: a rare grade is a poor start
+    least_raise: float = 0.12  # of the rate, on its row's own scale: a rare grade is a poor start
     hallmark_lead: float = 3  # an entry this many times its row's mean is a mark of its cause
 
     # The expected number of false flags, as measured on real deaths. A flag's chance of being

@@ -129,7 +129,9 @@ def with_labels(
         weight = fraction_weight(study, start, labelled)
         fractions = (labelled.counted + weight * fractions) / (m + weight)
     weight = start.between(c.near_most_deaths, c.label_deaths * labelled.trust)
-    table = Counts.of(labelled.answers, labelled.shares).rates(sharing.background, weight)
+    # The shared-out deaths' corrections are kept only as far as the labels bear them out.
+    usual = sharing.scored + (sharing.background - sharing.scored) / labelled.trust
+    table = Counts.of(labelled.answers, labelled.shares).rates(usual, weight)
     guessed = start.distance * (1 - label_share(study, labelled))
     scorer = scorer_for(study, start, table, sharing.correlation, fractions, guessed)
     # Matching keeps the causes that have labels, and so better entries, from drawing deaths.

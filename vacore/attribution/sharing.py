@@ -24,6 +24,7 @@ class Sharing:
     scorer: Scorer
     fractions: np.ndarray  # (r,) the mean posterior
     background: np.ndarray  # (s, r) the table, moved to the observed yes rates
+    scored: np.ndarray  # (s, r) the table that the score is of
     correlation: np.ndarray  # (s, s) between answers, beyond what the causes explain
 
 
@@ -40,18 +41,18 @@ def share_out(study: Study, start: Start, given: np.ndarray | None = None) -> Sh
         return scorer if given is None else scorer.matched(sample, given)
 
     for _ in range(2 if far else 1):
-        table = background.table(posterior)
+        table = scored = background.table(posterior)
         correlation = residual_correlation(sample, posterior, table)
         scorer = fitted(table)
         posterior = scorer.posterior(sample)
     for _ in range(int(c.refits) if far else 0):
         counts = Counts.of(sample, scorer.posterior(sample))
-        scorer = fitted(counts.rates(table, c.refit_deaths / far))
+        scorer = fitted(scored := counts.rates(table, c.refit_deaths / far))
     if given is None:
         fractions = scorer.posterior(sample).mean(axis=0, dtype=float) + 1e-12
         fractions += far * c.start_share * (start.own_fractions - fractions)
         fractions /= fractions.sum()
-    return Sharing(scorer.matched(sample, fractions), fractions, table, correlation)
+    return Sharing(scorer.matched(sample, fractions), fractions, table, scored, correlation)
 
 
 def _rescaled(posterior: np.ndarray, fractions: np.ndarray) -> np.ndarray:

@@ -87,11 +87,11 @@ def finding(row: Mapping[str, Any], review: Review) -> str:
         )
     if pd.notna(row["known_answered"]):
         told.append(
-            f"So did {row['known_yes']:,.0f} of the {row['known_answered']:,.0f} deaths known "
-            "to be of this cause."
+            f"Of the {row['known_answered']:,.0f} known to be of this cause, "
+            f"{row['known_yes']:,.0f} did."
         )
     if (value := written(row["proposed"], probbase)) != row["current"]:
-        net = ", net of that habit" * (row["level"] != row["current"])
+        net = ", net of that habit" if row["level"] != row["current"] else ""
         likely = likely_range(row, probbase)
         told.append(f"Suggested{net}: {graded(value, probbase)}{likely and '; likely '}{likely}.")
     if row["finding"]:

@@ -61,7 +61,7 @@ def movement(outcome: Outcome) -> str:
     """What the user's algorithm does with the export."""
     most, changed = moving_most(outcome, 1).iloc[0], int(outcome.moves["deaths"].sum())
     told = (
-        f"With the export, {outcome.algorithm} gives {changed:,} of {outcome.deaths:,} deaths "
+        f"With the export, {outcome.algorithm} gives {changed:,} of its {outcome.deaths:,} deaths "
         f"({changed / max(outcome.deaths, 1):.0%}) another top cause."
     )
     if outcome.moved < 0.005:

@@ -142,6 +142,8 @@ def interviews_panel(space: Workspace) -> None:
     with st.container(border=True, gap="xsmall"):
         about = "A raw ODK or Kobo export, or a file as openVA takes it. Several are stacked."
         _uploader(space, "interviews", "Interviews", about)
+        if not interviews:
+            st.caption(about)
         _status(
             space,
             "interviews",

@@ -52,7 +52,7 @@ def heatmap(space: Workspace, review: Review) -> None:
 
 
 def levels(review: Review) -> None:
-    st.caption(f"{WHAT_LEVELS_ARE} Levels reach an export only if you ask, on Results.")
+    st.caption(f"{WHAT_LEVELS_ARE} Results offers to export them, except for InterVA.")
     left, right = st.columns(2, gap="large")
     with left:
         st.markdown(

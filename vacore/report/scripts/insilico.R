@@ -16,17 +16,17 @@ corrected[1, columns] <- prior_grades(corrected[1, columns])
 corrected[-1, columns] <- entry_grades(corrected[-1, columns])
 {% endif %}
 if (!exists("chain_length")) chain_length <- 4000
-{% if year == "2012" %}
-# For WHO 2012 it takes no table as an argument, so these copies of its functions are handed ours.
+{% if year != "2016" %}
+# For WHO {{ year }} it takes no such table as an argument, so copies of its functions are handed ours.
 used <- FALSE
-ours <- new.env(parent = asNamespace("InSilicoVA"))
+ours <- new.env(parent = asNamespace("{{ package }}"))
 ours$data <- function(name, envir) {
-  if (name != "probbase3") return(utils::data(list = name, package = "InSilicoVA", envir = envir))
+  if (name != "{{ own_table }}") return(utils::data(list = name, package = "{{ package }}", envir = envir))
   used <<- TRUE
   assign(name, corrected, envir)
 }
-for (name in c("insilico", "insilico.fit")) ours[[name]] <- `environment<-`(get(name, asNamespace("InSilicoVA")), ours)
-fit <- ours$insilico(deaths, data.type = "WHO2012", Nsim = chain_length, burnin = chain_length / 2, auto.length = FALSE)
+for (name in c("insilico", "insilico.fit")) ours[[name]] <- `environment<-`(get(name, asNamespace("{{ package }}")), ours)
+fit <- ours$insilico(deaths, data.type = "WHO{{ year }}", Nsim = chain_length, burnin = chain_length / 2, auto.length = FALSE)
 if (!used) {
   rm(fit)
   stop("This version of InSilicoVA did not take the corrected table.")
