@@ -89,3 +89,13 @@ OBJECTIVES = {
     "three-way": _agreement(3),
     "pairwise-imputation": pairwise_imputation,
 }
+
+
+def as_printed(posterior):
+    """What InterVA's summary keeps of one death's posterior."""
+    kept, order = np.zeros(len(posterior)), np.argsort(posterior)[::-1]
+    if posterior[order[0]] >= 0.4:
+        for j in order[:3]:
+            if posterior[j] >= posterior[order[0]] / 2:
+                kept[j] = posterior[j]
+    return kept

@@ -7,12 +7,16 @@ from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 from click.testing import CliRunner
 
 import vacore
 from vacore.cli import commands
+from vacore.curation.project import project_bytes
 from vacore.io.tables.source import Upload
+from vacore.model.grades import FIFTEEN
+from vacore.model.who.standard_order import ORDERS
 from vacore.simulation.planting import PHYSICIANS, plant_errors
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -107,10 +111,51 @@ def who_probbase(year):
     return vacore.read_probbase(upload(as_csv(who_rows(year)), f"who{year}.csv"))
 
 
-def accept_all(review):
-    found = review.findings
-    findings = zip(found["question"], found["cause"], strict=True)
-    return vacore.Decisions().add(vacore.decide(review, findings, "accept"))
+def pairs(rows):
+    return list(zip(rows["question"], rows["cause"], strict=True))
+
+
+def reopened(review, decisions=None):
+    project = vacore.Project(review, decisions or vacore.Decisions())
+    return vacore.open_project(upload(project_bytes(project)))
+
+
+def filled_in(data, cells, name="one.xlsx"):
+    """A review workbook, with some cells typed in by (question, cause, column)."""
+    book = openpyxl.load_workbook(io.BytesIO(data))
+    header, *rows = book["Entries"].rows
+    columns = [cell.value for cell in header]
+    by_entry = {(row[-2].value, row[-1].value): row for row in rows}
+    for (*finding, column), value in cells.items():
+        by_entry[tuple(finding)][columns.index(column)].value = value
+    book.save(out := io.BytesIO())
+    return upload(out.getvalue(), name)
+
+
+def graded(table, prior="B"):
+    """The same table as a file of letter grades would give it."""
+    frame = pd.DataFrame(FIFTEEN.letters(table.values), *table.to_frame().axes)
+    frame.loc["prior"] = prior
+    return vacore.read_probbase(upload(frame.to_csv()))
+
+
+def standard_table(year, seed=0):
+    """A WHO standard's questions and causes, with made-up values."""
+    order, rng = ORDERS[year], np.random.default_rng(seed)
+    values = rng.choice([0.005, 0.05, 0.2, 0.5], (len(order.questions), len(order.causes)))
+    causes = [f"b_{number}" for number in order.causes]
+    frame = pd.DataFrame(values, order.questions, causes)
+    frame.loc["prior"] = 0.01
+    return vacore.read_probbase(upload(frame.to_csv()))
+
+
+def raw_export(rows, prefix="consented-g-"):
+    """An ODK export with a row for each dict of fields, and the usual personal columns."""
+    frame = pd.DataFrame(rows, dtype=object).fillna("")
+    filler = {f"Id10{i}": "" for i in range(440, 452) if f"Id10{i}" not in frame and i != 450}
+    personal = {"Id10017": "Secretname", "Id10023": "2020-03-04", "Id10476": "A secret\nstory"}
+    frame = frame.assign(**filler, **personal).add_prefix(prefix)
+    return frame.assign(**{"meta-instanceID": [f"uuid:{i}" for i in range(len(frame))]})
 
 
 @dataclass(frozen=True)

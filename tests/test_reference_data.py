@@ -9,11 +9,12 @@ import pytest
 
 import vacore
 from tests.making import rows_of, run, upload
-from tests.pages.test_app import App
+from tests.pages.driving import App
 from vacore.algorithms.interva import check_answers, skip_reasons
+from vacore.algorithms.programs import as_printed
 from vacore.io.probbases.export import probbase_bytes
 from vacore.model.matching import literal_answers
-from vacore.study.table_faults import table_faults
+from vacore.study.table_faults import table_faults, table_warnings
 
 TABLES = {
     "4": "who2012/probbase3.csv",
@@ -75,6 +76,22 @@ def test_every_posterior_matches_interva(shared, tmp_path):
         expected = pd.read_csv(golden).drop(columns="CAUSE1")
         found = pd.read_csv(tmp_path / "out.csv")[: len(expected)]
         pd.testing.assert_frame_equal(found, expected, check_dtype=False, rtol=0, atol=1e-9)
+
+
+def test_what_is_printed_starts_with_intervas_first_cause(shared):
+    for golden in shared.glob("golden/*_hiv-*"):
+        real = pd.read_csv(golden).query("status == 'ok'")
+        printed = as_printed(real.filter(regex="(?i)^b_").fillna(0).to_numpy())
+        assert list(printed.any(axis=1)) == list(real["CAUSE1"].fillna("").str.strip() != "")
+
+
+@pytest.mark.parametrize("year", ["4", "5"])
+def test_a_table_that_an_earlier_release_balanced_is_warned_of(shared, year):
+    table = vacore.read_probbase(shared / "public" / TABLES[year])
+    rows = ["male", "female"] if year == "4" else ["i019a", "i019b"]
+    lowered = table.with_changes({(row, table.causes[2]): 0.001 for row in rows})
+    assert table_warnings(table) == []
+    assert "HIV/AIDS" in table_warnings(lowered)[0]
 
 
 def test_checked_answers_match_interva(shared):
@@ -202,8 +219,8 @@ def test_faults_of_the_2022_table(shared):
     [
         ("5", "who2022/va2022.csv", "WHO 2022"),
         ("2022", "who2016/RandomVA5.csv", "WHO 2016"),
-        ("5", "who2016/who151_odk_export.csv", "pyCrossVA"),
-        ("2022", "who2022/who2022_odk_export.csv", "pyCrossVA"),
+        ("2022", "who2016/who151_odk_export.csv", "WHO 2016"),
+        ("5", "who2022/who2022_odk_export.csv", "WHO 2022"),
     ],
 )
 def test_wrong_pairings(shared, table, deaths, told):

@@ -1,26 +1,12 @@
-import io
-
-import openpyxl
 import pytest
 
 import vacore
-from tests.making import (
-    A,
-    B,
-    C,
-    accept_all,
-    entry,
-    far_case,
-    flagged,
-    upload,
-)
-from vacore import Decisions, Settings, decide
-from vacore.curation.decisions import drop_lapsed, keep_lapsed
-from vacore.curation.panel import convene, dispute_table
-from vacore.curation.workbook import read_workbook, workbook_bytes
+from tests.making import A, B, C, far_case, flagged, pairs, upload
+from vacore import Decision, Decisions, Settings, decide
+from vacore.curation.decisions import accepting, drop_lapsed, keep_lapsed
 from vacore.io.lists import read_changes
 from vacore.io.tables.writing import csv_bytes
-from vacore.model.grades import FIFTEEN
+from vacore.report import desk
 
 
 def test_decisions_undo_and_log(example_review, decisions):
@@ -29,81 +15,42 @@ def test_decisions_undo_and_log(example_review, decisions):
     before = example_review.probbase
     assert decisions.settled(before)[C] == 0.5
     log = decisions.log(before, vacore.corrected(before, decisions))
-    assert log.loc[1, ["old", "value", "decision", "decided_value", "note", "status"]].tolist() == [
-        0.8,
-        0.5,
-        "edit",
-        0.33,
-        "seen often",
-        "flagged",
-    ]
+    columns = ["old", "value", "decision", "decided_value", "note", "status"]
+    assert log.loc[1, columns].tolist() == [0.8, 0.5, "edit", 0.33, "seen often", "flagged"]
     assert set(read_changes(upload(csv_bytes(log)), before)) == {A, B}
 
 
-def filled_in(review, decisions, name, cells):
-    """The review's workbook, with some cells typed in by (question, cause, column)."""
-    book = openpyxl.load_workbook(io.BytesIO(workbook_bytes(review, decisions)))
-    header, *rows = book["Entries"].rows
-    columns = [cell.value for cell in header]
-    by_entry = {(row[-2].value, row[-1].value): row for row in rows}
-    for (*finding, column), value in cells.items():
-        by_entry[tuple(finding)][columns.index(column)].value = value
-    book.save(out := io.BytesIO())
-    return read_workbook(upload(out.getvalue(), name), review, decisions)
-
-
-def test_a_workbook_comes_back_without_overwriting(example_review, decisions):
-    assert filled_in(example_review, decisions, "same.xlsx", {}) == []
-    other = ("Confused", "Heart failure")
-    cells = {(*C, "decision"): " Accept", (*other, "value"): "b+"}
-    panel = convene(
-        example_review, decisions, filled_in(example_review, decisions, "one.xlsx", cells)
-    )
-    added = panel.decisions(example_review)
-    assert [(d.entry, d.action, d.value, d.reviewer) for d in added] == [
-        (other, "edit", 0.1, "one")
-    ]
-    assert [opinion.action for opinion in panel.disputed[C]] == ["reject", "accept"]
-    with pytest.raises(vacore.InputError, match=r"row \d+: unknown decision"):
-        filled_in(example_review, decisions, "bad.xlsx", {(*other, "decision"): "perhaps"})
-
-
-def test_several_experts_agree_or_are_set_side_by_side(example_review):
-    grade = str(FIFTEEN.letters(entry(example_review, *A).suggested))
-    views = {
-        "first.xlsx": {
-            (*A, "decision"): "accept",
-            (*B, "decision"): "reject",
-            (*A, "reviewer"): "R1",
-        },
-        "R2.xlsx": {(*A, "value"): grade, (*B, "decision"): "accept", (*C, "decision"): "reject"},
-        "R3.xlsx": {(*A, "decision"): "defer"},
-    }
-    none = Decisions()
-    opinions = [o for view in views.items() for o in filled_in(example_review, none, *view)]
-    panel = convene(example_review, none, opinions)
-    assert {o.finding: o.reviewer for o in panel.agreed} == {A: "R1, R2", C: "R2"}
-    assert dispute_table(panel, example_review)["reviewer"].tolist() == ["R1", "R2"]
-
-
-def test_a_whole_question_is_one_row_of_the_workbook():
+def test_accept_writes_what_the_list_of_changes_says():
     review = far_case().review
-    finding = (review.questions["question"][0], "All causes")
-    (opinion,) = filled_in(review, Decisions(), "one.xlsx", {(*finding, "decision"): "accept"})
-    assert opinion.decisions(review) == decide(review, [finding], "accept", reviewer="one")
+    changes = review.changes
+    assert accepting(review).changes == dict(zip(pairs(changes), changes["value"], strict=True))
 
 
-def test_changes_that_a_later_review_no_longer_supports_are_kept_or_dropped(
-    example, example_review
-):
-    made = accept_all(example_review).add(
-        decide(example_review, [("Cough", "Stroke")], "edit", 0.3)
+def test_two_histories_are_joined_without_loss_or_repeat():
+    a, b, c = (Decision("q", cause, "reject") for cause in "abc")
+    ours, theirs = Decisions().add([a]).add([b]), Decisions().add([a]).add([c])
+    assert ours.joined(theirs).steps == ((a,), (b,), (c,))
+    assert ours.joined(ours.undo()) == ours.undo().joined(ours) == ours
+
+
+def test_changes_that_a_later_review_no_longer_supports_stay_in_sight(example, example_review):
+    own = decide(example_review, [("Cough", "Stroke")], "edit", 0.3)
+    made, stricter = (
+        accepting(example_review).add(own),
+        vacore.review(*example, Settings(threshold=0.4)),
     )
-    stricter = vacore.review(*example, Settings(threshold=0.4))
     lapsed = made.lapsed(stricter)
     assert made.lapsed(example_review) == []
     assert {d.entry for d in lapsed} == flagged(example_review) - flagged(stricter) != set()
+    assert set(pairs(desk.listed(stricter, desk.Scope(), made))) == set(made.latest)
     kept, dropped = (made.add(settle(lapsed)) for settle in (keep_lapsed, drop_lapsed))
     assert kept.lapsed(stricter) == dropped.lapsed(stricter) == []
     assert kept.changes == made.changes
     assert set(dropped.changes) == {*flagged(stricter), ("Cough", "Stroke")}
+
+
+@pytest.mark.parametrize("word", ["rejected", "no", "deferred", "", "Declined"])
+def test_a_list_of_changes_with_an_unknown_decision_is_refused(example, word):
+    text = f"question,cause,value,Decision\nFever,Stroke,0.3,accept\nCough,Stroke,0.4,{word}\n"
+    with pytest.raises(vacore.InputError, match="row 3: unknown decision"):
+        read_changes(upload(text), example[0])

@@ -15,13 +15,17 @@ from tests.making import (
     ROOT,
     A,
     far_case,
+    pairs,
+    reopened,
     rows_of,
     upload,
     who_rows,
     with_answers,
 )
 from vacore import Settings
+from vacore.curation.opinions import read_workbook
 from vacore.curation.project import project_bytes
+from vacore.curation.workbook import workbook_bytes
 from vacore.io.probbases.export import probbase_bytes
 from vacore.report import desk
 
@@ -43,8 +47,9 @@ def test_a_project_restores_everything_but_the_interviews(example, decisions):
     assert vacore.report_html(opened.review, opened.decisions) == vacore.report_html(
         review, decisions
     )
-    for name in ("entries", "strata", "fractions"):
+    for name in ("findings", "levels", "fractions"):
         pd.testing.assert_frame_equal(getattr(opened.review, name), getattr(review, name))
+    assert len(opened.review.strata) == len(review.strata)
     assert (opened.review.curves == review.curves).all()
     assert opened.decisions == decisions
     pd.testing.assert_frame_equal(
@@ -117,8 +122,11 @@ def test_format_version_1_is_whole_after_saving_it_again():
     with zipfile.ZipFile(ROOT / "tests/fixtures/version-1.vacore") as archive:
         saved = pd.read_parquet(io.BytesIO(archive.read("entries.parquet")))
         assert list(new.review.warnings) == json.loads(archive.read("project.json"))["warnings"]
-    pd.testing.assert_frame_equal(new.review.entries[saved.columns], saved)
-    assert len(desk.contents(new.review, desk.listed(new.review, desk.Scope("all")))["rows"]) == 14
+    pd.testing.assert_frame_equal(old.review.entries[saved.columns], saved)
+    shown = saved[saved["answered"] >= 5]
+    pd.testing.assert_frame_equal(new.review.entries.loc[shown.index, saved.columns], shown)
+    rows = desk.listed(new.review, desk.Scope("all"), new.decisions)
+    assert len(desk.contents(new.review, rows, [])["rows"]) == 14
 
 
 def test_format_version_2_opens():
@@ -138,7 +146,51 @@ def test_format_version_2_opens():
     assert project.was_made_from(
         vacore.read_interviews(ROOT / "tests/fixtures/version-2-interviews.csv")
     )
-    assert "R1" in vacore.report_html(review, project.decisions)
+    assert "whole question" in vacore.report_html(review, project.decisions)
+    assert desk.statuses(review, project.decisions)["q0"]["reviewer"] == "R1"
+    assert project.decisions.count == 2
+    assert reopened(review, project.decisions).decisions == project.decisions
+    changed = vacore.corrected(review.probbase, project.decisions).values != review.probbase.values
+    assert changed.sum() == len(project.decisions.changes)
+    assert (
+        read_workbook(
+            upload(workbook_bytes(review, project.decisions), "x.xlsx"), review, project.decisions
+        )
+        == []
+    )
+
+
+def test_format_version_3_opens():
+    project = vacore.open_project(ROOT / "tests/fixtures/version-3.vacore")
+    review, (made,) = project.review, project.decisions.latest.values()
+    assert (review.has_levels, review.account.used, review.settings.algorithm) == (
+        True,
+        600,
+        "insilico",
+    )
+    assert list(review.levels["question"]) == ["q0"]
+    assert [made.entry] == pairs(review.findings) == [("q1", "c0")]
+    assert (made.action, made.reviewer, made.evidence["finding"]) == ("accept", "R1", True)
+
+
+@pytest.mark.parametrize("strata", [None, "sex"])
+def test_a_project_keeps_nothing_of_an_entry_that_few_answered(strata):
+    case = far_case()
+    few = with_answers(
+        case.deaths, Cough=np.where(np.arange(1500) < 30, case.deaths.answers[:, 5], -1)
+    )
+    review = vacore.review(case.table, few, replace(case.told(), strata=strata, screen=False))
+    saved = reopened(review).review
+    small = review.entries.index[review.entries["answered"] < 5]
+    assert len(small) > 10
+    hidden = saved.entries.loc[small]
+    assert hidden[["answered", "yes", "chance_wrong", "second_value"]].isna().all(axis=None)
+    assert (hidden["suggested"] == hidden["current"]).all()
+    assert (hidden["proposed"] == hidden["current"]).all()
+    assert not hidden[["departure", "impact", "priority"]].any(axis=None)
+    assert not saved.curves.reshape(len(saved.entries), -1)[small].any()
+    for table in (saved.entries, saved.strata)[: 1 + bool(strata)]:
+        assert min(table["answered"].min(), table["known_answered"].min()) >= 5
 
 
 def test_known_causes_are_never_saved():

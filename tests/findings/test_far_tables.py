@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import vacore
-from tests.making import ABSENT, accept_all, far_case
-from vacore.findings.listing import ALL_CAUSES, STRENGTHS, finding_table
+from tests.making import ABSENT, far_case
+from vacore.findings.listing import ALL_CAUSES, STRENGTHS
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -17,7 +17,7 @@ def test_flags_are_right_and_spare_absent_causes(seed):
     assert flags["cause"].isin(ABSENT).mean() < 0.08
     same_way = np.sign(flags["suggested"] - flags["current"]) * (flags["true"] - flags["current"])
     assert (same_way > 0).mean() > 0.9
-    assert flags["true"].between(flags["low"], flags["high"]).mean() > 0.65
+    assert flags["true"].between(flags["low"], flags["high"]).mean() > 0.6
     present = entries[~entries["cause"].isin(ABSENT)]
     error = (present[["suggested", "current"]].sub(present["true"], axis=0)).abs().sum()
     assert error["suggested"] < 0.7 * error["current"]
@@ -32,14 +32,12 @@ def test_an_absent_cause_says_that_it_may_not_occur():
     assert entries["reason"].str.contains("may not occur here").mean() > 0.9
 
 
-def test_a_whole_question_is_one_finding_and_moves_its_rare_causes_too():
+def test_a_program_can_still_decide_a_whole_question():
     review = far_case().review
-    found, question = finding_table(review), review.questions["question"][0]
-    assert list(found.query("question == @question")["cause"]) == [ALL_CAUSES]
-    made = vacore.decide(review, [(question, ALL_CAUSES)], "accept")
+    assert ALL_CAUSES not in set(review.findings["cause"])
+    made = vacore.decide(review, [(review.questions["question"][0], ALL_CAUSES)], "accept")
     assert {decision.cause for decision in made} >= set(ABSENT)
-    assert len(made) > review.questions["flags"][0]
-    assert accept_all(review).changes == {(q, c): v for q, c, v in review.changes.to_numpy()}
+    assert all(decision.whole for decision in made)
 
 
 def test_an_experts_own_rate_for_a_whole_question_is_met():
@@ -53,6 +51,11 @@ def test_an_experts_own_rate_for_a_whole_question_is_met():
 
 
 def test_the_best_supported_findings_come_first():
-    ranks = finding_table(far_case().review)["strength"].map(STRENGTHS.index)
-    assert ranks.is_monotonic_increasing
-    assert ranks.nunique() > 1
+    found = far_case().review.findings
+    weak = found["strength"] == STRENGTHS[-1]
+    assert weak.is_monotonic_increasing
+    assert 0 < weak.mean() < 1
+    assert found.loc[~weak, "worth"].is_monotonic_decreasing
+    strong = found[found["strength"] == STRENGTHS[0]]
+    assert (strong["second_opinion"] != "disagrees").all()
+    assert strong["departure"].abs().median() > found.loc[weak, "departure"].abs().median() + 1

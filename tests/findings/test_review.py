@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from tests import literal
 from tests.making import EXAMPLE, entry, flagged, known_fractions, small_world, with_answers
 from vacore import Settings, threads
 from vacore.algorithms import answers
+from vacore.constants import REMOVED, Constants
 from vacore.study.settings import METHODS
 
 WORLD = small_world(fractions=[0.4, 0.3, 0.298, 0.002])
@@ -22,7 +23,9 @@ KNOWN = Settings(fractions=known_fractions(WORLD))
 def test_the_examples_planted_errors_lead_the_list(example_review):
     planted = pd.read_csv(EXAMPLE / "planted_errors.csv")
     top = example_review.entries.head(25).merge(planted)
-    assert len(top) == len(example_review.flags) == 25
+    assert len(top) == 25
+    assert set(top.query("deaths > 15")["status"]) == {"flagged"}
+    assert len(example_review.flags.merge(planted)) == len(example_review.flags) == 24
     assert top["true"].between(top["low"], top["high"]).mean() >= 0.85
 
 
@@ -97,7 +100,7 @@ def test_a_question_hardly_answered_for_a_cause_is_inconclusive():
 
 def test_the_user_sets_what_counts_as_an_error():
     assert flagged(vacore.review(WRONG, DEATHS, Settings(threshold=0.5))) == set()
-    tenfold = TRUTH.with_changes({("q1", "c0"): 0.002})
+    tenfold = TRUTH.with_changes({("q1", "c0"): 0.001})
     assert flagged(vacore.review(tenfold, DEATHS)) == set()
     assert flagged(vacore.review(tenfold, DEATHS, Settings(grades=2))) == {("q1", "c0")}
 
@@ -239,7 +242,7 @@ def test_order_chunks_and_threads_do_not_matter(
     found, expected = (
         r.entries.sort_index() for r in (vacore.review(probbase, shuffled), example_review)
     )
-    rounded = ["impact", "interviews_to_settle"]
+    rounded = ["impact", "interviews_to_settle", "worth"]
     pd.testing.assert_frame_equal(
         found.drop(columns=rounded),
         expected.drop(columns=rounded),
@@ -300,10 +303,19 @@ def test_a_row_that_rises_alike_for_every_cause_moves_no_death():
     )
     moved = (after - before).abs().sum().sum() / 2
     assert review.questions["impact"].item() == pytest.approx(moved, rel=0.02)
-    assert moved < row["impact"].sum() / 5
+    assert moved < 1
+    assert "q2" not in set(review.findings["question"])
+
+
+def test_a_removed_constant_is_accepted_with_a_warning():
+    with pytest.warns(UserWarning, match="no longer has the constant significant"):
+        settings = Settings(constants={"significant": 50})
+    assert flagged(vacore.review(WRONG, DEATHS, settings)) == {("q0", "c0")}
+    assert len(fields(Constants)) <= 40
+    assert len({field.name for field in fields(Constants)} & set(REMOVED)) == 0
 
 
 def test_a_constant_can_be_varied():
-    assert flagged(vacore.review(WRONG, DEATHS, Settings(constants={"significant": 50}))) == set()
+    assert flagged(vacore.review(WRONG, DEATHS, Settings(constants={"min_deaths": 5000}))) == set()
     with pytest.raises(vacore.InputError, match="signif"):
         vacore.review(WRONG, DEATHS, Settings(constants={"significance": 1}))

@@ -61,7 +61,7 @@ CASES = {
     ),
     "raw ODK": (
         {"interviews": as_csv([[f"g-Id100{i}" for i in range(10, 30)], ["yes"] * 20])},
-        ["pyCrossVA"],
+        ["no questions in common"],
     ),
     "unknown cause": ({"csmf": "cause,fraction\na,0.5\nc,0.5\n"}, ["csmf.csv", "'c'"]),
     "absent cause": ({"csmf": "cause,fraction\na,1\n"}, ["csmf.csv", "'b'"]),

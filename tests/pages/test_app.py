@@ -1,5 +1,6 @@
 """The pages, without a browser."""
 
+import re
 import threading
 from collections import Counter
 
@@ -7,78 +8,15 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import vacore
-from pages.panels.review.desk import receive
 from pages.visitor import jobs
-from pages.visitor.computed import review_identity
 from pages.visitor.jobs import Job
-from tests.making import EXAMPLE, ROOT, as_csv, who_rows
+from tests.making import EXAMPLE, ROOT, as_csv, raw_export, who_rows
+from tests.pages.driving import App
 from vacore import workflow
 from vacore.curation.project import project_bytes
-from vacore.report import desk
 
 PAGES = ["data", "setup", "review", "results", "compare", "demo"]
 DEATHS = (EXAMPLE / "interviews.csv").read_bytes()
-
-
-class App:
-    def __init__(self):
-        self.at = AppTest.from_file(str(ROOT / "app.py"), default_timeout=60)
-        self.finish()
-
-    @property
-    def space(self):
-        return self.at.session_state["workspace"]
-
-    def finish(self):
-        self.at.run()
-        while running := [
-            j for slot in self.space.jobs.values() for j in slot.values() if j.running
-        ]:
-            running[0].wait(60)
-            self.at.run()
-        assert not self.at.run().exception
-        return self
-
-    def go(self, page):
-        self.at.switch_page(f"pages/{page}.py")
-        return self.finish()
-
-    def widget(self, kind, label):
-        return next(w for w in getattr(self.at, kind) if w.label.startswith(label))
-
-    def set(self, kind, label, value):
-        self.widget(kind, label).set_value(value)
-        return self.finish()
-
-    def press(self, label):
-        self.widget("button", label).click()
-        return self.finish()
-
-    def upload(self, label, data, name="file.csv"):
-        file = (name, data if isinstance(data, bytes) else data.encode(), "text/csv")
-        several = label.startswith(("Interviews", "Filled-in"))
-        return self.set("file_uploader", label, [file] if several else file)
-
-    def event(self, number, **event):
-        """As the desk sends it from a browser."""
-        review = self.space.desk.review
-        about = {"client": "c", "number": number, "review": review_identity(review)[:16]}
-        rest = {"type": "decide", "selected": None, "reviewer": "", "value": None, "note": ""}
-        receive(self.space, review, [about | rest | event])
-        return self.finish()
-
-    def decide(self, action, count=1):
-        rows = desk.listed(self.space.desk.review, desk.Scope()).head(count)
-        names = [desk.row_id(row.Index, row.whole) for row in rows.itertuples()]
-        return self.event(self.space.desk.received.get("c", 0) + 1, rows=names, action=action)
-
-    def says(self, text):
-        kinds = ("markdown", "text", "error", "warning", "info", "success", "caption")
-        return any(
-            text in item.value.replace("\\", "")
-            for kind in kinds
-            for item in getattr(self.at, kind)
-        )
 
 
 @pytest.fixture
@@ -167,13 +105,6 @@ def test_decisions_stay_with_their_entries(app):
     assert set(zip(held["question"], held["cause"], strict=True)) == set(made)
 
 
-def test_an_event_is_taken_once_and_never_for_another_review(app):
-    event = {"rows": ["e0"], "action": "reject"}
-    app.go("review").event(1, **event).event(1, **event).event(2, **event, review="an old one")
-    app.event(3, rows=["e0"], action="edit", value=30)
-    assert len(app.space.desk.decisions.steps) == 1
-
-
 def test_unknown_codes_are_mapped_in_one_step(app):
     app.upload("Interviews", "ID,Fever,Cough\n" + "1,ja,nee\n2,nee,weet niet\n3,weet niet,ja\n" * 2)
     codes = [text.value.partition(":")[0] for text in app.at.text if "answers" in text.value[-8:]]
@@ -191,12 +122,45 @@ def test_more_interviews_can_be_added(app):
     assert list(app.space.interviews.extras["source"].value_counts()) == [4000, 1]
 
 
-def test_unmatched_known_causes_are_mapped_on_screen(app):
-    app.upload("Known causes", "ID,cause\nd1,Stroke\nd2,Strokes\nd3,Lung disease\n")
-    assert app.says("Names that match no cause: 2")
-    assert app.widget("multiselect", "Causes for name 1").value == ["Stroke"]
-    app.widget("multiselect", "Causes for name 2").set_value(["Pneumonia", "Chronic lung disease"])
-    assert app.press("Use these names").go("review").space.desk.review.known_deaths == 3
+def test_every_name_is_shown_unfilled_and_can_be_changed_later(app):
+    rows = "".join(f"d{i},Odd name {i}\n" for i in range(10, 30))
+    app.upload("Known causes", f"ID,cause\nd1,Stroke\nd2,Strokes\nd3,Heart failures\n{rows}")
+    boxes = [box for box in app.at.multiselect if box.label.startswith("Causes for name")]
+    assert [box.value for box in boxes] == [[]] * 22
+    boxes[0].set_value(["Pneumonia", "Malaria"])
+    app.press("Use them, and call the rest unknown")
+    assert not app.says("match no cause")
+    assert app.space.settings.cause_groups["Strokes"] == ("Pneumonia", "Malaria")
+    app.set("selectbox", "Change a name", "Strokes").set("multiselect", "It stands for", ["Stroke"])
+    assert app.press("Read it as that").space.settings.cause_groups["Strokes"] == ("Stroke",)
+
+
+@pytest.mark.parametrize(
+    ("label", "data"),
+    [("Known causes", "ID,cause\nd1,Stroke\n"), ("Interviews", DEATHS)],
+    ids=["causes", "deaths"],
+)
+def test_another_file_is_not_taken_for_a_random_sample(app, label, data):
+    assert app.press("Use the example's 100").space.settings.known_sample == "random"
+    assert app.upload(label, data).space.settings.known_sample == "selected"
+
+
+def test_no_message_names_a_command_line_option(app):
+    app.upload("Interviews", "ID,Fever,Cough\n1,y,\n2,n,y\n").upload(
+        "Known causes", "ID,cause\n1,qq\n"
+    )
+    assert app.says("empty cells were read")
+    assert app.says("no known cause can be used")
+    assert not app.says("--")
+
+
+def test_a_raw_export_shows_its_conversion_and_keeps_chosen_columns():
+    rows = [{"Id10147": "yes", "Id10153": "maybe", "site": "ab"[i % 2]} for i in range(8)]
+    app = App().upload("Interviews", raw_export(rows).to_csv(index=False))
+    assert app.says("version 1.4.1")
+    assert "'maybe' (8)" in " ".join(app.at.dataframe[0].value["not_understood"])
+    app.set("multiselect", "Columns of the raw export", ["consented-g-site"])
+    assert list(app.space.interviews.extras) == ["consented-g-site"]
 
 
 def test_an_interva_table_defaults_to_interva_with_its_levels_in_sight():
@@ -220,7 +184,7 @@ def test_a_project_opens_without_interviews_and_notices_others(example):
     )
     app = App().upload("Project file", project_bytes(vacore.Project(review))).go("review")
     assert app.says("from 3,000 deaths")
-    assert app.decide("accept").go("results").says("needs the interviews")
+    assert app.decide("accept").go("results").says("this needs the interviews")
     assert app.go("data").upload("Interviews", DEATHS).says("differ from those")
     assert app.go("review").says("from 3,000 deaths")
     assert app.press("Review again with").says("from 4,000 deaths")
@@ -229,17 +193,36 @@ def test_a_project_opens_without_interviews_and_notices_others(example):
 
 def test_a_workbooks_conflicts_are_shown(app):
     app.go("review").decide("reject").go("results")
-    app.upload(
-        "Filled-in",
-        "question,cause,decision\nHad been told of cancer,Pulmonary "
-        "tuberculosis,accept\nFever,Heart failure,defer\n",
-    )
-    assert app.press("Add the 1 agreed").says("To settle: 1")
-    assert [d.action for d in app.space.desk.decisions.latest.values()] == ["reject", "defer"]
+    (first,) = app.space.desk.decisions.latest
+    text = f"question,cause,decision\n{','.join(first)},accept\nCough,Stroke,reject\n"
+    assert app.upload("Filled-in", text).says("Agreed by two or more: 0")
+    assert app.press("Add the 1 that one expert").says("To settle: 1")
+    assert app.actions == ["reject", "reject"]
     assert app.says("Already decided: Reject")
     [button for button in app.at.button if button.label == "Take this"][1].click()
     assert app.finish().says("To settle: 0")
-    assert [d.action for d in app.space.desk.decisions.latest.values()] == ["accept", "defer"]
+    assert app.actions == ["accept", "reject"]
+
+
+def test_results_answer_for_the_chosen_program(app):
+    app.go("review").decide("accept", 20).go("results")
+    for program, title in (("insilico", "InSilicoVA"), ("interva", "InterVA")):
+        assert app.set("radio", "Which program", program).says(f"With the export, {title} gives")
+        assert app.space.settings.algorithm == program
+
+
+def test_pooled_changes_are_loaded_at_a_site_and_leave_its_own_decisions(app):
+    app.go("review").decide("reject").go("sites").press("Try the example's three sites")
+    assert app.says("at 3 sites")
+    app.press("Decide them at the desk").go("review")
+    assert app.actions == []
+    changes = app.space.desk.review.changes.drop(columns="kind")
+    assert app.decide("accept").go("results").says("only on a site's own deaths")
+    app.go("data").press("Back to my own data").go("results")
+    assert app.actions == ["reject"]
+    app.upload("A file of question", changes.to_csv(index=False)).press("Add the")
+    assert app.actions == ["reject"] + ["edit"] * (len(changes) - 1)
+    assert app.says("another top cause")
 
 
 def test_accuracy_against_reference_causes(app):
@@ -253,6 +236,7 @@ def test_accuracy_against_reference_causes(app):
 def test_compare_recover_and_demo(app):
     app.go("compare").upload("Add another", (EXAMPLE / "probbase.csv").read_bytes())
     assert app.press("Compare").says("fits better")
+    assert len(app.at.get("plotly_chart")) == 1
     app.at.session_state["task"] = "Fill in unknown entries"
     assert (
         app.finish()
@@ -261,7 +245,9 @@ def test_compare_recover_and_demo(app):
         .says("converged")
     )
     steps = app.go("demo").press("Plant and search").at.get("html")
-    assert "of them were flagged" in " ".join(step.proto.body for step in steps)
+    told = " ".join(step.proto.body for step in steps)
+    assert int(re.search(r"flagged, with (\d+) false", told)[1]) <= 3
+    assert len(app.at.get("plotly_chart")) == 3
 
 
 @pytest.mark.parametrize("script", ["app.py", "pages/demo.py"])

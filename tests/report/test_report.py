@@ -7,7 +7,6 @@ import openpyxl
 import vacore
 from tests.making import (
     NASTY,
-    accept_all,
     as_csv,
     far_case,
     rows_of,
@@ -15,6 +14,7 @@ from tests.making import (
     upload,
 )
 from vacore import Decisions, decide
+from vacore.curation.decisions import accepting
 from vacore.curation.workbook import workbook_bytes
 from vacore.io.lists import read_changes
 from vacore.io.probbases.export import probbase_bytes
@@ -57,7 +57,7 @@ def test_text_stays_text():
 
 def test_the_report_opens_with_the_outcome():
     case = far_case()
-    made = accept_all(case.review)
+    made = accepting(case.review)
     report = vacore.report_html(case.review, made, vacore.assess(case.review, case.deaths, made))
     summary = report[report.index("<h2>") : report.index("</section>")]
     assert "With the export, InterVA gives" in summary

@@ -15,6 +15,7 @@ import pytest
 
 import vacore
 from tests.making import EXAMPLE, as_csv, rows_of, run, upload
+from vacore.algorithms.programs import as_printed
 from vacore.io.probbases.export import insilico_bytes, probbase_bytes
 from vacore.model.who.cause_names import official_name, who_number
 from vacore.report.loading import programs
@@ -58,17 +59,20 @@ def export(shared, folder, year, name, *options, value=None, table=None):
     return result
 
 
-def posteriors(folder, program):
+def posteriors(folder, program, then=""):
+    """Another `deaths` is left lying in the workspace, which the script must not use."""
     if not (runner := require(program)):
         pytest.skip(f"{program} is not installed")
     (script,) = folder.glob(f"*-{program}.*")
     if program == "interva":
         save = "pd.DataFrame([list(p)[3:64] for p in fit.results['VA5']['WHOLEPROB']]).to_csv"
-        code = f"exec(open({script.name!r}).read()); {save}('found.csv', index=False)"
+        code = f"deaths = 0; exec(open({script.name!r}).read())"
+        code += f"; {save}('found.csv', index=False); {then}"
         command = [runner, "-c", code]
     else:
         save = f'write.csv({POSTERIORS[program]}, "found.csv", row.names = FALSE)'
-        command = ["Rscript", "-e", f'chain_length <- 100; source("{script.name}"); {save}']
+        start = "chain_length <- 100; deaths <- data.frame(ID = 1)"
+        command = ["Rscript", "-e", f'{start}; source("{script.name}"); {save}; {then}']
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr[-2000:]
     return pd.read_csv(folder / "found.csv")
@@ -140,10 +144,11 @@ def test_the_table_may_have_come_in_another_form(shared, tmp_path, program, sour
 @pytest.mark.parametrize(
     ("year", "program", "options"),
     [
+        (2012, "InSilicoVA", []),
         (2012, "InSilicoVA", ["--insilico"]),
         (2016, "InSilicoVA", []),
         (2016, "InSilicoVA", ["--insilico"]),
-        (2022, "InSilicoVA2022", ["--insilico"]),
+        (2022, "InSilicoVA2022", ["--numeric"]),
     ],
 )
 def test_insilicova_takes_the_change(shared, tmp_path, year, program, options):
@@ -153,7 +158,67 @@ def test_insilicova_takes_the_change(shared, tmp_path, year, program, options):
         found.append(posteriors(folder, program))
     assert found[0].sum(axis=1).between(0.99, 1.01).all()
     name = official_name(who_number(FILES[year][3]), str(year))
-    assert found[0][name].sum() > found[1][name].sum() + 0.05
+    assert (found[0][name] / (found[1][name] + 1e-300)).max() > 100
+
+
+def test_on_an_unchanged_table_the_script_is_the_standard_run(shared, tmp_path):
+    usual = vacore.read_probbase(shared / "public" / FILES[2012][0]).to_frame()
+    export(shared, tmp_path, 2012, "new.rda", value=usual.loc["fever", "B_STROKE"])
+    found = posteriors(tmp_path, "InSilicoVA")
+    standard = (
+        "library(InSilicoVA); data(RandomVA1); write.csv(insilico(RandomVA1[1:40, ], Nsim = 100, "
+        'burnin = 50, auto.length = FALSE)$indiv.prob, "standard.csv", row.names = FALSE)'
+    )
+    subprocess.run(["Rscript", "-e", standard], cwd=tmp_path, check=True, capture_output=True)
+    np.testing.assert_allclose(found, pd.read_csv(tmp_path / "standard.csv"), atol=1e-9)
+
+
+@pytest.mark.parametrize(("year", "program"), [(2012, "InterVA4"), (2016, "interva")])
+def test_what_is_shown_is_the_programs_own_summary(shared, tmp_path, year, program):
+    export(shared, tmp_path, year, "new.csv")
+    printed = as_printed(posteriors(tmp_path, program).fillna(0).to_numpy())
+    summary = {
+        "InterVA4": 'cat(CSMF(fit, InterVA.rule = TRUE, noplot = TRUE), file = "summary.txt")',
+        "interva": "open('summary.txt', 'w').write(' '.join(map(str, fit.get_csmf(top=70))))",
+    }
+    posteriors(tmp_path, program, then=summary[program])
+    real = np.sort(np.array((tmp_path / "summary.txt").read_text().split(), float))
+    ours = np.sort([*printed.mean(axis=0), 1 - printed.sum(axis=1).mean()])
+    np.testing.assert_allclose(ours[-12:], real[-12:], atol=0.005)
+
+
+@pytest.mark.parametrize(("year", "program"), [(2012, "InterVA4"), (2016, "interva")])
+def test_a_script_reads_semicolons_and_mixed_codes(shared, tmp_path, year, program):
+    export(shared, tmp_path, year, "new.csv")
+    expected, deaths = posteriors(tmp_path, program), tmp_path / "deaths.csv"
+    header, *rows = rows_of(deaths.read_bytes())
+    rows[::2] = [["yes" if cell.lower() == "y" else cell for cell in row] for row in rows[::2]]
+    deaths.write_text(as_csv([header, *rows], delimiter=";"), "utf-8-sig", newline="")
+    pd.testing.assert_frame_equal(posteriors(tmp_path, program), expected)
+
+
+@pytest.mark.parametrize("given", ["plain", "only", "raw", "words"])
+def test_a_script_gets_the_very_deaths_that_were_used(shared, tmp_path, given):
+    source = (
+        shared / "public/who2016" / ("who151_odk_export.csv" if given == "raw" else "RandomVA5.csv")
+    )
+    frame = pd.read_csv(source, dtype=str, keep_default_na=False).head(12)
+    frame.replace({"y": "oui"} if given == "words" else {}).to_csv(
+        own := tmp_path / "own.csv", index=False
+    )
+    only = ["--only", "sex=female"] * (given == "only")
+    export(shared, tmp_path, 2016, "new.csv", "--interviews", own, *only)
+    copy, deaths = tmp_path / "new-deaths.csv", vacore.read_interviews(own)
+    assert copy.exists() == (given != "plain")
+    women = deaths.answers[:, deaths.questions.index("i019b")] == 1
+    deaths = deaths.subset(women) if only else deaths
+    ours = vacore.assign(vacore.read_probbase(tmp_path / "new.csv"), deaths).query("status == 'ok'")
+    np.testing.assert_allclose(posteriors(tmp_path, "interva"), ours.iloc[:, 2:], atol=1e-9)
+
+
+def test_the_python_script_says_that_a_workbook_needs_openpyxl(shared, tmp_path):
+    export(shared, tmp_path, 2016, "new.xlsx")
+    assert "pip install openpyxl" in (tmp_path / "new-interva.py").read_text()
 
 
 def test_a_script_stops_clearly_without_its_interviews(shared, tmp_path):

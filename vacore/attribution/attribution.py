@@ -1,19 +1,18 @@
 """Who died of what, for a study: the one result that every later step starts from."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
-from operator import add
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from vacore.algorithms.answers import Answers, row_chunks
+from vacore.algorithms.answers import Answers
 from vacore.algorithms.base import Algorithm, BlackBox
 from vacore.algorithms.registry import ALGORITHMS, Dependence
+from vacore.attribution.counting import count
 from vacore.attribution.counts import Counts
 from vacore.attribution.dependence import fine_blocks, merge_blocks
-from vacore.attribution.known import Labelled, credible, label_deaths, label_share, with_labels
-from vacore.attribution.scoring import Scorer
+from vacore.attribution.known import Labelled, credible, label_deaths, with_labels
 from vacore.attribution.sharing import Sharing, share_out
 from vacore.attribution.start import Start, start_from
 from vacore.errors import InputError
@@ -25,7 +24,6 @@ from vacore.objectives import OBJECTIVES, Sample
 from vacore.progress import Progress, silent
 from vacore.study.settings import Settings
 from vacore.study.study import Study
-from vacore.threads import in_threads
 
 _MISASKED = 0.05  # of deaths of illness; the tables allow them a tenth of this
 
@@ -91,7 +89,8 @@ class Attribution:
     def recounted(self, **changes: Any) -> "Attribution":
         """With some parts replaced, and the counts that follow."""
         new = replace(self, **changes)
-        return replace(new, counts=_count(new.study, new.start, new.sharing, new.labelled))
+        counts, levelled = count(new.study, new.start, new.sharing, new.labelled)
+        return replace(new, counts=counts, sharing=replace(new.sharing, background=levelled))
 
     @cached_property
     def fine_blocks(self) -> np.ndarray:
@@ -116,10 +115,10 @@ class Attribution:
 
     def require_blocks(self, objective: str) -> None:
         kind = OBJECTIVES[objective]
-        if (count := self.blocks.max() + 1) < kind.min_blocks:
+        if (blocks := self.blocks.max() + 1) < kind.min_blocks:
             raise InputError(
                 f"{self.named_blocks().name}: {kind.title.lower()} needs at least "
-                f"{kind.min_blocks} blocks, and the questions in use fall into {count}. Use more "
+                f"{kind.min_blocks} blocks, and the questions in use fall into {blocks}. Use more "
                 "blocks."
             )
 
@@ -172,7 +171,8 @@ def attribute(study: Study, progress: Progress = silent) -> Attribution:
             sharing = with_labels(study, start, sharing, labelled, is_given=True)
 
     progress(0.8, "Counting each cause's answers")
-    counts = _count(study, start, sharing, labelled)
+    counts, levelled = count(study, start, sharing, labelled)
+    sharing = replace(sharing, background=levelled)
     return Attribution(study, start, free.fractions, estimated, sharing, labelled, empty, counts)
 
 
@@ -186,21 +186,3 @@ def _attainable(study: Study, fractions: np.ndarray, empty: np.ndarray) -> np.nd
     sizeable = fractions * len(study.answers) >= study.constants.min_deaths
     kept = np.where(empty & ~_trusted(study) & sizeable, 0, fractions) + 1e-12
     return kept / kept.sum()
-
-
-def _count(study: Study, start: Start, sharing: Sharing, labelled: Labelled | None) -> Counts:
-    c, scorer, anchored = study.constants, sharing.scorer, label_share(study, labelled)
-    if start.distance:
-        far = c.count_temperature + anchored * (c.known_count_temperature - c.count_temperature)
-        softer = np.where(study.demographic, 1, start.between(1, far))[:, None]
-        scorer = Scorer(scorer.weights / softer, np.log(sharing.fractions))
-        scorer = scorer.matched(study.sample, sharing.fractions)
-
-    def count(answers: Answers) -> Counts:
-        return Counts.of(answers, scorer.posterior(answers))
-
-    chunks = map(study.answers.quick, row_chunks(len(study.answers)))
-    counts = reduce(add, in_threads(count, chunks))
-    if labelled:
-        counts = counts - count(labelled.answers) + Counts.of(labelled.answers, labelled.shares)
-    return counts

@@ -32,8 +32,11 @@ def progress_bar() -> Iterator[Progress]:
 
 
 def remark(label: str, messages: Iterable[str]) -> None:
+    told = click.get_current_context().meta.setdefault("told", set())
     for message in messages:
-        click.echo(f"{label}: {message}", err=True)
+        if message not in told:
+            told.add(message)
+            click.echo(f"{label}: {message}", err=True)
 
 
 def _inputs(spare: Collection[str]) -> list[Path]:

@@ -61,7 +61,7 @@ def id_column_for(known: KnownCauses, interviews: Interviews) -> tuple[str, pd.S
 
 
 def described(heading: str) -> str:
-    return f"the column {quote(heading)}" if heading else "its row numbers, or its first column"
+    return f"the column {quote(heading)}" if heading else "the row numbers or first column"
 
 
 def continuations(ids: pd.Series, interviews: Interviews) -> np.ndarray:

@@ -171,14 +171,11 @@ def _meaning(
         return [int(j)], ""
     if key(label) in _NO_LABEL or read_cause(label).numbers == {icd10.UNKNOWN}:
         return None, "unknown"
-    if (
-        len(parts := re.split(r"\s*[|;]\s*|\s+(?:or|/)\s+", label)) > 1
-        and not read_cause(label).numbers
-    ):
+    reading, parts = read_cause(label), re.split(r"\s*[|;]\s*|\s+(?:or|/)\s+", label)
+    if len(parts) > 1 and ("|" in label or not probbase.causes_meant(reading.numbers)):
         found = [_meaning(part, probbase, groups)[0] for part in parts]
         if [] not in found and any(found):
             return sorted({j for columns in found for j in columns or []}), "any of several causes"
-    reading = read_cause(label)
     return (columns := probbase.causes_meant(reading.numbers)), reading.how * bool(columns)
 
 

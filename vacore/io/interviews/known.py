@@ -78,7 +78,8 @@ def _cause_columns(table: Table, headings: list[str], wanted: list[str]) -> list
     # Beside a column of its code, the plain heading is the one that is meant.
     if not wanted and {plain[i] for i in found} == {"cause", "code"}:
         return [plain.index("cause")]
-    choices = [headings[i] for i in found] if found and not wanted else [*filter(None, headings)]
+    others = [text for i, text in enumerate(headings) if i != id_heading(headings)]
+    choices = [headings[i] for i in found] if found and not wanted else [*filter(None, others)]
     if not found and not wanted and id_heading(headings) is None:  # the first row may be a death's
         raise InputError(f"{place}: no column 'cause'. The header must name the columns id, cause.")
     raise AmbiguousInputError(

@@ -42,6 +42,8 @@ def convert(
     rules = parse("the standard rules", standard_text(form), form)
     changed = _own_rules(own_rules, form, rules, questions) if own_rules is not None else {}
     answers, about = _answers(Interpreter(rules | changed, fields), questions)
+    if id_column is not None and not fields.strings(id_column).any():
+        id_column = None
     rows = fields.rows + table.first_row
     refused = np.setdiff1d(everyone.rows, fields.rows) + table.first_row
     kept = {name: position for name in keep if (position := _column(table, name)) is not None}

@@ -35,8 +35,12 @@ _EMPTY = ("", "nan", "na", "null", "n/a", "invalid date", ".")
 GAP = -np.inf  # "don't know" or "refused": unlike a skipped field, which is NaN, it was filled in
 
 
+def _last_name(heading: str) -> str:
+    return re.split(r"[-:/.]", key(heading))[-1]
+
+
 def field_of(heading: str) -> str:
-    name = re.split(r"[-:/.]", key(heading))[-1]
+    name = _last_name(heading)
     return found[0] if (found := _FIELD.search(name)) else name
 
 
@@ -70,6 +74,9 @@ class Fields:
                 self.ticks[ticked[1]][ticked[2]] = position
                 continue
             self.columns[field_of(heading)].append(position)
+        # A program may have run the group's name into the field's. The plain name comes first.
+        for field, found in self.columns.items():
+            found[:] = [at for at in found if _last_name(table.header[at]) == field] or found
         self.not_understood: dict[str, dict[str, int]] = {}
 
     def __contains__(self, field: str) -> bool:

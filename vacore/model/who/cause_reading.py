@@ -32,7 +32,8 @@ class Reading:
 
 
 def _words(text: str) -> str:
-    words = " ".join(re.findall(r"[^\W_]+", key(text)))
+    undotted = re.sub(r"\b([a-z])\.(?=[a-z]\b)", r"\1", key(text))  # C.V.A.
+    words = " ".join(re.findall(r"[^\W_]+", undotted))
     words = re.sub(r"\b(?:carcinoma|ca|neoplasms?|malignancy)\b", "cancer", words)
     words = re.sub(r"^cancer (?:of )?(?:the )?(.+)", r"\1 cancer", words)
     return re.sub("|".join(_SPELLINGS), lambda found: _SPELLINGS[found[0]], words)
@@ -89,8 +90,9 @@ def _by_name(text: str) -> Reading:
         return Reading(_OFFICIAL[words], "its official name")
     if members := group_members(text):
         return Reading(frozenset(members), "a group of causes")
-    if words in _SYNONYMS:
-        return Reading(_SYNONYMS[words], SYNONYM)
+    turned = _words(" ".join(reversed(text.split(",", 1))))  # Malaria, severe
+    if numbers := _SYNONYMS.get(words) or _SYNONYMS.get(turned) or _OFFICIAL.get(turned):
+        return Reading(numbers, SYNONYM)
     return Reading(choices=_AMBIGUOUS.get(words, frozenset()))
 
 

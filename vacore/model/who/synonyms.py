@@ -17,12 +17,14 @@ SYNONYMS = """
 0106: rubeola
 0107: meningitis, encephalitis, meningoencephalitis, bacterial meningitis, meningitis encephalitis
 0108: lockjaw, tetanus excluding neonatal tetanus
-0109: ptb, pulmonary tb, tb pulmonary, tuberculosis pulmonary, lung tb, tuberculosis of the lung
+0109: ptb, pulmonary tb, pulm tb, tb pulmonary, tuberculosis pulmonary, lung tb,
+  tuberculosis of the lung
 0110: whooping cough
 0111: viral haemorrhagic fever, vhf, ebola, lassa fever, yellow fever
 0112: dengue haemorrhagic fever, dhf, severe dengue
 0113: covid, covid19, sars cov 2, coronavirus disease
-0199: unspecified infectious disease, other infectious diseases, rabies
+0199: unspecified infectious disease, other infectious diseases, rabies, eptb, tb meningitis,
+  tuberculous meningitis, extrapulmonary tuberculosis, extrapulmonary tb, miliary tb
 0201: mouth cancer, tongue cancer
 0202: stomach cancer, gastric cancer, oesophageal cancer, oesophagus cancer, colon cancer, hcc,
   colorectal cancer, rectal cancer, rectum cancer, bowel cancer, liver cancer, hepatoma,
@@ -38,7 +40,8 @@ SYNONYMS = """
 0302: malnutrition, severe acute malnutrition, sam, kwashiorkor, marasmus,
   protein energy malnutrition
 0303: dm, dka, t2dm, t1dm, diabetic ketoacidosis, diabetic coma, type 1 diabetes, type 2 diabetes,
-  type 2 diabetes mellitus, diabetes type 2, diabetes mellitus type 2
+  type 2 diabetes mellitus, diabetes type 2, diabetes mellitus type 2, diabetes mellitus type ii,
+  type ii diabetes, type 1 diabetes mellitus
 0401: mi, ami, ihd, acs, stemi, heart attack, myocardial infarction, acute myocardial infarction,
   acute mi, ischaemic heart disease, coronary heart disease, coronary artery disease,
   acute coronary syndrome
@@ -47,7 +50,7 @@ SYNONYMS = """
 0403: sickle cell, sickle cell disease, sickle cell anaemia
 0499: heart failure, cardiac failure, congestive heart failure, congestive cardiac failure, chf,
   ccf, cardiomyopathy, rheumatic heart disease, hypertensive heart disease
-0501: emphysema, chronic bronchitis, coad
+0501: copd, emphysema, chronic bronchitis, coad
 0502: bronchial asthma, status asthmaticus
 0602: cirrhosis, cirrhosis of the liver, hepatic cirrhosis, chronic liver disease,
   alcoholic liver disease
@@ -64,7 +67,8 @@ SYNONYMS = """
 0908: uterine rupture
 1001: preterm, preterm birth, preterm delivery, premature birth, low birth weight, lbw
 1002: perinatal asphyxia, neonatal asphyxia, hypoxic ischaemic encephalopathy, hie
-1004: neonatal septicaemia, sepsis of the newborn
+1004: neonatal septicaemia, early onset neonatal sepsis, late onset neonatal sepsis,
+  sepsis of the newborn
 1005: tetanus neonatorum
 1006: congenital anomaly, congenital anomalies, congenital abnormality, birth defect, birth defects,
   congenital malformations, congenital heart disease
@@ -100,5 +104,10 @@ AMBIGUOUS = """
 1201 1202 1299: accident
 1208 1209: hanging, gunshot
 0102 0701: arf
+0501 0602: cld
+0403 0401: scd
+0103 0299: kaposi sarcoma, kaposi s sarcoma
+0601 9800: peritonitis, intestinal obstruction, bowel obstruction, appendicitis
+1001 1002: rds, respiratory distress syndrome
 0801 0107: convulsions, seizures, fits
 """

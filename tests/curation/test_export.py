@@ -1,0 +1,177 @@
+"""The export holds the decided cells and InterVA's prior row, and nothing else."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import vacore
+from tests.making import far_case, graded, pairs, rows_of, run, standard_table, upload
+from vacore import Decisions, Settings
+from vacore.curation.decisions import accepting, edits
+from vacore.io.probbases.export import probbase_bytes
+from vacore.model.grades import FIFTEEN
+
+CASE = far_case()
+TABLE, ACCEPTED = graded(CASE.table), accepting(CASE.review, 50)
+WARD = np.flatnonzero(np.isin(CASE.causes, ["Stroke", "Malaria", "Diabetes"]))[:100]
+BY_LOT = np.random.default_rng(0).permutation(CASE.causes)
+MISSPELT = np.where(CASE.causes == "Stroke", "qqq", CASE.causes)
+
+
+def exported(table, decisions, settings=None, numeric=False):
+    return vacore.corrected(table, decisions, numeric, interviews=CASE.deaths, settings=settings)
+
+
+def fractions(table):
+    found = vacore.assign(table, CASE.deaths).iloc[:, 2:].sum().to_numpy()
+    return found / found.sum()
+
+
+def apart(a, b):
+    return np.abs(a - b).sum() / 2
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    "settings",
+    [None, CASE.told(WARD, "selected"), CASE.told(causes=BY_LOT), CASE.told(causes=MISSPELT)],
+    ids=["no labels", "selected", "meaningless", "misspelt"],
+)
+def test_with_no_decisions_and_no_random_sample_it_is_the_input(settings):
+    rejected = Decisions().add(vacore.decide(CASE.review, pairs(CASE.review.findings), "reject"))
+    for decisions in (Decisions(), rejected):
+        assert probbase_bytes(exported(TABLE, decisions, settings), "csv") == probbase_bytes(
+            TABLE, "csv"
+        )
+
+
+@pytest.mark.parametrize("settings", [None, CASE.told()], ids=["no labels", "random"])
+def test_no_undecided_cell_is_touched(settings):
+    before, after = (
+        np.array(rows_of(probbase_bytes(table, "csv")))
+        for table in (TABLE, exported(TABLE, ACCEPTED, settings))
+    )
+    touched = {(before[k, 0], before[0, j]) for k, j in np.argwhere(before != after)}
+    entries = {cell for cell in touched if cell[0] != "prior"}
+    assert len(entries) > 40
+    assert entries <= set(ACCEPTED.changes)
+    assert touched > entries
+
+
+@pytest.mark.parametrize("table", [CASE.table, TABLE], ids=["numbers", "grades"])
+def test_without_labels_the_prior_row_holds_the_fractions(table):
+    made, old = accepting(CASE.review), fractions(table)
+    held, bare = (
+        apart(fractions(t), old) for t in (exported(table, made), vacore.corrected(table, made))
+    )
+    assert held < 0.03 < 0.07 < bare
+
+
+def test_a_random_sample_moves_the_fractions_towards_the_truth():
+    moved = exported(CASE.table, Decisions(), CASE.told(slice(300)))
+    assert (moved.values == CASE.table.values).all()
+    assert CASE.accuracy(moved)[1] > CASE.accuracy(CASE.table)[1] + 0.04
+
+
+def test_a_sample_that_agrees_with_interva_moves_nothing():
+    old, tops = (
+        fractions(CASE.table),
+        vacore.assign(CASE.table, CASE.deaths).iloc[:, 2:].idxmax(axis=1),
+    )
+    settings = CASE.told(slice(None, None, 15), causes=tops.to_numpy(object))
+    assert apart(fractions(exported(CASE.table, Decisions(), settings)), old) < 0.01
+    assert apart(CASE.review.fractions["in_use"], old) > 0.05
+
+
+@pytest.mark.filterwarnings("ignore:The known causes may split")
+@pytest.mark.parametrize("numeric", [False, True])
+def test_no_prior_rises_more_than_twenty_times_and_never_stays_never(numeric):
+    table = graded(CASE.table, ["N", "D", "C", "C-", *["B"] * 12])
+    ratios = exported(table, ACCEPTED, CASE.told(slice(300)), numeric).prior[1:] / table.prior[1:]
+    assert 9.9 < ratios.max() < 20.001
+    assert exported(table, ACCEPTED, CASE.told(), numeric).prior[0] == 0
+
+
+def test_a_graded_table_is_balanced_in_grades():
+    balanced = exported(TABLE, ACCEPTED)
+    again = vacore.read_probbase(upload(probbase_bytes(balanced, "csv")))
+    assert again.scale is FIFTEEN
+    assert (again.prior == balanced.prior).all()
+
+
+def test_a_table_with_no_prior_row_says_that_it_cannot_be_balanced():
+    with pytest.warns(UserWarning, match="no prior row"):
+        assert exported(replace(CASE.table, prior=None), ACCEPTED).prior is None
+
+
+def test_levels_reach_the_export_only_when_asked_and_never_for_interva():
+    plain = exported(CASE.table, ACCEPTED, Settings(algorithm="insilico"))
+    moved = exported(CASE.table, ACCEPTED, Settings(algorithm="insilico", move_levels=True))
+    assert (plain.values != CASE.table.values).sum() == 50
+    assert (plain.prior == moved.prior).all()
+    assert (plain.prior == CASE.table.prior).all()
+    seen, shares = CASE.deaths.answers.mean(axis=0), CASE.review.fractions["in_use"].to_numpy()
+    assert (
+        np.abs(moved.values @ shares - seen).mean()
+        < np.abs(plain.values @ shares - seen).mean() / 4
+    )
+    with pytest.raises(vacore.InputError, match="ignores No answers"):
+        Settings(algorithm="interva", move_levels=True)
+
+
+def test_a_level_goes_in_only_as_far_as_the_no_answers_are_heeded():
+    layers = CASE.review.layers
+    none, half, whole = (
+        replace(layers, heeded=np.full(layers.current.shape, share)).at_this_site(layers.current)
+        for share in (0, 0.5, 1)
+    )
+    raised = layers.level > 1.01 * layers.current + 1e-4
+    assert (none == layers.current).all()
+    assert (whole == layers.level).all()
+    assert ((none < half) & (half < whole))[raised].all()
+
+
+def test_the_changes_that_insilicova_ignores_are_listed():
+    table = standard_table("2012")
+    deaths = vacore.simulate(vacore.World.independent(table), 60)
+    made = Decisions().add(edits({("heart_dis", "b_1201"): 0.7, ("heart_dis", "b_0103"): 0.7}))
+    with pytest.warns(UserWarning, match="ignore 1 of the changes: heart_dis in Road"):
+        vacore.corrected(table, made, interviews=deaths, settings=Settings(algorithm="insilico"))
+
+
+@pytest.fixture
+def files(tmp_path):
+    vacore.write_probbase(CASE.table, tmp_path / "table.csv")
+    CASE.deaths.to_frame().to_csv(tmp_path / "deaths.csv", index=False)
+    return ["--probbase", tmp_path / "table.csv", "--interviews", tmp_path / "deaths.csv"]
+
+
+def test_the_log_and_report_list_every_prior_apart(files, tmp_path):
+    run("review", *files, "--out", tmp_path)
+    changes = ["--changes", tmp_path / "changes.csv", "--out"]
+    assert "not refitted" in run("apply", *files[:2], *changes, tmp_path / "bare.csv").stderr
+    assert "Priors refitted" in run("apply", *files, *changes, tmp_path / "fit.csv").stdout
+    fit, log = vacore.read_probbase(tmp_path / "fit.csv"), pd.read_csv(tmp_path / "fit-log.csv")
+    touched = log[log["decision"] == "balance"]
+    assert touched["value"].tolist() == list(fit.prior[fit.prior != 0.05])
+    assert len(log) - len(touched) == len(CASE.review.changes)
+    outcome = vacore.assess(CASE.review, CASE.deaths, ACCEPTED)
+    report = vacore.report_html(CASE.review, ACCEPTED, outcome)
+    section = report.partition("<h2>The prior row")[2].partition("</table>")[0]
+    assert section.count("<tr><td>") == (outcome.exported.prior != 0.05).sum() > 0
+
+
+def test_levels_are_applied_once_whichever_command_asks(files, tmp_path):
+    tables = []
+    for number, (first, second) in enumerate([(1, 0), (0, 1), (1, 1)]):
+        run("review", *files, *["--levels"] * first, "--out", out := tmp_path / str(number))
+        kinds = pd.read_csv(out / "changes.csv")["kind"]
+        assert list(kinds.drop_duplicates()) == ["entry", "level"][: 1 + first]
+        changes = ["--changes", out / "changes.csv", *["--levels"] * second]
+        run("apply", *files, *changes, "--out", out / "new.csv")
+        tables.append(vacore.read_probbase(out / "new.csv"))
+    for table in tables:
+        np.testing.assert_allclose(table.values, tables[0].values, atol=1e-9)
+        assert (table.prior == 0.05).all()

@@ -1,0 +1,142 @@
+"""A question's level, and what is left that is about a cause."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import false_discovery_control, norm
+
+import vacore
+from tests.making import ABSENT, entry, far_case, graded, pairs, small_world, standard_table
+from vacore.findings import sentences
+from vacore.findings.layers import discoveries, net_of_level
+from vacore.findings.listing import as_findings
+from vacore.notices import FaultKind
+from vacore.report import desk
+
+WORLD = small_world(60, 6)
+TABLE = WORLD.probbase.with_values(WORLD.probbase.values * 0.6)
+HABITS = np.random.default_rng(1).uniform(0.1, 0.4, (60, 1))
+
+
+def site(truth, deaths=3000):
+    """Relatives there say yes to each question, whatever the cause, as often as its habit."""
+    reported = truth.with_values(1 - (1 - truth.values) * (1 - HABITS))
+    return vacore.simulate(replace(WORLD, probbase=reported), deaths)
+
+
+def test_a_level_alone_is_no_finding():
+    review = vacore.review(TABLE, site(TABLE))
+    assert len(review.flags) > 150
+    assert len(review.findings) <= 3
+    levels = review.levels.set_index("question").loc[list(TABLE.questions)]
+    excess = (levels["observed_rate"] - levels["expected_rate"]) / (1 - levels["expected_rate"])
+    assert np.abs(excess.to_numpy() - HABITS[:, 0]).max() < 0.06
+
+
+def test_an_error_under_a_level_is_found_and_written_net_of_it():
+    low, high = (np.argwhere(np.isclose(TABLE.values, v))[7] for v in (0.12, 0.48))
+    entries = [(TABLE.questions[k], TABLE.causes[j]) for k, j in (low, high)]
+    review = vacore.review(
+        TABLE, site(TABLE.with_changes(dict(zip(entries, (0.6, 0.05), strict=True))))
+    )
+    assert set(pairs(review.findings.head(2))) == set(entries)
+    raised, lowered = (entry(review, *one) for one in entries)
+    assert 1.5 * raised.current < raised.proposed < raised.suggested - 0.05
+    assert lowered.proposed < min(0.25, lowered.suggested - 0.05)
+    assert list(review.changes["kind"].unique()) == ["entry"]
+
+
+def test_on_a_near_table_the_layers_coincide(example_review):
+    assert set(example_review.findings.index) == set(example_review.flags.index)
+    assert (example_review.findings["proposed"] == example_review.findings["suggested"]).all()
+
+
+def test_findings_spare_absent_causes_and_point_the_right_way():
+    case = far_case()
+    found = case.review.findings
+    true = case.truth.values.ravel()[found.index]
+    assert found["cause"].isin(ABSENT).mean() < 0.08
+    assert found["present"].all()
+    assert (
+        np.sign(true - found["level"]) == np.sign(found["proposed"] - found["current"])
+    ).mean() > 0.85
+
+
+shares = st.floats(0.001, 0.999)
+
+
+@given(shares, shares, shares, st.floats(0, 1))
+def test_the_net_value_follows_the_departure_and_is_never_always_or_never(q, level, rate, least):
+    net = float(net_of_level(*map(np.array, (q, level, rate, least))))
+    assert 0 < net < 1
+    assert (net - q) * (rate - level) >= 0
+    assert net <= max(q, rate)
+
+
+@given(st.lists(st.floats(-5, 5), min_size=1, max_size=40))
+def test_discoveries_are_benjamini_and_hochbergs(z):
+    expected = false_discovery_control(norm.sf(np.abs(z))) <= 0.1
+    assert (discoveries(np.array(z), np.ones(len(z), bool), 0.9) == expected).all()
+
+
+def test_what_accept_writes_is_a_new_grade_within_the_range_shown():
+    table = graded(far_case().table)
+    review = vacore.review(table, far_case().deaths)
+    rows = desk.contents(review, review.findings, [])["rows"]
+    assert len(rows) > 50
+    for row in rows:
+        low, high = (sentences.written(row[f"proposed_{end}"], table) for end in ("low", "high"))
+        assert low <= row["written"] <= high
+        assert row["written"] != row["current"]
+        assert row["range"] in ("", f"{sentences.percent(low)} to {sentences.percent(high)}")
+
+
+def test_the_desk_has_the_whole_row_across_causes(example_review):
+    shown = desk.contents(example_review, example_review.findings, [])
+    now, _ = shown["across"]["Fever"]
+    assert now == example_review.probbase.to_frame().loc["Fever"].tolist()
+    assert sorted(shown["commonest"]) == list(range(16))
+
+
+def test_a_small_file_says_why_it_has_no_findings():
+    case = far_case()
+    review = vacore.review(case.table, case.deaths.subset(slice(110)))
+    assert review.findings.empty
+    assert "With 110 deaths" in desk.overview(review)["advice"][0]
+    assert "may not occur" in sentences.finding(as_findings(review.entries).iloc[0], review)
+
+
+@pytest.fixture(scope="module")
+def injuries():
+    """Illness brings fever whatever the table says, and injuries do not. A fall is misasked."""
+    table = standard_table("2016")
+    hurt, asked = np.char.startswith(table.causes, "b_12"), ["i077o", "i079o", "i083o"]
+    values = table.values / 4
+    rows = [table.questions.index(name) for name in asked]
+    values[rows] = np.where(hurt, 0.5, 0.001)
+    values[rows[1], table.causes.index("b_1201")] = 0.8
+    table = table.with_values(values)
+    reported = np.where(hurt, values, 1 - (1 - values) * 0.7)
+    reported[rows[:2]] = values[rows[:2]]
+    shares = np.isin(table.causes, ["b_0103", "b_0109", "b_0402", "b_0105"]) * 0.245
+    shares[table.causes.index("b_1201")] = 0.02
+    world = replace(vacore.World.independent(table.with_values(reported)), fractions=shares)
+    return vacore.review(table, vacore.simulate(world, 1000))
+
+
+def test_injuries_do_not_take_the_level_of_illness(injuries):
+    assert entry(injuries, "i147o", "b_1201").level < 0.2 < entry(injuries, "i147o", "b_0402").level
+
+
+def test_twenty_clear_injury_deaths_do_occur(injuries):
+    assert 12 < entry(injuries, "i147o", "b_1201").deaths < 30
+    assert injuries.fractions.set_index("cause").loc["b_1201", "present"]
+
+
+def test_a_misasked_injury_question_is_a_data_fault(injuries):
+    assert "i083o" in [f.name for f in injuries.faults if f.kind == FaultKind.MISASKED]
+    assert "i079o" not in [f.name for f in injuries.faults]
+    assert "i083o" not in set(injuries.findings["question"])
