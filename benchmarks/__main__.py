@@ -1,10 +1,10 @@
-"""`python -m benchmarks [methods] [scale] [browser]` prints the table of docs/performance.md."""
+"""`python -m benchmarks [methods] [scale] [tasks] [browser]` prints docs/performance.md's table."""
 
 import sys
 
-from benchmarks import browser, methods, scale
+from benchmarks import browser, methods, scale, tasks
 
-PARTS = {"methods": methods, "scale": scale, "browser": browser}
+PARTS = {"methods": methods, "scale": scale, "tasks": tasks, "browser": browser}
 
 if __name__ == "__main__":
     print("| Work | Measured | Target |\n|---|---|---|")

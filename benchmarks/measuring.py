@@ -62,7 +62,7 @@ def process(*arguments: str | os.PathLike[str]) -> tuple[float, float]:
     done = subprocess.run(
         [sys.executable, "-c", _MEASURER, sys.executable, *arguments],
         check=True,
-        stdout=subprocess.PIPE,
+        capture_output=True,
         env=os.environ | {"PYTHONDONTWRITEBYTECODE": ""},  # as an installed package is run
     )
     return time.perf_counter() - start, int(done.stdout) * (

@@ -8,6 +8,7 @@ from statistics import median
 import vacore
 from benchmarks.inputs import SHARED, write_review_files
 from benchmarks.measuring import Figure, process
+from vacore.curation.decisions import accepting
 from vacore.io.tables.writing import csv_bytes
 
 
@@ -25,10 +26,9 @@ def _after_the_review(folder: Path) -> dict[str, tuple[float, float]]:
     """With every finding accepted."""
     project = folder / "review/project.vacore"
     review = vacore.open_project(project).review
-    accepted = (vacore.Decision(q, c, "accept", value) for q, c, value in review.changes.to_numpy())
-    vacore.save_project(vacore.Project(review, vacore.Decisions().add(accepted)), project)
+    vacore.save_project(vacore.Project(review, accepting(review)), project)
     return {
-        "Balanced export with before and after": _command("report", folder),
+        "Export with before and after": _command("report", folder),
         "Compare": _command("compare", folder, "--against", folder / "report/probbase.csv"),
     }
 
@@ -42,13 +42,13 @@ def figures() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as name:
         folder, read = Path(name), "import sys, pandas; pandas.read_csv(sys.argv[1])"
         deaths = write_review_files(folder, 100_000)[1]
-        runs = [(*_command("review", folder), process("-c", read, deaths)[0]) for _ in range(7)]
+        runs = [(*_command("review", folder), process("-c", read, deaths)[0]) for _ in range(5)]
         time, peak, bare = map(median, zip(*runs, strict=True))
         yield Figure("`vacore review`, 100,000 deaths, from CSV to results", time, "s")
         yield Figure(
-            f"Against a bare `pandas.read_csv` process ({bare:.1f} s)", time / bare, "times", 3
+            f"Against a bare `pandas.read_csv` process ({bare:.1f} s)", time / bare, "times", 2.5
         )
-        yield Figure("Its peak memory", peak, "GB", 0.6)
+        yield Figure("Its peak memory", peak, "GB", 0.5)
         smaller = _after_the_review(folder)
         write_review_files(folder, 300_000)
         _command("review", folder)

@@ -15,8 +15,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vacore
-from tests.making import raw_export, run, standard_table, upload
+from tests.making import raw_export, rows_of, run, standard_table, upload
+from vacore.io.interviews.writing import interview_bytes
 from vacore.io.odk.fields import FORMS, Fields
+from vacore.io.tables.writing import csv_bytes
 from vacore.model.who.standard_order import ORDERS
 
 
@@ -143,6 +145,15 @@ def titled(text):
 def test_it_is_read_alike_as_people_save_it(save):
     found = vacore.read_interviews(upload(save(raw_export(ROWS))), form="1.5.3")
     pd.testing.assert_frame_equal(found.to_frame(), converted(ROWS).to_frame())
+
+
+@given(st.lists(st.text('a,"=é\n', min_size=1, max_size=3), min_size=3, max_size=3), st.booleans())
+def test_the_quick_writer_writes_what_the_plain_one_does(texts, keep):
+    extras = pd.DataFrame({"site": texts[::-1]})
+    deaths = vacore.Interviews(["a", "b"], [[1, 0], [-1, 1], [0, -1]], texts, extras)
+    columns = ["site"] * keep
+    plain = csv_bytes(deaths.to_frame()[["ID", "a", "b", *columns]])
+    assert rows_of(interview_bytes(deaths, columns)) == rows_of(plain)
 
 
 def test_a_rule_can_be_overridden_and_a_bad_one_is_refused():

@@ -9,9 +9,10 @@ from vacore.cli import inputs
 from vacore.cli import options as opt
 from vacore.cli.terminal import remark, write
 from vacore.errors import InputError
+from vacore.io.interviews.writing import interview_bytes
 from vacore.io.odk.language import standard_text
 from vacore.io.probbases import standard
-from vacore.io.tables.writing import csv_bytes, table_bytes
+from vacore.io.tables.writing import csv_bytes
 from vacore.report.reading import conversion_table
 
 
@@ -35,12 +36,10 @@ def download(year: str, out: Path) -> None:
 def convert(out: Path, **options: Any) -> None:
     """Write interviews as ID, then y, n or . for each question, then any kept columns."""
     interviews = inputs.load_interviews(options)
-    frame = interviews.to_frame()
-    # The programs read by position, so the questions come straight after the ID.
     kept = [name for name in interviews.extras if name not in interviews.questions]
     if interviews.conversions and not options["keep"]:
         kept = []
-    files = {out: table_bytes(frame[["ID", *interviews.questions, *kept]], out)}
+    files = {out: interview_bytes(interviews, kept, out.name)}
     if interviews.conversions:
         files[out.with_name(f"{out.stem}-questions.csv")] = csv_bytes(conversion_table(interviews))
     for form in {} if options["rules"] else {one.form for one in interviews.conversions}:

@@ -1,7 +1,6 @@
 """Commands that review."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from operator import call
@@ -18,7 +17,13 @@ from vacore.cli import options as opt
 from vacore.cli.terminal import progress_bar, remark, write, write_folder
 from vacore.curation.coding import coding_table, coding_workbook, deaths_to_code
 from vacore.curation.decisions import Decisions
-from vacore.curation.project import Project, open_project, project_bytes
+from vacore.curation.project import (
+    Project,
+    has_decisions,
+    open_for_pooling,
+    open_project,
+    project_bytes,
+)
 from vacore.errors import AmbiguousInputError, InputError
 from vacore.findings.result import Review, fault_table
 from vacore.findings.review import findings
@@ -85,11 +90,11 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
 def _write(out: Path, result: Review, tables: dict[str, pd.DataFrame]) -> None:
     """The decisions of a project that is already there are carried over, or else set aside."""
     decisions, files, path = Decisions(), {}, out / "project.vacore"
-    with suppress(InputError):
+    if has_decisions(path):
         old = open_project(path)
         if old.review.probbase.digest == result.probbase.digest:
             decisions = old.decisions
-        elif old.decisions.steps:
+        else:
             files[f"project-{old.review.probbase.digest[:8]}.vacore"] = path.read_bytes()
     makers: dict[str, Callable[[], bytes]] = {
         f"{name}.csv": partial(csv_bytes, table)
@@ -119,7 +124,7 @@ def pool(out: Path, projects: tuple[Path, ...], **options: Any) -> None:
     stems = [
         path.resolve().parent.name if path.stem == "project" else path.stem for path in projects
     ]
-    sites = named([open_project(path) for path in projects], stems)
+    sites = named(list(in_threads(open_for_pooling, projects)), stems)
     result = vacore.pool(sites, inputs.load_probbase(options) if options["probbase"] else None)
     names = result.findings[["question", "cause"]]
     tables = {

@@ -4,7 +4,10 @@ import io
 import json
 import os
 import zipfile
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields, replace
+from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -112,6 +115,21 @@ def decisions_from(saved: bytes) -> Decisions:
 
 
 def open_project(source: Readable) -> Project:
+    return _open(source, with_curves=True)
+
+
+def open_for_pooling(source: Readable) -> Project:
+    """Without the curves, which take as long as all the rest."""
+    return _open(source, with_curves=False)
+
+
+def has_decisions(path: Path) -> bool:
+    with suppress(OSError, KeyError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+        return archive.getinfo("decisions.json").file_size > len("[]")
+    return False
+
+
+def _open(source: Readable, with_curves: bool) -> Project:
     name = name_of(source := as_source(source))
     with (
         refusing_damage(name, "a Probbase Review project"),
@@ -126,7 +144,7 @@ def open_project(source: Readable) -> Project:
                 "Review."
             )
         try:
-            return _unpack(archive, about)
+            return _unpack(archive, about, with_curves)
         except InputError as error:
             raise InputError(f"{name} is damaged; use another copy. {error}") from None
 
@@ -140,12 +158,14 @@ def _table(archive: zipfile.ZipFile, name: str) -> pd.DataFrame:
     return file.read(use_threads=False).to_pandas()
 
 
-def _unpack(archive: zipfile.ZipFile, about: dict[str, Any]) -> Project:
+def _unpack(archive: zipfile.ZipFile, about: dict[str, Any], with_curves: bool) -> Project:
     names = _TABLES if about["version"] > 2 else _TABLES[:4]
     about, tables = migrated(about, {name: _table(archive, name) for name in names})
-    probbase = _probbase_from(about["probbase"])
+    probbase = _probbase_from(json.dumps(about["probbase"]))
     grid = np.array(about["curve_values"], dtype=float)
-    curves = _table(archive, "curves")["misfit"].to_numpy(np.float32)
+    curves = np.broadcast_to(np.float32(0), probbase.values.size * len(grid))
+    if with_curves:
+        curves = _table(archive, "curves")["misfit"].to_numpy(np.float32)
     review = Review(
         probbase=probbase,
         settings=_settings_from(about["settings"]),
@@ -167,7 +187,7 @@ def _unpack(archive: zipfile.ZipFile, about: dict[str, Any]) -> Project:
     )
     decisions = decisions_from(archive.read("decisions.json"))
     probbase.locate(list(decisions.latest))
-    current = review.entries[COLUMNS].sort_index()["current"]
+    current = review.entries[COLUMNS]["current"].sort_index()
     if not np.array_equal(current, probbase.values.ravel()):
         raise InputError("Its results are not those of its probbase.")
     return Project(review, decisions)
@@ -191,7 +211,9 @@ def _probbase_json(probbase: Probbase) -> dict[str, Any]:
     }
 
 
-def _probbase_from(saved: dict[str, Any]) -> Probbase:
+@lru_cache(maxsize=2)  # sites mostly share a table
+def _probbase_from(text: str) -> Probbase:
+    saved = json.loads(text)
     table = from_rows(str(saved["name"]), saved["cells"], EXPECTATION, saved["header_row"])
     table = replace(table, delimiter=saved["delimiter"])
     # The causes are named, because later releases tell them from other columns differently.

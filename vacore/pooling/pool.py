@@ -109,7 +109,8 @@ def pool(
     }
     reviews = [project.review for project in projects.values()]
     deaths = [review.account.used for review in reviews]
-    notes = [f"{name}: {count:,} deaths." for name, count in zip(projects, deaths, strict=True)]
+    sizes = (f"{name} {count:,}" for name, count in zip(projects, deaths, strict=True))
+    notes = [f"Deaths by site: {'; '.join(sizes)}."]
     notes.append(f"The findings are stated against {table.name}.")
     if differing:
         notes.append(f"The table of {some(differing, 10)} has some other values than that.")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from vacore.io.tables.writing import csv_bytes
+from vacore.io.interviews.writing import interview_bytes
 from vacore.model import Interviews, Probbase
 from vacore.model.matching import literal_answers, match_questions
 from vacore.model.names import key
@@ -26,7 +26,7 @@ def copy_for_scripts(probbase: Probbase, interviews: Interviews, settings: Setti
     for by, groups in settings.only.items():
         chosen &= in_groups(probbase, interviews, by, list(groups))
     answers = literal_answers(probbase, interviews)[chosen]
-    return csv_bytes(Interviews(probbase.questions, answers, interviews.ids[chosen]).to_frame())
+    return interview_bytes(Interviews(probbase.questions, answers, interviews.ids[chosen]))
 
 
 def reading_of_empty(interviews: Interviews) -> str:

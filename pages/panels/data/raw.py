@@ -8,9 +8,9 @@ from pages.panels.widgets import as_upload, download, download_table, table
 from pages.visitor import loading
 from pages.visitor.state import Workspace
 from vacore.findings.sentences import question_labels
+from vacore.io.interviews.writing import interview_bytes
 from vacore.io.odk.fields import FORMS
 from vacore.io.odk.language import standard_text
-from vacore.io.tables.writing import csv_bytes
 from vacore.report.reading import conversion_table
 
 _COLUMNS = {
@@ -64,7 +64,7 @@ def panel(space: Workspace) -> None:
                     "Converted interviews",
                     "interviews.csv",
                     interviews,
-                    lambda: csv_bytes(interviews.to_frame()),
+                    lambda: interview_bytes(interviews, list(interviews.extras)),
                 )
                 download("The rules", "rules.txt", first.form, standard_text(first.form).encode)
             if file := st.file_uploader("The rules, as you edited them", key=space.key("rules")):

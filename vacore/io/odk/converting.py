@@ -102,7 +102,9 @@ def _answers(interpreter: Interpreter, questions: Sequence[str]) -> tuple[np.nda
             raise InputError(
                 f"{rule.place}: it gives a number. Compare that with one, as in ... >= 7."
             )
-        answers[:, k] = MISSING + yes * (YES - MISSING) + no * (NO - MISSING)
+        answers[:, k] = (
+            MISSING + yes.view(np.int8) * (YES - MISSING) + no.view(np.int8) * (NO - MISSING)
+        )
         lost = {f: fields.not_understood[f] for f in used if fields.not_understood.get(f)}
         rows.append(
             {
