@@ -87,6 +87,7 @@ class Visitor:
             "websocket",
             lambda ws: ws.url.startswith(url.replace("http", "ws")) or self.outside.append(ws.url),
         )
+        self.url = url
         self.page.goto(url + path)
 
     def _stop(self, route):
@@ -99,6 +100,7 @@ class Visitor:
             """() => {
                 const app = document.querySelector('[data-testid=stApp]');
                 const busy = app?.dataset.testScriptState !== 'notRunning'
+                    || document.querySelector('.desk')?.parentElement.desk.pending.length
                     || document.querySelector('[data-testid=stSkeleton], [class*=st-key-cancel]');
                 if (busy || !window.idleSince) window.idleSince = Date.now();
                 const done = Date.now() - window.idleSince > 300;
@@ -130,6 +132,7 @@ class Visitor:
     def upload(self, label, path):
         self.page.locator(f'section[aria-label="{label}"] input[type=file]').set_input_files(path)
         self.page.wait_for_timeout(300)
+        expect(self.page.get_by_test_id("stFileChipIconSpinner")).to_have_count(0)
         self.settle()
 
     def pick(self, label, option):
@@ -162,6 +165,12 @@ class Visitor:
 
     def filter(self, label, option):
         self.page.locator(".desk").get_by_label(label, exact=True).select_option(label=option)
+        self.settle()
+
+    def open_tab(self):
+        """Another tab of the same browser, which it then uses."""
+        self.page = self.context.new_page()
+        self.page.goto(self.url)
         self.settle()
 
     def load(self, probbase, interviews):

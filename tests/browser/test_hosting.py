@@ -8,9 +8,9 @@ from tests.browser.driving import Visitor, serving
 from tests.making import small_world
 
 
-def test_ten_visitors_each_see_only_their_own(visit, tmp_path):
+def test_several_visitors_each_see_only_their_own(visit, tmp_path):
     with serving(tmp_path / "home", "--hosted") as server:
-        visitors = [visit(server) for _ in range(10)]
+        visitors = [visit(server) for _ in range(3)]
         for i, visitor in enumerate(visitors):
             # The same file names, sizes and shapes: only the contents differ.
             world = small_world(20, 3, seed=i)

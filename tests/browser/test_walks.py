@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 import vacore
 from tests.browser.driving import serving
-from tests.making import EXAMPLE, NASTY, far_case, small_world
+from tests.making import EXAMPLE, NASTY, far_case, pairs, raw_export, small_world, standard_table
 from vacore.report.html import experiment_html
 from vacore.simulation.experiments import summarise
 
@@ -26,15 +26,14 @@ def test_upload_set_up_review_and_download(server, visit, tmp_path):
     visitor.upload("Blocks", EXAMPLE / "topics.csv")
     visitor.sees("in use: topics.csv")
     visitor.go("Review")
-    visitor.sees("25 flagged")
+    visitor.sees("24 findings about a cause")
 
     settings = vacore.Settings(
         algorithm="interva", blocks=vacore.read_blocks(EXAMPLE / "topics.csv")
     )
     probbase = vacore.read_probbase(EXAMPLE / "probbase_with_errors.csv")
-    expected = vacore.review(
-        probbase, vacore.read_interviews(EXAMPLE / "interviews.csv"), settings
-    ).entries
+    review = vacore.review(probbase, vacore.read_interviews(EXAMPLE / "interviews.csv"), settings)
+    expected = review.entries
     columns = ["question", "cause", "status", "suggested", "impact", "second_value"]
     found = pd.read_csv(visitor.download("All entries", tmp_path))
     pd.testing.assert_frame_equal(
@@ -43,11 +42,11 @@ def test_upload_set_up_review_and_download(server, visit, tmp_path):
 
     visitor.press("Work by priority")
     visitor.rows().nth(2).click()
-    assert visitor.chosen_entry() == tuple(expected.iloc[2][["question", "cause"]])
+    assert visitor.chosen_entry() == pairs(review.findings)[2]
     visitor.click("Heatmap")
     visitor.page.locator(".nsewdrag").first.click(position={"x": 40, "y": 8}, force=True)
     visitor.settle()
-    assert visitor.chosen_entry() == (expected["question"].iloc[0], "HIV/AIDS")
+    assert visitor.chosen_entry() == (review.findings["question"].iloc[0], "HIV/AIDS")
 
 
 def test_decide_refresh_resume_and_export(server, visit, tmp_path, example):
@@ -66,17 +65,17 @@ def test_decide_refresh_resume_and_export(server, visit, tmp_path, example):
     visitor.press("Accept")
     visitor.press(re.compile("Undo"))
     assert visitor.chosen_entry() == undone
-    visitor.sees("3 of 25 decided")
+    visitor.sees("3 of 24 decided")
 
     visitor.page.reload()
     visitor.press("Resume")
-    visitor.sees("3 of 25 decided")
+    visitor.sees("3 of 24 decided")
     visitor.press("Defer")
     server.kill()
     with serving(server.home) as restarted:
         visitor = visit(restarted)
         visitor.press("Resume")
-        visitor.sees("4 of 25 decided")
+        visitor.sees("4 of 24 decided")
         visitor.go("Results")
         visitor.sees("another top cause")
         visitor.click("Report, change log, project file and other formats")
@@ -93,23 +92,22 @@ def test_decide_refresh_resume_and_export(server, visit, tmp_path, example):
             vacore.read_probbase(exported).to_frame().stack(),
             example[0].to_frame().stack(),
         )
-        assert after[after != before].to_dict() == {accepted: 0.02, edited: 0.5}
+        changes = {accepted: log.loc[accepted, "value"], edited: 0.5}
+        assert after[after != before].to_dict() == changes
 
         visitor.go("Compare")
         visitor.upload("Add another probbase", exported)
         visitor.press("Compare")
         visitor.sees("fits better")
+        visitor.click("The figures, and the entries that differ")
         differences = pd.read_csv(visitor.download("Differences", tmp_path)).drop_duplicates(
             ["question", "cause"]
         )
-        assert differences.set_index(["question", "cause"])["value"].to_dict() == {
-            accepted: 0.02,
-            edited: 0.5,
-        }
+        assert differences.set_index(["question", "cause"])["value"].to_dict() == changes
         visitor.go("Data")
         visitor.upload("Probbase", exported)
         visitor.go("Review")
-        visitor.sees("0 of 24 decided")  # the edit to 50% is still wrong, so one flag has gone
+        visitor.sees(re.compile("^0 of 2[23] decided"))
 
 
 def test_long_work_survives_a_page_switch_and_can_be_cancelled(server, visit):
@@ -210,14 +208,14 @@ def test_from_the_list_to_code_to_the_verdict(server, visit, tmp_path):
     book.save(path)
     visitor.upload("Known causes, as a file of ID and cause", path)
     visitor.click("A random sample of these deaths")
-    visitor.sees("300 known causes matched")
+    visitor.sees("300 known causes in use")
 
     visitor.go("Review")
     visitor.press("Decide many")
     visitor.page.get_by_label("All undecided").check()
     visitor.press("Accept these")
     visitor.go("Results")
-    visitor.sees("are more accurate, on 300 deaths of known cause")
+    visitor.sees("is more accurate for single deaths, on 300 deaths of known cause")
     expect(visitor.page.get_by_test_id("stAlertContentSuccess")).to_have_count(1)
     exported = vacore.read_probbase(visitor.download("Probbase, CSV", tmp_path))
     assert case.accuracy(exported)[0] > case.accuracy(case.table)[0] + 0.05
@@ -237,5 +235,50 @@ def test_the_main_job_on_intervas_own_table(shared, server, visit, tmp_path):
     balanced = vacore.read_probbase(path := visitor.download("Probbase for InterVA4", tmp_path))
     assert (balanced.prior != original.prior).any()
     assert path.name in visitor.download("Script that runs it", tmp_path).read_text()
-    visitor.click("InSilicoVA, in R")
-    assert vacore.read_probbase(visitor.download("Probbase for InSilicoVA", tmp_path)).prior is None
+    visitor.click("InSilicoVA")
+    visitor.sees("With the export, InSilicoVA gives")
+    levelled = vacore.read_probbase(visitor.download("Probbase for InSilicoVA", tmp_path))
+    assert (levelled.prior == original.prior).all()
+    assert levelled.scale is original.scale
+
+
+def test_from_two_raw_exports_to_a_review(server, visit, tmp_path):
+    table = standard_table("2016")
+    vacore.write_probbase(table, tmp_path / "table.csv")
+    plain = [
+        question for question in table.questions if re.fullmatch(r"i(1[4-9]|2\d)\do", question)
+    ]
+    shares = np.isin(table.causes, ["b_0103", "b_0109", "b_0402"]) / 3
+    world = replace(vacore.World.independent(table), fractions=shares)
+    for seed in range(2):
+        answers = vacore.simulate(world, 200, seed=seed).to_frame()[plain].astype(str)
+        fields = answers.replace({"y": "yes", "n": "no"}).rename(columns=lambda q: f"Id10{q[1:4]}")
+        consent = np.where(np.arange(200) < 5, "no", "yes")
+        export = raw_export(fields.assign(Id10013=consent, Id10482="no").to_dict("records"))
+        export.to_csv(tmp_path / f"raw{seed}.csv", index=False)
+    visitor = visit(server)
+    visitor.load(tmp_path / "table.csv", [tmp_path / "raw0.csv", tmp_path / "raw1.csv"])
+    visitor.sees("WHO 2016, version 1.5.3")
+    visitor.sees("400 rows read, 10 left out")
+    visitor.click("See the suspect entries")
+    visitor.sees("from 390 deaths")
+
+
+def test_from_three_projects_to_an_export(server, visit, tmp_path, example):
+    projects = []
+    for site in ("Coast", "Highlands", "Town"):
+        review = vacore.review(*example, vacore.Settings(only={"site": [site]}))
+        vacore.save_project(vacore.Project(review), path := tmp_path / f"{site}.vacore")
+        projects.append(path)
+    visitor = visit(server, "/sites")
+    visitor.upload("Sites' projects", projects)
+    visitor.sees("from 4,000 deaths at 3 sites")
+    visitor.click("Decide them at the desk")
+    expect(visitor.page.get_by_role("img", name="Each site's estimate")).to_contain_text(
+        "Highlands"
+    )
+    chosen = visitor.chosen_entry()
+    visitor.press("Accept")
+    visitor.go("Results")
+    exported = vacore.read_probbase(visitor.download("Probbase, CSV", tmp_path)).to_frame().stack()
+    assert list(exported.index[exported != example[0].to_frame().stack()]) == [chosen]

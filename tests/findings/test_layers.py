@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -11,7 +12,7 @@ from scipy.stats import false_discovery_control, norm
 import vacore
 from tests.making import ABSENT, entry, far_case, graded, pairs, small_world, standard_table
 from vacore.findings import sentences
-from vacore.findings.layers import discoveries, net_of_level
+from vacore.findings.layers import discoveries, for_a_physician, net_of_level
 from vacore.findings.listing import as_findings
 from vacore.notices import FaultKind
 from vacore.report import desk
@@ -140,3 +141,11 @@ def test_a_misasked_injury_question_is_a_data_fault(injuries):
     assert "i083o" in [f.name for f in injuries.faults if f.kind == FaultKind.MISASKED]
     assert "i079o" not in [f.name for f in injuries.faults]
     assert "i083o" not in set(injuries.findings["question"])
+
+
+def test_an_accident_is_never_proposed_to_be_inflicted():
+    table = standard_table("2012").with_changes({("inflict", "b_1201"): 1e-5})
+    judged = pd.DataFrame(for_a_physician(table), table.questions, table.causes)
+    assert not judged.loc["inflict", "b_1201"]
+    assert not judged.loc["male"].any()
+    assert judged.loc["fever"].all()

@@ -16,7 +16,7 @@ from vacore.findings.verdicts import tolerance
 from vacore.io.probbases.export import stays_graded
 from vacore.model import FLOOR, Probbase, clamp
 from vacore.model.angles import angle
-from vacore.model.demography import care_questions, defining
+from vacore.model.demography import care_questions, defining, injury_questions
 from vacore.model.grades import FIFTEEN
 from vacore.study.settings import Settings
 
@@ -109,6 +109,16 @@ def discoveries(z: np.ndarray, tested: np.ndarray, certainty: float) -> np.ndarr
     return tested & (p <= passing.max(initial=-1))
 
 
+def for_a_physician(probbase: Probbase) -> np.ndarray:
+    """(s, r) mask of the entries that medicine, and not the site or the form, decides.
+
+    An injury question names a manner of death. A yes that the cause all but rules out, such as
+    "inflicted" in an accident, shows how the question was understood.
+    """
+    by_definition = injury_questions(probbase)[:, None] & (probbase.values < FLOOR)
+    return ~by_definition & ~(defining(probbase) | care_questions(probbase))[:, None]
+
+
 def layers_of(judgement: Judgement) -> Layers:
     """On a near table the layers coincide, and every flag is a finding."""
     case, verdicts, study = judgement.case, judgement.verdicts, judgement.attribution.study
@@ -128,7 +138,7 @@ def layers_of(judgement: Judgement) -> Layers:
     z = 2 * departure * np.sqrt(counts.answered / np.maximum(counts.clarity, 1e-9))
     departs = discoveries(z, movable & case.present & case.has_enough, case.settings.certainty)
     departs &= np.abs(departure) > case.constants.least_departure
-    departs &= ~care_questions(probbase)[study.rows, None]  # a physician cannot judge those
+    departs &= for_a_physician(probbase)[np.ix_(study.rows, study.columns)]
     # A rule of error that the user chose holds for findings too.
     if (case.settings.threshold, case.settings.grades) != (Settings.threshold, None):
         departs &= tolerance(level, case.settings, probbase.usual_scale or FIFTEEN).excludes(rate)

@@ -8,9 +8,9 @@ import numpy as np
 
 from vacore.curation.project import Project
 from vacore.errors import InputError, quote, require_type, some
+from vacore.findings.layers import for_a_physician
 from vacore.model import Probbase, clamp
 from vacore.model.angles import angle
-from vacore.model.demography import care_questions, defining
 from vacore.model.names import key, positions
 from vacore.notices import REASONS, Reason
 from vacore.study.settings import RECOMMENDED
@@ -141,7 +141,7 @@ def _site(name: str, project: Project, table: Probbase) -> tuple[np.ndarray, ...
         for column in ("current", "level", "suggested", "answered", "yes")
     )
     judged = (review.entries["reason"].isin(_JUDGED) & review.entries["present"]).to_numpy()[order]
-    judged &= ~(defining(table) | care_questions(table))[:, None] & (stated > 0) & (current > 0)
+    judged &= for_a_physician(table) & (stated > 0) & (current > 0)
     # The site's level is a habit of reporting, which applies to the stated value as to its own.
     raised = 1 - (1 - stated) * (1 - level) / (1 - clamp(current))
     moved = np.where(level > current, raised, stated * level / np.maximum(current, 1e-12))
