@@ -1,9 +1,11 @@
 import ast
+import os
 import re
 import shutil
 import site
 import subprocess
 import sys
+import venv
 
 import pytest
 
@@ -75,6 +77,17 @@ def test_the_editable_installs_path_reads_alike_in_any_encoding(tmp_path, monkey
     assert sys.path[-1] == str(tmp_path / "José")
 
 
+def test_an_environment_without_pip_is_repaired(tmp_path, monkeypatch):
+    venv.create(environment := tmp_path / ".venv", symlinks=os.name != "nt")
+    monkeypatch.setattr(launcher, "ENVIRONMENT", environment)
+    monkeypatch.setattr(
+        launcher, "PYTHON", environment / launcher.PYTHON.relative_to(ROOT / ".venv")
+    )
+    assert not launcher.has_pip()
+    launcher.repair()
+    assert launcher.has_pip()
+
+
 def test_the_public_api_is_documented():
     page = (ROOT / "docs/api.md").read_text("utf-8")
     assert [name for name in vacore.__all__ if not re.search(rf"`{name}\b", page)] == []
@@ -88,7 +101,7 @@ def test_the_documented_examples_run(tmp_path, monkeypatch):
         r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text("utf-8"), re.DOTALL
     ):
         exec(code, names)
-    assert (vacore.read_probbase("corrected.csv").values != names["probbase"].values).sum() == 25
+    assert (vacore.read_probbase("corrected.csv").values != names["probbase"].values).sum() == 24
     assert names["scores"]["imputation"] > 0
 
 

@@ -165,7 +165,7 @@ def test_an_old_projects_whole_question_shows_and_a_banner_leaves_the_buttons_in
     visitor.upload("Project file", fixtures / "version-2.vacore")
     expect(visitor.rows().first).to_contain_text("All causes")
     visitor.rows().first.click()
-    visitor.sees("whole question")
+    visitor.sees("decided for all causes at once")
     pd.read_csv(fixtures / "version-2-interviews.csv").head(99).to_csv(
         tmp_path / "x.csv", index=False
     )
