@@ -1,11 +1,17 @@
+import os
 import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
 import vacore
 from tests.making import EXAMPLE, A, B, C
+
+# The tests run side by side, and BLAS's own threads would fight for the cores.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+threadpool_limits(1)
 
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
 settings.register_profile("long", max_examples=5000, deadline=None, database=None)

@@ -20,7 +20,7 @@ _controller = cache(ThreadpoolController)
 
 
 @contextmanager
-def _one_blas_thread() -> Iterator[None]:
+def one_blas_thread() -> Iterator[None]:
     """BLAS's own threads would fight with ours. The limit is shared by all who are at work."""
     global _users
     with _lock:
@@ -38,7 +38,7 @@ def _one_blas_thread() -> Iterator[None]:
 
 def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
     """Like `map`. It keeps only a little ahead, which bounds memory and makes stopping quick."""
-    with _one_blas_thread(), ThreadPoolExecutor(WORKERS) as pool:
+    with one_blas_thread(), ThreadPoolExecutor(WORKERS) as pool:
         started: deque[Future[Result]] = deque()
         for item in items:
             started.append(pool.submit(work, item))

@@ -10,6 +10,7 @@ from typing import Any
 
 from vacore import InputError
 from vacore.progress import Progress
+from vacore.threads import one_blas_thread
 
 TURNS = threading.BoundedSemaphore(int(os.environ.get("VACORE_JOBS", "2")))
 # A browser polls only once a minute from a background tab.
@@ -54,7 +55,8 @@ class Job:
                 self._report(0, self.step)
             try:
                 self._report(0, "Starting")
-                self.result = work(self._report)
+                with one_blas_thread():  # several times quicker when the machine is busy
+                    self.result = work(self._report)
             finally:
                 TURNS.release()
         except _Stopped:

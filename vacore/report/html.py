@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from vacore.curation.decisions import ACTIONS, Decisions
 from vacore.curation.export import export_of_review, prior_changes
 from vacore.curation.outcome import Outcome
-from vacore.errors import require_type
+from vacore.errors import require_type, without_flags
 from vacore.findings import sentences
 from vacore.findings.result import Review, fault_table
 from vacore.notices import FaultKind
@@ -29,6 +29,7 @@ def _render(template: str, **context: object) -> str:
         "span": sentences.span,
         "graded": sentences.graded,
         "named": sentences.named,
+        "without_flags": without_flags,
         "whole": "{:,.0f}".format,
         "share": "{:.1%}".format,
     }

@@ -121,7 +121,7 @@ def records(space: Workspace, plan: Plan, export: Export, outcome: vacore.Outcom
         for form, title in (("csv", "CSV"), ("xlsx", "Excel")):
             file = loading.ExportFile(f"probbase.{form}", export.probbase, numeric)
             download(f"In your own layout, {title}", file.name, file, file.data)
-    warnings(file.warnings())
+    warnings([*file.warnings(), *(export.warnings if plan.balance and not outcome else ())])
     show_safety(space)
     columns = {"question_text": "Question", "cause_name": "Cause", "decision": "Decision"}
     values = {"old": share_column("Old"), "value": share_column("Exported")}

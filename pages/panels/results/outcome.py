@@ -57,7 +57,7 @@ def verdict(outcome: vacore.Outcome) -> None:
         st.text(wording.movement(outcome), width="stretch")
     direction = outcome.proof.direction if outcome.proof else 0
     alert({1: "success", 0: "info", -1: "error"}[direction], wording.accuracy_verdict(outcome))
-    warnings(outcome.warnings)
+    warnings(text for text in outcome.warnings if text not in wording.accuracy_verdict(outcome))
 
 
 def movement(outcome: vacore.Outcome) -> None:
