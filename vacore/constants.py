@@ -77,7 +77,7 @@ class Constants:
 
     # The expected number of false flags, as measured on real deaths. A flag's chance of being
     doubt_scale: float = 0.5  # false is this times the square root of the model's own,
-    far_slips: float = 0.035  # plus this for a far table with no labels, mostly on absent causes
+    far_slips: float = 0.06  # plus this for a far table with no labels, mostly on absent causes
 
     # Intervals of cause fractions: the angle by which an estimate misses, beyond sampling error.
     near_fraction_error: float = 0.035

@@ -51,6 +51,7 @@ def answers(fields, questions, form="1.5.3", **options):
         ("1.4.1", {"Id10120": "2", "Id10122": "4"}, "i120a i120b", "ny"),
         ("1.5.3", {"age_adult": "88", "Id10019": "male"}, "i022a i022b i019a i019b", "ynyn"),
         ("1.5.3", {"ageInDays": "27"}, "i022f i022g i022k", "nyy"),
+        *(("2022", {"ageInDays": f"21{mark}900"}, "i022b i022g", "yn") for mark in ",. "),
         ("2022", {"Id10262_a": "8"}, "i262a", "y"),
         ("2022", {"Id10483": "yes", "Id10484": "negative"}, "i483o", "n"),
         ("2022", {"Id10199": "all_over"}, "i199a i199d", "yy"),

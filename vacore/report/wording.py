@@ -31,7 +31,7 @@ UNPROVEN = (
 )
 WHAT_LABELS_BUY = (
     "In our tests on real deaths, a random 100 with known causes raised InterVA's CSMF accuracy by "
-    "about 0.11, and its top-cause accuracy by about 0.03. Nearly all of the first comes from "
+    "about 0.11, and its top-cause accuracy by about 0.03. Most of the gain comes from "
     "counting the known causes, and not from accepting findings."
 )
 WHAT_LEVELS_ARE = (
@@ -42,7 +42,7 @@ WHAT_LEVELS_ARE = (
 WHAT_LEVELS_DO = (
     "This moves every cause's entry to how often the question is answered yes here, as far as "
     "InSilicoVA heeds its No answers. The table is then for this site alone. In our tests it "
-    "raised InSilicoVA's CSMF accuracy by about 0.03 more than the decisions did."
+    "raised InSilicoVA's CSMF accuracy by about 0.03 more than the decisions alone."
 )
 WHAT_A_PROJECT_HOLDS = (
     "A project holds the probbase, the settings (with any names of causes that you mapped), the "

@@ -30,13 +30,14 @@ _NEW_IN = {
 }
 _ONLY_2016 = {"id10152", "id10168", "id10187", "id10210", "id10450", "id10459"}
 _FIELD = re.compile(r"id10\d{3}\w*$")
+_GROUPED = re.compile(r"\s*[1-9]\d?[,.'\s]\d{3}\s*")
 _NO_NUMBER = (88, 99, 888, 999, 8888, 9999)  # refused, and don't know
 _EMPTY = ("", "nan", "na", "null", "n/a", "invalid date", ".")
 GAP = -np.inf  # "don't know" or "refused": unlike a skipped field, which is NaN, it was filled in
 
 
 def _last_name(heading: str) -> str:
-    return re.split(r"[-:/.]", key(heading))[-1]
+    return re.split(r"[-:/.]", key(heading))[-1].replace(" ", "_")
 
 
 def field_of(heading: str) -> str:
@@ -114,7 +115,8 @@ class Fields:
         cells, texts = self.texts(field)
         values: list[float | None] = []
         for text in texts:
-            value = number(text)
+            # An age of 21,900 days must not pass for three weeks.
+            value = number(re.sub(r"\D", "", text) if exact and _GROUPED.fullmatch(text) else text)
             if value is not None and 0 <= value < np.inf and "%" not in text:
                 values.append(GAP if value in _NO_NUMBER and not exact else value)
             else:
