@@ -80,6 +80,13 @@ def test_only_the_recommended_algorithm_takes_known_causes():
         vacore.assign(CASE.table, CASE.deaths, settings=CASE.told())
 
 
+def test_known_deaths_count_in_full_for_their_own_cause():
+    review = vacore.review(CASE.table, CASE.deaths, CASE.told(slice(None)))
+    own = CASE.causes == "Stroke"
+    found = review.entries.query("cause == 'Stroke'").sort_index()
+    assert np.abs(found["yes"] - CASE.deaths.answers[own].sum(axis=0)).max() < 0.04 * own.sum()
+
+
 def test_meaningless_labels_are_used_for_nothing():
     by_lot = np.random.default_rng(0).permutation(CASE.causes)
     review = vacore.review(CASE.table, CASE.deaths, CASE.told(causes=by_lot))

@@ -94,6 +94,17 @@ def test_no_prior_rises_more_than_twenty_times_and_never_stays_never(numeric):
     assert exported(table, ACCEPTED, CASE.told(), numeric).prior[0] == 0
 
 
+def test_the_priors_that_interva_sets_by_level_are_left_alone():
+    table = standard_table("2016")
+    deaths = vacore.simulate(vacore.World.independent(table), 200)
+    made = Decisions().add(
+        edits({(question, "b_0402"): 0.8 for question in table.questions[60:90]})
+    )
+    moved = vacore.corrected(table, made, interviews=deaths).prior != table.prior
+    assert moved.any()
+    assert not moved[table.find_causes(["b_0103", "b_0105"])].any()
+
+
 def test_a_graded_table_is_balanced_in_grades():
     balanced = exported(TABLE, ACCEPTED)
     again = vacore.read_probbase(upload(probbase_bytes(balanced, "csv")))

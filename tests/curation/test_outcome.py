@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -157,6 +158,18 @@ def test_no_death_shapes_the_table_that_judges_it(action):
     own = first[0].attribution.study
     assert len(own.known.deaths) == 160
     assert not (own.cohort.used & first[0].held).any()
+
+
+def test_no_death_shapes_the_prior_row_that_judges_it():
+    def priors(causes):
+        whole = undecided(CASE.table, CASE.deaths, CASE.told(slice(300), causes=causes))
+        found = list(islice(folds(whole, None, Decisions(), True, True, silent), 2))
+        return found[0].held, [fold.export.probbase.prior for fold in found]
+
+    held, first = priors(CASE.causes)
+    _, second = priors(np.where(held, "Stroke", CASE.causes))
+    assert (first[0] == second[0]).all()
+    assert (first[1] != second[1]).any()
 
 
 def test_the_verdict_uses_the_folds_tables_and_their_own_deaths():

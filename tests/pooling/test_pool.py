@@ -60,6 +60,12 @@ def test_sites_that_truly_disagree_and_odd_levels_are_listed_apart():
     assert odd_levels(pooled)[["site", "question"]].to_numpy().tolist() == [["site 2", "q20"]]
 
 
+def test_a_site_that_clearly_dissents_is_not_outvoted():
+    most = [site(seed, two=0.8) for seed in (0, 1, 3, 4, 5)]
+    assert TWO in pairs(vacore.pool(most).findings)
+    assert TWO not in pairs(vacore.pool([*most, site(2, two=0.02, odd=0.6)]).findings)
+
+
 def test_the_estimate_is_dersimonian_and_lairds():
     y, v = np.array([0.1, 0.5, 0.2]), np.array([0.001, 0.02, 0.01])
     w = 1 / v

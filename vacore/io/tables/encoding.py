@@ -3,6 +3,8 @@
 import codecs
 import re
 
+import numpy as np
+
 from vacore import limits
 from vacore.errors import AmbiguousInputError, InputError, quote
 from vacore.io.tables.source import Source, name_of, open_source
@@ -49,13 +51,16 @@ def scan(source: Source, expect: Expectation, stated: str | None) -> tuple[str, 
         start = block = stream.read(limits.LINE_BYTES)
         while block:
             try:
-                utf8.decode(block, final=len(block) < limits.LINE_BYTES)
+                checked = block[:4] if (plain := block.isascii()) else block
+                utf8.decode(checked, final=len(block) < limits.LINE_BYTES)
             except UnicodeDecodeError as error:
                 foreign_row = foreign_row or lines + block.count(b"\n", 0, error.start) + 1
-            western = western and (block.isascii() or not _NOT_WESTERN.search(block))
+            western = western and (plain or not _NOT_WESTERN.search(block))
             if not nul_row and b"\0" in block:
                 nul_row = lines + block.count(b"\n", 0, block.index(b"\0")) + 1
-            breaks = block.count(b"\n") or block.count(b"\r")
+            breaks = int(np.count_nonzero(np.frombuffer(block, np.uint8) == 10)) or block.count(
+                b"\r"
+            )
             size, lines = size + len(block), lines + breaks
             quoted = quoted or b'"' in block  # then a line need not be a row
             limits.check(name, size, limits.TEXT_BYTES, "bytes when unpacked")
