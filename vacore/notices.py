@@ -223,7 +223,7 @@ class Beware(Enum):
         "so with this file it may draw deaths to the causes whose entries were raised."
     )
     NO_PRIOR = (
-        "{name} has no prior row, so it cannot be balanced for InterVA. The export holds the "
+        "{name} has no prior row, so none can be refitted for InterVA. The export holds the "
         "decided changes alone."
     )
     FAR_MOVE = (

@@ -81,10 +81,11 @@ def test_only_the_recommended_algorithm_takes_known_causes():
 
 
 def test_known_deaths_count_in_full_for_their_own_cause():
-    review = vacore.review(CASE.table, CASE.deaths, CASE.told(slice(None)))
+    settings = replace(CASE.told(slice(None)), constants={"label_error": 0})
+    review = vacore.review(CASE.table, CASE.deaths, settings)
     own = CASE.causes == "Stroke"
     found = review.entries.query("cause == 'Stroke'").sort_index()
-    assert np.abs(found["yes"] - CASE.deaths.answers[own].sum(axis=0)).max() < 0.04 * own.sum()
+    assert np.abs(found["yes"] - CASE.deaths.answers[own].sum(axis=0)).max() < 1e-6
 
 
 def test_meaningless_labels_are_used_for_nothing():

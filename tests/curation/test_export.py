@@ -96,9 +96,9 @@ def test_no_prior_rises_more_than_twenty_times_and_never_stays_never(numeric):
 
 def test_the_priors_that_interva_sets_by_level_are_left_alone():
     table = standard_table("2016")
-    deaths = vacore.simulate(vacore.World.independent(table), 200)
+    deaths = vacore.simulate(vacore.World.independent(table), 300, missing=0.95)
     made = Decisions().add(
-        edits({(question, "b_0402"): 0.8 for question in table.questions[60:90]})
+        edits({(question, "b_0402"): 0.8 for question in table.questions[60:300]})
     )
     moved = vacore.corrected(table, made, interviews=deaths).prior != table.prior
     assert moved.any()
@@ -112,7 +112,7 @@ def test_a_graded_table_is_balanced_in_grades():
     assert (again.prior == balanced.prior).all()
 
 
-def test_a_table_with_no_prior_row_says_that_it_cannot_be_balanced():
+def test_a_table_with_no_prior_row_says_so():
     with pytest.warns(UserWarning, match="no prior row"):
         assert exported(replace(CASE.table, prior=None), ACCEPTED).prior is None
 

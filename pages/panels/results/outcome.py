@@ -61,7 +61,7 @@ def verdict(outcome: vacore.Outcome) -> None:
 
 
 def movement(outcome: vacore.Outcome) -> None:
-    st.subheader(f"Cause fractions, as {outcome.algorithm} prints them")
+    st.subheader(f"Cause fractions, by {outcome.algorithm}")
     series = {"before": "Before", "after": "With the export"}
     if outcome.fractions["counted"].notna().any():
         series["counted"] = "Counting the known causes"
