@@ -46,7 +46,8 @@ WHAT_LEVELS_DO = (
 )
 WHAT_A_PROJECT_HOLDS = (
     "A project holds the probbase, the settings (with any names of causes that you mapped), the "
-    "files' names and digests, and the decisions with their notes and reviewers' names. "
+    "files' names, digests and column headings, and the decisions with their notes and reviewers' "
+    "names. "
     "Of the deaths it holds totals alone: the cause "
     "fractions, the faults by question, and for each entry, in all and in any group, how many "
     "answered and said yes. Where fewer than five answered, those figures are left out. It holds "
