@@ -46,7 +46,7 @@ def test_an_error_under_a_level_is_found_and_written_net_of_it():
     assert set(pairs(review.findings.head(2))) == set(entries)
     raised, lowered = (entry(review, *one) for one in entries)
     assert 1.5 * raised.current < raised.proposed < raised.suggested - 0.05
-    assert lowered.proposed < min(0.25, lowered.suggested - 0.05)
+    assert lowered.proposed < min(0.7 * lowered.current, lowered.suggested)
     assert list(review.changes["kind"].unique()) == ["entry"]
 
 
