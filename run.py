@@ -66,7 +66,8 @@ def main(arguments: list[str]) -> int:
         sys.exit("Probbase Review needs Python 3.11 or later.")
     if arguments[:1] == ["test"]:
         install("dev")
-        in_parallel = ["-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
+        # One more than the cores, since the browser tests spend much of their time waiting.
+        in_parallel = ["-n", str(min((os.cpu_count() or 1) + 1, 4)), "--dist", "worksteal"]
         return subprocess.call([PYTHON, "-m", "pytest", *in_parallel, *arguments[1:]], cwd=ROOT)
     install("")
     is_command = bool(arguments) and not arguments[0].startswith("-")
