@@ -156,7 +156,8 @@ def test_insilicova_takes_the_change(shared, tmp_path, year, program, options):
     for value in (0.8, 0):
         export(shared, folder := tmp_path / str(value), year, "new.rda", *options, value=value)
         found.append(posteriors(folder, program))
-    assert found[0].sum(axis=1).between(0.99, 1.01).all()
+    totals = found[0].sum(axis=1).round(2)
+    assert set(totals) <= ({0, 1} if year == 2022 else {1})  # 2022 leaves some injuries no cause
     name = official_name(who_number(FILES[year][3]), str(year))
     assert (found[0][name] / (found[1][name] + 1e-300)).max() > 100
 
@@ -166,20 +167,21 @@ def test_on_an_unchanged_table_the_script_is_the_standard_run(shared, tmp_path):
     export(shared, tmp_path, 2012, "new.rda", value=usual.loc["fever", "B_STROKE"])
     found = posteriors(tmp_path, "InSilicoVA")
     standard = (
-        "library(InSilicoVA); data(RandomVA1); write.csv(insilico(RandomVA1[1:40, ], Nsim = 100, "
+        "library(InSilicoVA); data(RandomVA1); write.csv(insilico(RandomVA1[1:40, ], "
+        "data.type = 'WHO2012', Nsim = 100, "
         'burnin = 50, auto.length = FALSE)$indiv.prob, "standard.csv", row.names = FALSE)'
     )
     subprocess.run(["Rscript", "-e", standard], cwd=tmp_path, check=True, capture_output=True)
     np.testing.assert_allclose(found, pd.read_csv(tmp_path / "standard.csv"), atol=1e-9)
 
 
-@pytest.mark.parametrize(("year", "program"), [(2012, "InterVA4"), (2016, "interva")])
+@pytest.mark.parametrize(("year", "program"), [(2012, "InterVA4"), (2016, "InterVA5")])
 def test_what_is_shown_is_the_programs_own_summary(shared, tmp_path, year, program):
     export(shared, tmp_path, year, "new.csv")
     printed = as_printed(posteriors(tmp_path, program).fillna(0).to_numpy())
     summary = {
         "InterVA4": 'cat(CSMF(fit, InterVA.rule = TRUE, noplot = TRUE), file = "summary.txt")',
-        "interva": "open('summary.txt', 'w').write(' '.join(map(str, fit.get_csmf(top=70))))",
+        "InterVA5": 'cat(CSMF5(fit, InterVA.rule = TRUE, noplot = TRUE), file = "summary.txt")',
     }
     posteriors(tmp_path, program, then=summary[program])
     real = np.sort(np.array((tmp_path / "summary.txt").read_text().split(), float))
@@ -203,6 +205,9 @@ def test_a_script_gets_the_very_deaths_that_were_used(shared, tmp_path, given):
         shared / "public/who2016" / ("who151_odk_export.csv" if given == "raw" else "RandomVA5.csv")
     )
     frame = pd.read_csv(source, dtype=str, keep_default_na=False).head(12)
+    if given == "raw":  # its ages and sexes were blanked
+        frame = frame.drop(columns=frame.filter(regex="(?i)(Id10019|ageInDays)$").columns)
+        frame = frame.copy().assign(Id10019="female", ageInDays="15000")
     frame.replace({"y": "oui"} if given == "words" else {}).to_csv(
         own := tmp_path / "own.csv", index=False
     )
@@ -213,7 +218,7 @@ def test_a_script_gets_the_very_deaths_that_were_used(shared, tmp_path, given):
     women = deaths.answers[:, deaths.questions.index("i019b")] == 1
     deaths = deaths.subset(women) if only else deaths
     ours = vacore.assign(vacore.read_probbase(tmp_path / "new.csv"), deaths).query("status == 'ok'")
-    np.testing.assert_allclose(posteriors(tmp_path, "interva"), ours.iloc[:, 2:], atol=1e-9)
+    np.testing.assert_allclose(posteriors(tmp_path, "interva"), ours.filter(regex="^b_"), atol=1e-9)
 
 
 def test_the_python_script_says_that_a_workbook_needs_openpyxl(shared, tmp_path):
