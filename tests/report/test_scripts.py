@@ -16,7 +16,12 @@ import pytest
 import vacore
 from tests.making import EXAMPLE, as_csv, rows_of, run, upload
 from vacore.algorithms.programs import as_printed
-from vacore.io.probbases.export import insilico_bytes, probbase_bytes
+from vacore.io.probbases.export import (
+    insilico_bytes,
+    order_warnings,
+    probbase_bytes,
+    standard_cells,
+)
 from vacore.model.who.cause_names import official_name, who_number
 from vacore.report.loading import programs
 
@@ -35,12 +40,15 @@ POSTERIORS = {
 }
 
 
+def package_of(program):
+    return program + "Prerelease" * program.endswith("2022")
+
+
 @cache
 def require(program):
     if program == "interva":
         return os.environ.get("VACORE_INTERVA_PYTHON")
-    package = program + "Prerelease" * program.endswith("2022")
-    check = ["Rscript", "-e", f"library({package})"]
+    check = ["Rscript", "-e", f"library({package_of(program)})"]
     return shutil.which("Rscript") and not subprocess.run(check, capture_output=True).returncode
 
 
@@ -70,12 +78,13 @@ def posteriors(folder, program, then=""):
         code += f"; {save}('found.csv', index=False); {then}"
         command = [runner, "-c", code]
     else:
-        save = f'write.csv({POSTERIORS[program]}, "found.csv", row.names = FALSE)'
+        # Every digit, since a second cause is often exactly half as likely as the first.
+        save = f'write.csv(format({POSTERIORS[program]}, digits = 17), "found.csv", row.names = F)'
         start = "chain_length <- 100; deaths <- data.frame(ID = 1)"
         command = ["Rscript", "-e", f'{start}; source("{script.name}"); {save}; {then}']
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr[-2000:]
-    return pd.read_csv(folder / "found.csv")
+    return pd.read_csv(folder / "found.csv", float_precision="round_trip")
 
 
 def check_interva(shared, folder, year, name, program, **levels):
@@ -162,17 +171,43 @@ def test_insilicova_takes_the_change(shared, tmp_path, year, program, options):
     assert (found[0][name] / (found[1][name] + 1e-300)).max() > 100
 
 
-def test_on_an_unchanged_table_the_script_is_the_standard_run(shared, tmp_path):
-    usual = vacore.read_probbase(shared / "public" / FILES[2012][0]).to_frame()
-    export(shared, tmp_path, 2012, "new.rda", value=usual.loc["fever", "B_STROKE"])
-    found = posteriors(tmp_path, "InSilicoVA")
+@pytest.mark.parametrize(
+    ("year", "name", "options"),
+    [
+        (2012, "new.rda", []),
+        (2016, "new.rda", []),
+        (2022, "new.rda", []),
+        (2022, "new.csv", []),
+        (2022, "new.xlsx", ["--numeric"]),
+        (2022, "new.rda", ["--insilico"]),
+    ],
+)
+def test_on_an_unchanged_table_the_script_is_the_standard_run(
+    shared, tmp_path, year, name, options
+):
+    source, _, question, cause, _ = FILES[year]
+    usual = vacore.read_probbase(shared / "public" / source).to_frame()
+    export(shared, tmp_path, year, name, *options, value=usual.loc[question, cause])
+    program = "InSilicoVA" + "2022" * (year == 2022)
+    found = posteriors(tmp_path, program)
+    deaths = {2012: "RandomVA1", 2016: "RandomVA5", 2022: "RandomVA2022"}[year]
+    table = f"read.csv('{shared / 'public' / source}', colClasses = 'character')"
     standard = (
-        "library(InSilicoVA); data(RandomVA1); write.csv(insilico(RandomVA1[1:40, ], "
-        "data.type = 'WHO2012', Nsim = 100, "
+        f"library({package_of(program)}); data({deaths}); write.csv(insilico(head({deaths}, 40), "
+        f"data.type = 'WHO{year}', sci = {table if year == 2016 else 'NULL'}, Nsim = 100, "
         'burnin = 50, auto.length = FALSE)$indiv.prob, "standard.csv", row.names = FALSE)'
     )
     subprocess.run(["Rscript", "-e", standard], cwd=tmp_path, check=True, capture_output=True)
     np.testing.assert_allclose(found, pd.read_csv(tmp_path / "standard.csv"), atol=1e-9)
+
+
+def test_questions_without_options_are_not_exported_as_the_options_of_one(shared):
+    probbase = vacore.read_probbase(shared / "public" / FILES[2022][0])
+    header, _, *rows = standard_cells(probbase, numeric=False)
+    groups = pd.Series(np.array(rows)[:, list(header).index("categorical")])
+    members = {tuple(rows) for name, rows in groups.groupby(groups).groups.items() if name}
+    assert {rows for rows in members if len(rows) > 1} == set(probbase.option_groups)
+    assert not order_warnings(probbase, numeric=False)
 
 
 @pytest.mark.parametrize(("year", "program"), [(2012, "InterVA4"), (2016, "InterVA5")])
@@ -186,7 +221,7 @@ def test_what_is_shown_is_the_programs_own_summary(shared, tmp_path, year, progr
     posteriors(tmp_path, program, then=summary[program])
     real = np.sort(np.array((tmp_path / "summary.txt").read_text().split(), float))
     ours = np.sort([*printed.mean(axis=0), 1 - printed.sum(axis=1).mean()])
-    np.testing.assert_allclose(ours[-12:], real[-12:], atol=0.005)
+    np.testing.assert_allclose(ours[-12:], real[-12:], atol=1e-6)
 
 
 @pytest.mark.parametrize(("year", "program"), [(2012, "InterVA4"), (2016, "interva")])
@@ -246,9 +281,10 @@ def test_files_read_by_position_undo_what_was_done_in_excel(shared, tmp_path, ye
     standard, changed = map(vacore.read_probbase, (path, edited))
     assert insilico_bytes(changed, "csv") == insilico_bytes(standard, "csv")
     restored = vacore.read_probbase(upload(probbase_bytes(changed, "rda"))).layout.cells
+    expected = np.where(standard.layout.cells == "NA", "", standard.layout.cells)
     assert (
         np.char.replace(restored.astype(str), " -", "-")
-        == np.char.replace(standard.layout.cells.astype(str), " -", "-")
+        == np.char.replace(expected.astype(str), " -", "-")
     ).all()
     assert "read by position" in export(shared, tmp_path, year, "new.csv", table=edited).stderr
     assert not list(tmp_path.glob("new-*"))

@@ -11,7 +11,7 @@ from vacore.model.who.cause_names import official_name, who_number
 from vacore.model.who.standard_order import ORDERS, Order
 from vacore.model.who.standards import REFER_TO_NO_2016, WHO2012, WHO2016
 
-# Columns that no program reads, which may be restored empty.
+# Columns that every program can do without, which may be restored empty.
 _LABELS = {"indin", "occr", "sdesc", "who_2016", "ilab", "samb", "who2022", "categorical"}
 
 
@@ -95,6 +95,8 @@ def whole_table(probbase: Probbase, cells: np.ndarray) -> np.ndarray:
             texts = [_value(text) for text in texts]
         elif name == "subst":
             texts = ["", *("N" if probbase.refers_to_no[k] else "Y" for k in rows)]
+        elif name == "categorical":  # InSilicoVA2022 would take all the "NA" for one question
+            texts = ["" if squeeze(text) in UNKNOWN else text.strip() for text in texts]
         elif name.startswith(("dontask", "askif", "doaskif", "nnonly")):
             texts = [_rule(text, probbase, order) for text in texts]
         return np.array([heading, *texts], object)
@@ -146,6 +148,7 @@ def departure(probbase: Probbase, cells: np.ndarray) -> str:
         return "its prior row is not the first"
     if layout.decimal == ",":
         return "it has decimal commas"
-    return (
-        "some cells are spelt otherwise, such as in lower case" if (own != standard).any() else ""
-    )
+    # The official 2022 table has R's NA there, which R and our scripts read as empty.
+    gaps = (own == "NA") & [heading_key(text) == "categorical" for text in own[0]]
+    differs = (own != standard) & ~gaps
+    return "some cells are spelt otherwise, such as in lower case" if differs.any() else ""

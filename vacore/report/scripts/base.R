@@ -18,6 +18,7 @@ corrected[is.na(corrected)] <- ""
 corrected <- as.matrix(read.table(table_file, sep = {{ delimiter | quoted }}, quote = "\"", comment.char = "",
   colClasses = "character", na.strings = character(0), blank.lines.skip = FALSE, encoding = "UTF-8"))
 {% endif %}
+corrected[corrected == "NA"] <- ""
 colnames(corrected) <- corrected[{{ header_row + 1 }}, ]
 corrected <- corrected[-c({{ dropped | map("add", 1) | join(", ") }}), ]
 {% if is_matrix %}
