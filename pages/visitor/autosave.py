@@ -18,7 +18,7 @@ import streamlit as st
 from vacore import Decisions, Project, Review
 from vacore.curation.project import decisions_from, pack_review, project_bytes
 from vacore.digests import digest
-from vacore.io.probbases.standard import home
+from vacore.io.home import home
 from vacore.io.tables.writing import write_files
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")

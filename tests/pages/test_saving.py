@@ -7,7 +7,7 @@ from pages.visitor import autosave, resuming
 from tests.making import EXAMPLE, ROOT
 from tests.pages.driving import App
 from vacore.curation.project import project_bytes
-from vacore.io.probbases.standard import home
+from vacore.io.home import home
 
 
 @pytest.fixture(autouse=True)

@@ -69,8 +69,6 @@ def apply(out: Path, changes: Path, numeric: bool, insilico: bool, **options: An
         export = export_with(attribution, decisions, numeric)
         notes += attribution.study.known_notes
         warnings += known_warnings(attribution)
-    elif settings.move_levels:
-        raise InputError("--levels needs the interviews. Add --interviews.")
     else:
         export = export_of(probbase, decisions, numeric, settings)
 

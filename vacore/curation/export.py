@@ -53,9 +53,7 @@ def corrected(
     require_type(decisions, Decisions, "Decisions")
     settings = settings or Settings()
     if interviews is None:
-        if settings.move_levels:
-            raise InputError("Moving the questions' levels needs the interviews. Give them.")
-        return export_of(probbase, decisions, numeric).probbase
+        return export_of(probbase, decisions, numeric, settings).probbase
     attribution = undecided(probbase, interviews, settings)
     export = export_with(attribution, decisions, numeric)
     for text in (*known_warnings(attribution), *export.warnings):
@@ -80,14 +78,18 @@ def export_of(
     probbase: Probbase,
     decisions: Decisions,
     numeric: bool,
-    settings: Settings | None = None,
+    settings: Settings,
     layers: Layers | None = None,
 ) -> Export:
     """Without interviews. `layers` are needed if the settings move the levels."""
-    settings, changed = settings or Settings(), probbase.with_changes(decisions.changes)
+    changed = probbase.with_changes(decisions.changes)
     decided, levelled, told = as_exported(changed, numeric), None, []
     if settings.move_levels:
-        assert layers
+        if not layers:
+            raise InputError(
+                "Moving the questions' levels needs the interviews of one site. Give them "
+                "(--interviews)."
+            )
         levelled = as_exported(probbase.with_values(layers.at_this_site(changed.values)), numeric)
     program = program_of(probbase, settings)
     if program == INTERVA and (decided.values != probbase.values).any():
@@ -98,9 +100,8 @@ def export_of(
 
 
 def export_of_review(review: Review, decisions: Decisions, numeric: bool) -> Export:
-    if review.settings.move_levels and (review.is_pooled or not review.has_levels):
-        raise InputError("This project holds no site's levels. To move them, give the interviews.")
-    return export_of(review.probbase, decisions, numeric, review.settings, review.layers)
+    layers = review.layers if review.has_levels and not review.is_pooled else None
+    return export_of(review.probbase, decisions, numeric, review.settings, layers)
 
 
 def export_with(

@@ -1,5 +1,6 @@
 """The tables of findings: a row for every entry of the probbase, in order of priority."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +14,7 @@ from vacore.findings.exemptions import Exemptions
 from vacore.findings.judgement import Judgement
 from vacore.findings.layers import Layers, layers_of
 from vacore.findings.verdicts import interviews_to_settle, unsettled_reasons
+from vacore.model import Probbase
 from vacore.model.angles import angle
 from vacore.notices import REASONS, Reason
 
@@ -45,27 +47,22 @@ def entry_table(
         table[np.ix_(study.rows, study.columns)] = values
         return (table if always else np.where(reviewed, table, elsewhere)).ravel()
 
-    def names(texts: object, codes: np.ndarray) -> pd.Index:
-        return pd.Index(texts, dtype="str").take(codes)
-
-    k, j = np.divmod(np.arange(s * r), r)
     flagged = spread(verdicts.flagged, False)
     reasons = spread(unsettled_reasons(case, verdicts), exempt.reasons)
     bounds = (np.nan, np.nan) if judgement.found else (0.0, 1.0)
     hidden = small_cells(judgement)
     departure = (angle(layers.rate) - angle(layers.level))[np.ix_(study.rows, study.columns)]
     frame = pd.DataFrame(
-        {
-            "question": names(probbase.questions, k),
-            "cause": names(probbase.causes, j),
+        entry_names(probbase)
+        | {
             "current": probbase.values.ravel(),
             "suggested": spread(verdicts.suggested, _unreviewed_values(judgement, exempt)),
             "low": spread(verdicts.low, bounds[0]),
             "high": spread(verdicts.high, bounds[1]),
-            "status": names(
+            "status": _named(
                 ["inconclusive", "consistent", "flagged"], (reasons == Reason.NONE) * (1 + flagged)
             ),
-            "reason": _in_words(reasons, k, exempt),
+            "reason": _in_words(reasons, np.arange(s).repeat(r), exempt),
             "chance_wrong": spread(verdicts.chance),
             "deaths": spread(counts.deaths, always=True),
             "answered": spread(counts.answered, always=True),
@@ -87,9 +84,6 @@ def entry_table(
             "present": spread(case.present, False),
             "finding": layers.finding.ravel(),
             "heeded": layers.heeded.ravel(),
-            "answer": names(["yes", "no"], np.array(probbase.refers_to_no, int)[k]),
-            "question_text": names(probbase.question_labels, k),
-            "cause_name": names(probbase.cause_labels, j),
         }
         | {name: spread(values, always=True) for name, values in _known_counts(judgement).items()}
     )
@@ -98,6 +92,22 @@ def entry_table(
     score = pd.Series(spread(verdicts.score, 0.0))
     frame["priority"] = score if judgement.found else _priority(frame, score, flagged)
     return frame[COLUMNS].sort_values(["priority", "impact"], ascending=False, kind="stable")
+
+
+def entry_names(probbase: Probbase) -> dict[str, pd.Index]:
+    """The columns that say which entry a row is, for all entries one after another."""
+    k, j = np.divmod(np.arange(probbase.values.size), len(probbase.causes))
+    return {
+        "question": _named(probbase.questions, k),
+        "question_text": _named(probbase.question_labels, k),
+        "answer": _named(["yes", "no"], np.array(probbase.refers_to_no, int)[k]),
+        "cause": _named(probbase.causes, j),
+        "cause_name": _named(probbase.cause_labels, j),
+    }
+
+
+def _named(texts: Sequence[str], codes: np.ndarray) -> pd.Index:
+    return pd.Index(texts, dtype="str").take(codes)
 
 
 def _need(judgement: Judgement, layers: Layers) -> np.ndarray:
@@ -159,8 +169,8 @@ def _known_counts(judgement: Judgement) -> dict[str, np.ndarray]:
 
 def _in_words(reasons: np.ndarray, rows: np.ndarray, exempt: Exemptions) -> pd.Index:
     faults = [REASONS[Reason.FAULT].format(exempt.faults.get(k)) for k in range(rows[-1] + 1)]
-    words = pd.Index([*(REASONS[reason] for reason in Reason), *faults], dtype="str")
-    return words.take(np.where(reasons == Reason.FAULT, len(Reason) + rows, reasons))
+    words = [*(REASONS[reason] for reason in Reason), *faults]
+    return _named(words, np.where(reasons == Reason.FAULT, len(Reason) + rows, reasons))
 
 
 def _priority(frame: pd.DataFrame, score: pd.Series, flagged: np.ndarray) -> pd.Series:

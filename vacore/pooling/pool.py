@@ -15,7 +15,7 @@ from vacore.curation.decisions import Decision
 from vacore.curation.project import Project
 from vacore.digests import digest
 from vacore.errors import require_type, some
-from vacore.findings.entries import COLUMNS
+from vacore.findings.entries import COLUMNS, entry_names
 from vacore.findings.layers import changes_grade, discoveries, net_of_level, row_scales
 from vacore.findings.result import Review
 from vacore.model import Blocks, Probbase
@@ -143,19 +143,11 @@ def pool(
 
 
 def _entries(table: Probbase, figures: dict[str, np.ndarray]) -> pd.DataFrame:
-    k, j = np.divmod(np.arange(table.values.size), len(table.causes))
-    names = {
-        "question": np.array(table.questions)[k],
-        "question_text": np.array(table.question_labels)[k],
-        "answer": np.where(table.refers_to_no, "no", "yes")[k],
-        "cause": np.array(table.causes)[j],
-        "cause_name": np.array(table.cause_labels)[j],
-    }
     figures = figures | dict.fromkeys(["current", "level"], table.values)
     unused = {"impact": 0.0, "heeded": 0.0, "second_opinion": "", "other_fractions": ""}
     unused |= dict.fromkeys(["hallmark", "whole_question"], False)
     frame = pd.DataFrame(
-        names | {name: values.ravel() for name, values in figures.items()} | unused
+        entry_names(table) | {name: values.ravel() for name, values in figures.items()} | unused
     )
     return frame.reindex(columns=COLUMNS).sort_values("priority", ascending=False, kind="stable")
 

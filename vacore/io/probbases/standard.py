@@ -4,9 +4,8 @@ import os
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-import platformdirs
-
 from vacore.errors import InputError, require_choice
+from vacore.io.home import home
 
 LICENCE = "GPL-3"
 _OWNER = "verbal-autopsy-software"
@@ -54,11 +53,6 @@ PUBLISHED = {
         "ea8225b87adec3514c0eb090eb5f52cc56a2289f42219ae52005301c2c37ce4c",
     ),
 }
-
-
-def home() -> Path:
-    """Where this user's saved work and downloads are kept."""
-    return Path(os.environ.get("VACORE_HOME") or platformdirs.user_data_dir("vacore", False))
 
 
 def download(year: str) -> Path:
