@@ -23,7 +23,7 @@ SHOWN = {
 }
 
 
-def _review(case: Any, method: str) -> vacore.Review:
+def review_of(case: Any, method: str, constants: dict[str, float] | None = None) -> vacore.Review:
     probbase = vacore.Probbase(
         case.candidate.index, case.candidate.columns, case.candidate.to_numpy()
     )
@@ -35,7 +35,9 @@ def _review(case: Any, method: str) -> vacore.Review:
     return vacore.review(
         probbase,
         interviews,
-        vacore.Settings(method=method, algorithm=algorithm, fractions=fractions),
+        vacore.Settings(
+            method=method, algorithm=algorithm, fractions=fractions, constants=constants or {}
+        ),
     )
 
 
@@ -77,14 +79,14 @@ def main(seeds: list[int]) -> None:
         for case in cases.all_cases(seed):
             if case.labels is not None and seed != seeds[0]:
                 continue  # the sites do not depend on the seed
-            review = _review(case, "recommended")
+            review = review_of(case, "recommended")
             found = {"recommended": score.measure(case, review.entries) | _honesty(case, review)}
             if case.labels is None:
-                review = _review(replace(case, give_csmf=False), "recommended")
+                review = review_of(replace(case, give_csmf=False), "recommended")
                 found["no fractions"] = score.measure(case, review.entries)
             if case.name in SHOWN:
                 found |= {
-                    name: score.measure(case, _review(case, name).entries) for name in SEARCHES
+                    name: score.measure(case, review_of(case, name).entries) for name in SEARCHES
                 }
                 found["ignoring the interviews"] = score.measure(case, _blind(case))
             rows += [

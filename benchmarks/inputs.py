@@ -21,7 +21,8 @@ def shared_bench(module: str) -> Any:
     """A module of the benchmarks that stand beside the project, with their data."""
     if not (SHARED / "bench").is_dir():
         sys.exit(f"Skipped: this needs the cases in {SHARED / 'bench'}.")
-    sys.path.append(str(SHARED / "bench"))
+    if str(SHARED / "bench") not in sys.path:
+        sys.path.append(str(SHARED / "bench"))
     return importlib.import_module(module)
 
 

@@ -31,7 +31,7 @@ class Trial:
     case: Any
     known: int = 0  # deaths, drawn at random
     seed: int = 0
-    meaningless: bool = False  # their labels are shuffled
+    meaningless: float = 0  # the share of their labels that are shuffled
     algorithm: str = "weighted"
 
     @cached_property
@@ -41,7 +41,8 @@ class Trial:
         if self.known:
             deaths = deaths.query("cause != ''").reset_index(drop=True)
             told = rng.permutation(len(deaths))[: self.known]
-            source = rng.permutation(told) if self.meaningless else told
+            mixed = round(self.meaningless * self.known)
+            source = np.append(rng.permutation(told[:mixed]), told[mixed:])
             deaths.loc[told, "known"] = deaths["cause"].to_numpy()[source]
         return deaths
 
@@ -50,12 +51,30 @@ class Trial:
         return vacore.read_interviews(self.deaths.drop(columns=["site", "cause", "phmrc_cause"]))
 
     @cached_property
-    def review(self) -> vacore.Review:
+    def probbase(self) -> vacore.Probbase:
+        return vacore.read_probbase(self.case.probbase)
+
+    @cached_property
+    def truth(self) -> pd.DataFrame:
+        """By entry, what the labelled deaths show."""
+        case = replace(self.case, deaths=self.deaths.drop(columns="known"))
+        entries = self.review.entries.sort_index()[["question", "cause", "answer", "current"]]
+        return shared_bench("physicians").with_truth(case, entries).drop(columns=entries.columns)
+
+    def with_truth(self, entries: pd.DataFrame) -> pd.DataFrame:
+        return entries.assign(**self.truth)
+
+    @cached_property
+    def settings(self) -> vacore.Settings:
         hiv, malaria = self.case.levels
         settings = vacore.Settings(algorithm=self.algorithm, hiv=hiv, malaria=malaria)
         if self.known:
             settings = replace(settings, known_causes="known", known_sample="random")
-        return vacore.review(vacore.read_probbase(self.case.probbase), self.interviews, settings)
+        return settings
+
+    @cached_property
+    def review(self) -> vacore.Review:
+        return vacore.review(self.probbase, self.interviews, self.settings)
 
     def accuracy(self, table: vacore.Probbase, algorithm: str = "interva") -> np.ndarray:
         """Top-cause and CSMF accuracy, on the deaths whose cause was not told."""
@@ -92,20 +111,19 @@ def _gains(trial: Trial) -> dict[str, Any]:
 
 def labels(cases: list[Any]) -> Iterator[pd.DataFrame]:
     """Accuracy against the number of known causes. This also redraws the plot."""
-    designs = [(30, False), (100, False), (300, False), (100, True)]
+    designs = [(30, 0), (100, 0), (300, 0), (100, 1)]
     trials = [Trial(case) for case in cases]
     trials += [Trial(c, n, seed, lot) for n, lot in designs for c in cases for seed in SEEDS]
     groups = pd.DataFrame(Parallel(-1)(map(delayed(_gains), trials))).groupby(
         ["meaningless", "known"]
     )
-    _PLOT.write_text(gains_by_known_causes(groups.mean().loc[False]), "utf-8")
+    _PLOT.write_text(gains_by_known_causes(groups.mean().loc[0]), "utf-8")
     yield groups.mean().assign(worst_csmf=groups["csmf"].min())
 
 
-def _claims(trial: Trial) -> dict[str, float]:
-    review, true = trial.review, trial.deaths.query("cause != ''")["cause"]
-    case = replace(trial.case, deaths=trial.deaths.drop(columns="known"))
-    entries = shared_bench("physicians").with_truth(case, review.entries.sort_index())
+def claims_of(trial: Trial, review: vacore.Review | None = None) -> dict[str, float]:
+    review, true = review or trial.review, trial.deaths.query("cause != ''")["cause"]
+    entries = trial.with_truth(review.entries.sort_index())
     judged = entries[entries["scored"] | entries["absent"]]
     flags = judged[judged["status"] == "flagged"]
     found = review.findings[["strength"]].join(judged, how="inner")
@@ -117,7 +135,7 @@ def _claims(trial: Trial) -> dict[str, float]:
     common = review.fractions[(review.fractions["suggested"] >= 0.02) | (shares >= 0.02)]
     return {
         "known": trial.known,
-        "false_flags_expected": (review.expected_false_flags or 0) / len(review.flags),
+        "false_flags_expected": (review.expected_false_flags or 0) / max(len(review.flags), 1),
         "false_flags": (
             flags["absent"] | ((flags["truth"] - flags["current"]).abs() <= 0.1)
         ).mean(),
@@ -130,7 +148,7 @@ def _claims(trial: Trial) -> dict[str, float]:
 
 def claims(cases: list[Any]) -> Iterator[pd.DataFrame]:
     trials = [Trial(case) for case in cases] + [Trial(c, 100, s) for c in cases for s in SEEDS]
-    yield pd.DataFrame(Parallel(-1)(map(delayed(_claims), trials))).groupby("known").mean().T
+    yield pd.DataFrame(Parallel(-1)(map(delayed(claims_of), trials))).groupby("known").mean().T
 
 
 if __name__ == "__main__":
