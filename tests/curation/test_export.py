@@ -9,6 +9,7 @@ import pytest
 import vacore
 from tests.making import far_case, graded, pairs, rows_of, run, standard_table, upload
 from vacore import Decisions, Settings
+from vacore.curation import balance
 from vacore.curation.decisions import accepting, edits
 from vacore.io.probbases.export import probbase_bytes
 from vacore.model.grades import FIFTEEN
@@ -67,6 +68,18 @@ def test_without_labels_the_prior_row_holds_the_fractions(table):
         apart(fractions(t), old) for t in (exported(table, made), vacore.corrected(table, made))
     )
     assert held < 0.03 < 0.07 < bare
+
+
+def test_priors_are_rounded_to_grades_together():
+    # Two causes that look alike share their deaths by their priors. Each is nearer to the grade
+    # that would give them 2 to 5, when they should have 1 to 1.
+    pull, wanted = balance._Pull(np.ones((100, 2))), np.array([0.031, 0.032])
+    nearest, other = balance._grades_around(wanted, np.full(2, 0.5), FIFTEEN)
+    assert (nearest.tolist(), other.tolist()) == ([0.02, 0.05], [0.05, 0.02])
+    best = balance._best_of_both(nearest, other, pull, pull.fractions(wanted), 0.01)
+    assert best[0] == best[1]
+    capped = balance._grades_around(np.array([0.03, 0.02]), np.array([0.04, 0.5]), FIFTEEN)
+    assert (capped == 0.02).all()
 
 
 def test_a_random_sample_moves_the_fractions_towards_the_truth():

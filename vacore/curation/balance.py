@@ -36,7 +36,8 @@ class _Pull:
         return cls(likelihoods[likelihoods.any(axis=1)])
 
     def fractions(self, prior: np.ndarray) -> np.ndarray:
-        pull = (1 / (self.likelihoods @ prior + 1e-300)) @ self.likelihoods
+        """For an (r,) prior row, or for (c, r) of them."""
+        pull = (1 / (prior @ self.likelihoods.T + 1e-300)) @ self.likelihoods
         return prior * pull / max(len(self.likelihoods), 1)
 
 
@@ -64,7 +65,8 @@ def balance(table: Probbase, attribution: Attribution, numeric: bool, counting: 
     for _ in range(_STEPS):
         prior = np.clip(prior * ((target + one) / (pull.fractions(prior) + one)) ** 1.5, low, high)
     if stays_graded(table, numeric):
-        prior = _in_grades(prior, high, prior_scale(table))
+        nearest, other = np.where(free, _grades_around(prior, high, prior_scale(table)), start)
+        prior = _best_of_both(nearest, other, pull, target, one)
     else:
         prior = np.minimum([float(f"{value:.2g}") for value in prior], high)
     assert table.prior is not None
@@ -82,7 +84,25 @@ def _towards_the_sample(old: np.ndarray, attribution: Attribution) -> np.ndarray
     return old + share * (study.widened(attribution.sharing.fractions) - old)
 
 
-def _in_grades(prior: np.ndarray, high: np.ndarray, scale: Scale) -> np.ndarray:
-    """The nearest grades that are not above the bounds."""
+def _grades_around(prior: np.ndarray, high: np.ndarray, scale: Scale) -> np.ndarray:
+    """(2, r) the nearest grade, and the one on the other side. Neither is above the bound."""
+    nearest = scale.rank(prior)
+    other = nearest + np.sign(np.log(scale.values[nearest] / (prior + 1e-300) + 1e-300).round(6))
     allowed = np.searchsorted(-scale.values, -high * (1 + 1e-9))
-    return scale.values[np.maximum(scale.rank(prior), allowed)]
+    return scale.values[np.clip([nearest, other.astype(int)], allowed, len(scale.values) - 1)]
+
+
+def _best_of_both(
+    prior: np.ndarray, other: np.ndarray, pull: _Pull, target: np.ndarray, one: float
+) -> np.ndarray:
+    """Rounds priors the other way, one at a time, while that puts at least one more death right.
+
+    Grades are a factor of two apart, so rounding each alone can shift a common cause by points.
+    """
+    while (differs := prior != other).any():
+        tries = np.vstack([prior, np.where(np.diag(differs)[differs], other, prior)])
+        now, *misplaced = np.abs(pull.fractions(tries) - target).sum(axis=1) / 2
+        if min(misplaced) > now - one:
+            break
+        prior = tries[1 + np.argmin(misplaced)]
+    return prior
