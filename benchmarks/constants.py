@@ -36,8 +36,6 @@ _USUAL, _NIL, _ENDLESS = Constants(), 1e-6, 1e6
 REMOVALS = {
     "min_deaths": FEWEST_SHOWN,
     "near_gap": 0,
-    "far_gap": _USUAL.near_gap + _NIL,
-    "rough_temperature": 1,
     "bayes_share": 1,
     "ridge": _NIL,
     "even_share": _NIL,
@@ -203,12 +201,12 @@ def losses(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def verdicts(table: pd.DataFrame) -> pd.DataFrame:
-    """Each constant's greatest loss, with all the sites and with each left out."""
+    """Each constant's greatest loss: with each site left out, and with all. Over 1, it counts."""
     overall = losses(table)
     without = {site: losses(table[~table["sites"].str.contains(site)]).max() for site in SITES}
     found = pd.DataFrame(without).add_prefix("without ")
     return found.assign(
-        needed=(found > 1).all(axis=1), all=overall.max(), figure=overall.idxmax().map(": ".join)
+        needed_in=(found > 1).sum(axis=1), all=overall.max(), figure=overall.idxmax().map(": ".join)
     ).sort_values("all")
 
 

@@ -18,7 +18,7 @@ near_bayes near_discriminant fraction_steps far_bayes far_discriminant
 far_demographic far_prior far_start far_temperature fraction_deaths known_bayes
 known_discriminant known_temperature known_half off_spread background_doubt neighbour_sharpness
 pooling significant near_margin far_margin whole_flags whole_share near_slips stray_flags
-proof_prior proof_widening
+proof_prior proof_widening far_gap rough_temperature
 """.split()  # noqa: SIM905
 
 
@@ -27,13 +27,11 @@ class Constants:
     fit_deaths: float = 10_000  # the score is fitted to this many: more would not sharpen it
     min_deaths: float = 10  # fewer expected deaths, or answers, say nothing about an entry
 
-    # How far the table is from the interviews: the mean angle between the yes rates that are seen
-    # and those of the best-fitting fractions. Between these two, it is partly far.
-    near_gap: float = 0.03  # correct tables, and those with planted errors, stay under this
-    far_gap: float = 0.075  # physicians' tables, and those of other sites, are over this
+    # A table is far beyond this mean angle between the yes rates that are seen and those that it
+    # can explain. Tables with planted errors stay under 0.03; other sites' tables exceed 0.055.
+    near_gap: float = 0.04
 
     # The score.
-    rough_temperature: float = 3  # naive Bayes overcounts real interviews' evidence about threefold
     bayes_share: float = 0.5  # the rest is a discriminant, whose errors partly cancel its own
     ridge: float = 3  # keeps the discriminant from magnifying the table's own errors
     even_share: float = 0.1  # of the starting fractions, so that no cause starts from nothing

@@ -38,8 +38,8 @@ class Background:
     injuries and stillbirths, which lack the symptoms that any illness brings.
     """
 
-    def __init__(self, study: Study, distance: float) -> None:
-        self.study, self.distance = study, distance
+    def __init__(self, study: Study, is_far: bool) -> None:
+        self.study, self.is_far = study, is_far
         band = study.bands[study.in_sample]
         masks = [band == number for number in np.unique(band)]
         self.bands = [(mask, study.sample.of_deaths(mask)) for mask in masks]
@@ -63,11 +63,11 @@ class Background:
     def _moved(self, q: np.ndarray, counts: Counts) -> np.ndarray:
         yes, answered = counts.yes.sum(axis=1), counts.answered.sum(axis=1)
         deaths, seen = counts.deaths.sum() + 1e-9, yes / (answered + 1e-9)
-        nearest = np.clip(q @ counts.deaths / deaths, yes / deaths, seen)
-        either = self.study.settings.gaps == "either"
-        moved = with_background(q, nearest if either else seen, counts.deaths)
-        if self.distance:
-            # A far table cannot say how gaps should be read, so it takes the answers alone.
-            moved += self.distance * (with_background(q, seen, counts.answered) - moved)
+        if self.is_far:  # it cannot say how gaps should be read, so it takes the answers alone
+            moved = with_background(q, seen, counts.answered)
+        else:
+            nearest = np.clip(q @ counts.deaths / deaths, yes / deaths, seen)
+            either = self.study.settings.gaps == "either"
+            moved = with_background(q, nearest if either else seen, counts.deaths)
         # The rate of a very few deaths says little, and would give their answers away.
         return np.where(answered[:, None] >= FEWEST_SHOWN, moved, q)

@@ -23,12 +23,12 @@ def count(
 ) -> tuple[Counts, np.ndarray]:
     """With the (s, r) table at this site's levels."""
     c, scorer, levelled = study.constants, sharing.scorer, sharing.background
-    if start.distance and (fit := _by_levels_alone(study, start, scorer)):
+    if start.is_far and (fit := _by_levels_alone(study, start, scorer)):
         scorer, levelled = fit
-    elif start.distance:
+    elif start.is_far:
         anchored = label_share(study, labelled)
         far = c.count_temperature + anchored * (c.known_count_temperature - c.count_temperature)
-        softer = np.where(study.demographic, 1, start.between(1, far))[:, None]
+        softer = np.where(study.demographic, 1, far)[:, None]
         scorer = Scorer(scorer.weights / softer, np.log(sharing.fractions))
         scorer = scorer.matched(study.sample, sharing.fractions)
 
@@ -46,7 +46,7 @@ def _by_levels_alone(study: Study, start: Start, first: Scorer) -> tuple[Scorer,
 
     Softer shares would blur the causes of such a table together, and the blur pass for findings.
     """
-    sample, background = study.sample, Background(study, start.distance)
+    sample, background = study.sample, Background(study, start.is_far)
     posterior, last = first.posterior(sample), 0.0
     for done in range(_ROUNDS):
         table, fractions = background.table(posterior), posterior.mean(axis=0, dtype=float) + 1e-9

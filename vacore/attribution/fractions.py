@@ -5,7 +5,7 @@ import pandas as pd
 
 from vacore.attribution.attribution import Attribution
 from vacore.attribution.dependence import block_warnings
-from vacore.attribution.known import fraction_weight
+from vacore.attribution.known import fraction_error, fraction_weight
 from vacore.attribution.scoring import shares
 from vacore.model import YES
 from vacore.model.angles import angle, probability
@@ -46,10 +46,9 @@ def fraction_table(attribution: Attribution) -> pd.DataFrame:
 def _error(attribution: Attribution) -> np.ndarray:
     """(r,) the standard error of each fraction's angle. Most of it is the model's own."""
     study, start, labelled = attribution.study, attribution.start, attribution.labelled
-    c, fractions = study.constants, attribution.estimated.fractions
+    fractions = attribution.estimated.fractions
     # Among few causes, each has more to be wrong about.
-    model = start.between(c.near_fraction_error, c.far_fraction_error)
-    model *= np.clip(fractions / 0.03, 0.02, None) ** 0.25
+    model = fraction_error(study, start) * np.clip(fractions / 0.03, 0.02, None) ** 0.25
     if labelled and study.known and study.known.is_random:
         m, weight = len(labelled.answers), fraction_weight(study, start, labelled)
         model = np.hypot(weight * model, np.sqrt(m) / 2) / (m + weight)
@@ -61,8 +60,8 @@ def surely_present(attribution: Attribution) -> np.ndarray:
     study, counts, labelled = attribution.study, attribution.counts, attribution.labelled
     c = study.constants
     present = counts.deaths >= c.min_deaths
-    if distance := attribution.start.distance:
-        needed = distance * max(c.present_deaths, c.present_share * len(study.answers))
+    if attribution.start.is_far:
+        needed = max(c.present_deaths, c.present_share * len(study.answers))
         present &= counts.deaths >= needed
         softened = shares(attribution.sharing.scorer.scores(study.sample) / c.sure_temperature)
         clear = (softened > 0.5).mean(axis=0) * len(study.answers)

@@ -112,11 +112,15 @@ def label_share(study: Study, labelled: Labelled | None) -> float:
     )
 
 
+def fraction_error(study: Study, start: Start) -> float:
+    """The angle by which fractions that were estimated without labels miss."""
+    c = study.constants
+    return c.far_fraction_error if start.is_far else c.near_fraction_error
+
+
 def fraction_weight(study: Study, start: Start, labelled: Labelled) -> float:
     """How many known deaths the fractions that were estimated without them are worth."""
-    c = study.constants
-    error = start.between(c.near_fraction_error, c.far_fraction_error)
-    return labelled.trust / (2 * error) ** 2  # as many as would have that error in the angle
+    return labelled.trust / (2 * fraction_error(study, start)) ** 2  # as many have that error
 
 
 def with_labels(
@@ -128,14 +132,14 @@ def with_labels(
     if study.known.is_random and not is_given:
         weight = fraction_weight(study, start, labelled)
         fractions = (labelled.counted + weight * fractions) / (m + weight)
-    weight = start.between(c.near_most_deaths, c.label_deaths * labelled.trust)
+    weight = c.label_deaths * labelled.trust if start.is_far else c.near_most_deaths
     # The shared-out deaths' corrections are kept only as far as the labels bear them out.
     usual = sharing.scored + (sharing.background - sharing.scored) / labelled.trust
     table = Counts.of(labelled.answers, labelled.shares).rates(usual, weight)
-    guessed = start.distance * (1 - label_share(study, labelled))
+    guessed = start.is_far * (1 - label_share(study, labelled))
     scorer = scorer_for(study, start, table, sharing.correlation, fractions, guessed)
     # Matching keeps the causes that have labels, and so better entries, from drawing deaths.
     scorer = scorer.matched(sample, fractions)
     # The levels follow from who died of what, which the labels have now changed.
-    background = Background(study, start.distance).table(scorer.posterior(sample))
+    background = Background(study, start.is_far).table(scorer.posterior(sample))
     return replace(sharing, scorer=scorer, fractions=fractions, background=background)

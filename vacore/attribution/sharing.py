@@ -1,6 +1,6 @@
 """The recommended review's own posterior: sharing the deaths out among the causes.
 
-There is one score, `scorer_for`, whatever the table's distance and whether or not causes are known.
+There is one score, `scorer_for`, for near and far tables, with or without known causes.
 Only the table that it is given changes: the probbase at this site's levels, corrected by the
 shared-out deaths if it is far, or by the known ones. It is corrected a fixed, small number of
 times: run to convergence, causes drift towards clusters of related symptoms.
@@ -30,7 +30,7 @@ class Sharing:
 
 def share_out(study: Study, start: Start, given: np.ndarray | None = None) -> Sharing:
     """Without labels. `given` (r,) fractions are matched; otherwise they are estimated."""
-    c, sample, far = study.constants, study.sample, start.distance
+    c, sample, far = study.constants, study.sample, start.is_far
     background, posterior = Background(study, far), start.posterior
     fractions = start.fitted if given is None else given
     if given is not None:
@@ -47,7 +47,7 @@ def share_out(study: Study, start: Start, given: np.ndarray | None = None) -> Sh
         posterior = scorer.posterior(sample)
     for _ in range(int(c.refits) if far else 0):
         counts = Counts.of(sample, scorer.posterior(sample))
-        scorer = fitted(scored := counts.rates(table, c.refit_deaths / far))
+        scorer = fitted(scored := counts.rates(table, c.refit_deaths))
     if given is None:
         fractions = scorer.posterior(sample).mean(axis=0, dtype=float) + 1e-12
         fractions += far * c.start_share * (start.own_fractions - fractions)
@@ -75,15 +75,15 @@ def scorer_for(
     A level blurs the order in which physicians put the causes. So as far as the table is still
     `guessed`, from 0 to 1, InterVA's own score is added: its yes entries, and its prior row.
     """
-    c, far = study.constants, start.distance
-    floor = start.between(FLOOR, c.far_floor)
+    c = study.constants
+    floor = c.far_floor if start.is_far else FLOOR
     table, vote = table.clip(floor, 1 - floor), votes(correlation, len(study.sample))
     weights = c.bayes_share * vote * bayes(table)
     weights += (1 - c.bayes_share) * discriminant(table, correlation, fractions, c.ridge)
     own = guessed * c.far_original
     weights[0] += own * vote * np.log(study.table())
-    # A level would erase what age and sex say, so a far table keeps its own entries.
-    weights[:, study.demographic] *= 1 - far
     weights[:, start.constant] = 0
-    weights += far * c.bayes_share * start.demography + study.bars
+    if start.is_far:  # a level would erase what age and sex say, so it keeps its own entries
+        weights[:, study.demographic] = c.bayes_share * start.demography[:, study.demographic]
+    weights += study.bars
     return Scorer(weights, (1 - guessed) * np.log(fractions) + own * np.log(start.prior))

@@ -1,4 +1,4 @@
-"""Where the sharing starts, and how far the table is from the interviews."""
+"""Where the sharing starts, and whether the table is far from the interviews."""
 
 from dataclasses import dataclass
 
@@ -18,16 +18,13 @@ _RAREST = 1e-6  # the lowest grade of any scale
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    distance: float  # 0 for a table that is near the interviews, up to 1 for one that is far
+    is_far: bool  # like a physician's table; a near one is right but for some slips
     fitted: np.ndarray  # (r,) fractions fitted to the overall yes rates
     prior: np.ndarray  # (r,) the prior row with its levels; even if there is none
     demography: np.ndarray  # (2, s, r) the age and sex entries as weights; 0 elsewhere
     constant: np.ndarray  # (s,) age and sex questions that have one answer throughout
     own_fractions: np.ndarray  # (r,) those that InterVA finds
     posterior: np.ndarray  # (m, r) for the study's sample
-
-    def between(self, near: float, far: float) -> float:
-        return near + self.distance * (far - near)
 
 
 def start_from(study: Study) -> Start:
@@ -39,17 +36,13 @@ def start_from(study: Study) -> Start:
     # What the file's ages and sexes say, even where a question has one answer throughout.
     open_to = Scorer(study.bars + demography * constant[:, None], 0 * prior).posterior(sample)
     fitted, gap = _fit_yes_rates(study, open_to.mean(axis=0, dtype=float), ~constant)
-    distance = float(
-        np.clip((gap - constants.near_gap) / (constants.far_gap - constants.near_gap), 0, 1)
-    )
-
-    expected = q @ fitted
-    moved = with_background(q, nearest_rates(sample, expected, study.settings.gaps), fitted)
-    weights = bayes(clamp(np.where(study.held, q, moved))) * ~constant[:, None]
-    near = Scorer(weights / constants.rough_temperature + study.bars, np.log(fitted))
-    own = _own_posterior(study, demography, prior)
-    posterior = (1 - distance) * near.posterior(sample) + distance * own
-    return Start(distance, fitted, prior, demography, constant, own.mean(axis=0), posterior)
+    is_far = gap > constants.near_gap
+    posterior = own = _own_posterior(study, demography, prior)
+    if not is_far:
+        moved = with_background(q, nearest_rates(sample, q @ fitted, study.settings.gaps), fitted)
+        weights = bayes(clamp(np.where(study.held, q, moved))) * ~constant[:, None]
+        posterior = Scorer(weights + study.bars, np.log(fitted)).posterior(sample).astype(float)
+    return Start(is_far, fitted, prior, demography, constant, own.mean(axis=0), posterior)
 
 
 def _prior(study: Study) -> np.ndarray:

@@ -41,7 +41,7 @@ class Stratum:
     def attribution(self) -> Attribution:
         """The stratum's deaths, shared out again with a background of their own."""
         study = replace(self.whole.study.of_deaths(self.inside), given=self.fractions)
-        start = replace(start_from(study), distance=self.whole.start.distance)
+        start = replace(start_from(study), is_far=self.whole.start.is_far)
         sharing, labelled = share_out(study, start, self.fractions), None
         if study.known and len(study.known.deaths):
             labelled = label_deaths(study, sharing)

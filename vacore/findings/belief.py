@@ -40,20 +40,12 @@ class Belief:
         return np.take_along_axis(self.cumulative, around, axis=2).transpose(2, 0, 1)
 
 
-def believe(q: np.ndarray, evidence: Evidence, constants: Constants, distance: float) -> Belief:
+def believe(q: np.ndarray, evidence: Evidence, constants: Constants, is_far: bool) -> Belief:
     """A near table is a guide to its own entries. A far one is not, so the counts stand alone."""
-    mass = np.zeros((*q.shape, _CELLS), dtype=np.float32)
-    if distance < 1:
-        mass += (1 - distance) * _summing_to_one(_with_prior(q, evidence, constants))
-    if distance > 0:
-        mass += distance * _summing_to_one(_likelihood(evidence))
+    mass = _likelihood(evidence) if is_far else _with_prior(q, evidence, constants)
     cumulative = np.zeros((*q.shape, _CELLS + 1))
     np.cumsum(mass, axis=2, dtype=float, out=cumulative[:, :, 1:])
     return Belief(cumulative / cumulative[:, :, -1:])
-
-
-def _summing_to_one(mass: np.ndarray) -> np.ndarray:
-    return mass / mass.sum(axis=2, keepdims=True)
 
 
 def _likelihood(evidence: Evidence) -> np.ndarray:

@@ -58,9 +58,7 @@ def _under_other_fractions(judgement: Judgement) -> np.ndarray:
         return np.array("")
     if study.given is not None:
         sharing = attribution.estimated
-    elif (
-        study.probbase.prior is not None and attribution.start.distance and not attribution.labelled
-    ):
+    elif study.probbase.prior is not None and attribution.start.is_far and not attribution.labelled:
         fractions = attribution.start.own_fractions
         scorer = attribution.sharing.scorer.matched(study.sample, fractions)
         sharing = replace(attribution.sharing, scorer=scorer, fractions=fractions)

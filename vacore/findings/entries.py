@@ -114,11 +114,11 @@ def _need(judgement: Judgement, layers: Layers) -> np.ndarray:
     """(s, r) over 1 where a change brings InterVA's fractions nearer to a random sample's."""
     attribution = judgement.attribution
     study = attribution.study
-    if not attribution.counts_known_causes:
+    if not (attribution.counts_known_causes and attribution.start.is_far):
         return np.ones(1)
     lack = (attribution.fractions + 0.01) / (attribution.start.own_fractions + 0.01)
     direction = np.sign(study.table(layers.proposed) - study.table())
-    return lack ** (direction * attribution.start.distance)
+    return lack**direction
 
 
 def _unreviewed_values(judgement: Judgement, exempt: Exemptions) -> np.ndarray:
@@ -131,14 +131,14 @@ def _unreviewed_values(judgement: Judgement, exempt: Exemptions) -> np.ndarray:
     values = study.probbase.with_changes(study.settings.fixed).values.copy()
     ages, counts = study.partly_covered.get("age", []), case.grounds.counts
     seen = np.isin(study.rows, ages) & (study.answers.totals[0] >= study.constants.min_deaths)
-    if study.probbase.standard and seen.sum() > 1 and not judgement.found:
+    if study.probbase.standard and case.is_far and seen.sum() > 1 and not judgement.found:
         block = np.ix_(study.rows[seen], study.columns)
         inside = values[block].sum(axis=0) / (values[ages][:, study.columns].sum(axis=0) + 1e-12)
         divided = inside * counts.yes[seen] / (counts.yes[seen].sum(axis=0) + 1e-12)
         movable = (
             (exempt.reasons[block] == Reason.SOME_AGES) & ~study.held[seen] & case.has_enough[seen]
         )
-        values[block] += movable * case.distance * (divided - values[block])
+        values[block] = np.where(movable, divided, values[block])
     return values
 
 
@@ -151,7 +151,7 @@ def _hallmarks(judgement: Judgement) -> np.ndarray:
     deaths = case.grounds.counts.deaths
     usual = case.table @ deaths[:, None] / deaths.sum()
     lowered = verdicts.flagged & (verdicts.suggested < case.table)
-    return lowered & (case.table > case.constants.hallmark_lead * usual) & (case.distance > 0)
+    return lowered & (case.table > case.constants.hallmark_lead * usual) & case.is_far
 
 
 def small_cells(judgement: Judgement) -> np.ndarray:

@@ -66,15 +66,15 @@ def judge(attribution: Attribution, exempt: Exemptions, progress: Progress) -> J
 def judged(
     attribution: Attribution, open_entries: np.ndarray, found: Search | None = None
 ) -> Judgement:
-    study, start, labelled = attribution.study, attribution.start, attribution.labelled
+    study, far, labelled = attribution.study, attribution.start.is_far, attribution.labelled
     settings, c, q = study.settings, study.constants, study.table()
     grounds = Grounds(
         attribution.counts,
         Counts.of(labelled.answers, labelled.shares) if labelled else None,
         attribution.sharing.background,
-        start.between(c.near_most_deaths, c.far_most_deaths),
-        start.between(1, c.soft_worth),
-        start.between(c.hidden_share, 0),
+        most_deaths=c.far_most_deaths if far else c.near_most_deaths,
+        worth=c.soft_worth if far else 1,
+        hidden_share=0 if far else c.hidden_share,
     )
     case = Case(
         table=study.values,
@@ -83,15 +83,13 @@ def judged(
         bounds=tolerance(study.values, settings, study.probbase.usual_scale or FIFTEEN),
         present=surely_present(attribution),
         open=open_entries,
-        distance=start.distance,
+        is_far=far,
         settings=settings,
         constants=c,
     )
     if found:
         return Judgement(attribution, case, searched_verdicts(case, found.best), found)
-    return Judgement(
-        attribution, case, weighed_verdicts(case, believe(q, case.evidence, c, start.distance))
-    )
+    return Judgement(attribution, case, weighed_verdicts(case, believe(q, case.evidence, c, far)))
 
 
 def _search(stratum: Stratum, only: np.ndarray, progress: Progress) -> Search:

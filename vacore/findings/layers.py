@@ -20,7 +20,6 @@ from vacore.model.demography import care_questions, defining, injury_questions
 from vacore.model.grades import FIFTEEN
 from vacore.study.settings import Settings
 
-FAR = 0.5  # from this distance on, every question of a table has a level of its own
 _LOWEST, _HIGHEST = 1e-5, 0.8  # the grades next to never and always, which only an expert may give
 
 
@@ -123,7 +122,7 @@ def layers_of(judgement: Judgement) -> Layers:
     """On a near table the layers coincide, and every flag is a finding."""
     case, verdicts, study = judgement.case, judgement.verdicts, judgement.attribution.study
     probbase, counts, q = study.probbase, case.grounds.counts, case.table
-    has_level = (verdicts.whole | (case.distance >= FAR))[:, None] & (judgement.found is None)
+    has_level = (verdicts.whole | case.is_far)[:, None] & (judgement.found is None)
     # Where a table says never, a yes more likely comes from a death of another cause.
     movable = has_level & case.open & ~defining(probbase)[study.rows, None] & (q > 0)
     level = np.where(movable & (case.evidence.assumed != clamp(q)), case.evidence.assumed, q)

@@ -33,7 +33,7 @@ class Review:
     strata: pd.DataFrame = field(default_factory=pd.DataFrame)  # a row per stratum and entry
     notes: tuple[str, ...] = ()  # how the files were read
     known_deaths: int = 0
-    distance: float = 0  # of the table from the interviews: 0 is near, and 1 is far
+    distance: float = 0  # from the interviews: 0 is near, 1 far; older projects lie between
     sites: pd.DataFrame = field(default_factory=pd.DataFrame)  # if pooled: a row per site and entry
     site_levels: pd.DataFrame = field(default_factory=pd.DataFrame)  # and per site and question
     has_levels: bool = True  # False for a project that was saved before they were told apart

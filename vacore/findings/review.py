@@ -83,5 +83,5 @@ def _result(
         strata=strata_table(judgement, exempt),
         notes=tuple(reading_notes(study.probbase, study.interviews)),
         known_deaths=len(study.known.deaths) if study.known else 0,
-        distance=attribution.start.distance,
+        distance=float(attribution.start.is_far),
     )

@@ -47,7 +47,7 @@ class Case:
     bounds: Tolerance
     present: np.ndarray  # (r,) causes that surely occur
     open: np.ndarray  # entries that are reviewed at all
-    distance: float  # of the table from the interviews
+    is_far: bool
     settings: Settings
     constants: Constants
 
@@ -72,12 +72,12 @@ class Verdicts:
 def weighed_verdicts(case: Case, belief: Belief) -> Verdicts:
     table, q, constants, bounds = case.table, clamp(case.table), case.constants, case.bounds
     chance = np.clip(belief.below(bounds.low) + 1 - belief.below(bounds.high), 0, 1)
-    counts, far = case.grounds.counts, case.distance
-    # With gaps, a flag must also hold if they are No, but that is not the likelier reading.
-    answered = case.grounds.weighed(q, "unknown")
-    observed = (answered.yes + answered.assumed / 2) / (answered.weight + 1 / 2)
-    best = belief.quantile(0.5)
-    best += far * (observed - best)
+    if case.is_far:
+        # With gaps, a flag must also hold if they are No, but that is not the likelier reading.
+        answered = case.grounds.weighed(q, "unknown")
+        best = (answered.yes + answered.assumed / 2) / (answered.weight + 1 / 2)
+    else:
+        best = belief.quantile(0.5)
     supported = case.evidence.z(q) * np.sign(best - q) >= case.settings.significant
     flagged = (chance >= case.settings.certainty) & case.has_enough & supported
     flagged &= case.present & case.open
@@ -85,8 +85,8 @@ def weighed_verdicts(case: Case, belief: Belief) -> Verdicts:
     # A move within the spread of "the entry is right" is noise. And "never" and "always" may be
     # facts of anatomy under any question's name, so it takes clear evidence to move them.
     slight = np.abs(angle(best) - angle(q)) < constants.right_spread
-    absolute = np.isin(table, (0, 1)) & ~(supported & (far > 0))
-    silent = counts.answered < FEWEST_SHOWN
+    absolute = np.isin(table, (0, 1)) & ~(supported & case.is_far)
+    silent = case.grounds.counts.answered < FEWEST_SHOWN
     suggested = np.where(((slight | absolute) & ~flagged) | silent, table, best)
 
     margin = 1 / (2 * np.sqrt(case.grounds.most_deaths))  # the model's own error
@@ -132,7 +132,7 @@ def unsettled_reasons(case: Case, verdicts: Verdicts) -> np.ndarray:
     gaps_matter = (as_no != as_unknown) | (spread > settings.threshold)
     tests = [
         (verdicts.flagged, Reason.NONE),
-        (~case.present & (case.distance > 0), Reason.MAYBE_ABSENT),
+        (~case.present & case.is_far, Reason.MAYBE_ABSENT),
         (counts.deaths < case.constants.min_deaths, Reason.FEW_DEATHS),
         (~case.present, Reason.MAYBE_ABSENT),
         (~case.has_enough, Reason.FEW_ANSWERS),

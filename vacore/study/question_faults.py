@@ -41,9 +41,9 @@ class Screening:
 def rough_counts(
     sample: Answers, table: np.ndarray, bars: np.ndarray, constants: Constants
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Deaths (r,) and answers (s, r) by cause in a sample, under tempered naive Bayes."""
+    """Deaths (r,) and answers (s, r) by cause in a sample, under naive Bayes."""
     q = clamp(table)
-    for_yes, for_no = sample.rounded(np.log([q, 1 - q]) / constants.rough_temperature + bars)
+    for_yes, for_no = sample.rounded(np.log([q, 1 - q]) + bars)
     scores = (sample.yes @ for_yes + sample.no @ for_no).astype(float)
     posterior = softmax(scores.copy())
     for _ in range(int(constants.refits)):
