@@ -1,8 +1,10 @@
 """Starting the browser app."""
 
+import gc
 import os
 import runpy
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import click
@@ -30,4 +32,17 @@ def app(
         no_browser or hosted
     )
     sys.argv = ["streamlit", "run", str(script), *arguments, *streamlit_options]
+    _load_libraries()
     runpy.run_module("streamlit", run_name="__main__")
+
+
+def _load_libraries() -> None:
+    """Streamlit collects all garbage after every click, which is slow unless these are spared.
+
+    It must happen before the first visitor comes, since what is spared may never be freed.
+    """
+    gc.disable()
+    for name in ("streamlit.web.cli", "vacore.workflow", "vacore.report.html"):
+        import_module(name)
+    gc.freeze()
+    gc.enable()
