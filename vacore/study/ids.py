@@ -9,9 +9,14 @@ from vacore.model.known import KnownCauses
 from vacore.model.names import skeleton
 
 
+def within(ids: pd.Series, others: pd.Series) -> pd.Series:
+    """As `isin`, which on columns of text would loop over the deaths in Python."""
+    return ids.astype(object).isin(others.astype(object))
+
+
 def comparable(theirs: pd.Series, ours: pd.Series) -> tuple[pd.Series, pd.Series]:
     """Both in a plain form, if that is needed and tells our deaths apart as before."""
-    if not theirs.isin(ours).all() and (plain := _plain(ours)).nunique() == ours.nunique():
+    if not within(theirs, ours).all() and (plain := _plain(ours)).nunique() == ours.nunique():
         return _plain(theirs), plain
     return theirs, ours
 
@@ -42,7 +47,7 @@ def id_column_for(known: KnownCauses, interviews: Interviews) -> tuple[str, pd.S
 
     def found(column: pd.Series) -> np.ndarray:
         wanted, texts = comparable(theirs, column)
-        return np.asarray(texts.isin(wanted))
+        return np.asarray(within(texts, wanted))
 
     ours = found(own)
     for name, column in (

@@ -130,7 +130,7 @@ def _by_id(
     given["id"], own = ids.comparable(given["id"], own)
     given = given.drop_duplicates(["id", "folded"])
     tests = {
-        Unused.NO_SUCH_ID: ~given["id"].isin(own) | (given["id"] == ""),
+        Unused.NO_SUCH_ID: ~ids.within(given["id"], own) | (given["id"] == ""),
         Unused.TWO_CAUSES: given["id"].duplicated(keep=False),
         Unused.SHARED_ID: given["id"].isin(ids.of_different_deaths(own, interviews)),
     }

@@ -66,7 +66,7 @@ class Table:
         parts = [part for part in self.columns[position] if len(part)] or self.columns[position]
         if all(part.dictionary == parts[0].dictionary for part in parts[1:]):
             indices = pa.concat_arrays([part.indices for part in parts]).to_numpy()
-            return indices, pd.Index(parts[0].dictionary, dtype="str")
+            return indices, pd.Index(pd.array(parts[0].dictionary, "str"), copy=False)
         if sum(len(part.dictionary) for part in parts) >= _ONE_BYTE:
             parts = [part.cast(wide) for part in parts]
         merged = pa.chunked_array(parts).combine_chunks()
