@@ -12,6 +12,7 @@ from tests.making import EXAMPLE, A, B, C
 # The tests run side by side, and BLAS's own threads would fight for the cores.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 threadpool_limits(1)
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each process would compile it all again
 
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
 settings.register_profile("long", max_examples=5000, deadline=None, database=None)

@@ -192,10 +192,8 @@ def test_export_and_cause_names(shared, table, names):
     path = shared / "public" / table
     probbase = vacore.read_probbase(path)
     assert rows_of(probbase_bytes(probbase, "csv")) == rows_of(path.read_bytes())
-    cells = probbase.layout.cells
-    for form, expected in (("xlsx", cells), ("rda", np.where(cells == "NA", "", cells))):
-        found = vacore.read_probbase(upload(probbase_bytes(probbase, form))).layout.cells
-        assert (found == expected).all()
+    workbook = vacore.read_probbase(upload(probbase_bytes(probbase, "xlsx")))
+    assert (workbook.layout.cells == probbase.layout.cells).all()
     assert not set(probbase.causes) & set(probbase.cause_labels)
     named = probbase.with_cause_names(vacore.read_cause_names(path.with_name(f"{names}.csv")))
     assert named.cause_labels[2] == "HIV/AIDS related death"

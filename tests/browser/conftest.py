@@ -3,7 +3,7 @@ import os
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.driving import QUIET, Visitor, find_browser, serving
+from tests.browser.driving import QUIET, Server, Visitor, find_browser
 
 
 @pytest.fixture(scope="package")
@@ -16,11 +16,25 @@ def browser():
         yield playwright.chromium.launch(executable_path=path, args=QUIET)
 
 
+@pytest.fixture(scope="package")
+def servers():
+    started = []
+    yield started
+    for one in started:
+        one.kill()
+
+
 @pytest.fixture
-def server(tmp_path):
-    with serving(tmp_path / "home") as running:
-        yield running
-    assert "Traceback" not in running.log.read_text()
+def server(servers, tmp_path):
+    """With nothing saved. It is slow to start, so it serves on until a test kills it."""
+    if not servers or servers[-1].process.poll() is not None:
+        servers.append(Server(tmp_path / "home"))
+    running = servers[-1]
+    for path in set(running.home.iterdir()) - {running.log}:
+        path.unlink()
+    logged = len(running.log.read_text())
+    yield running
+    assert "Traceback" not in running.log.read_text()[logged:]
 
 
 @pytest.fixture

@@ -18,6 +18,10 @@ QUIET = [
     "--disable-component-update",
     "--disable-sync",
     "--disable-quic",
+    # These spare the processor: drawing in software, animations, and pages that nobody sees.
+    "--disable-gpu",
+    "--force-prefers-reduced-motion",
+    "--disable-features=SpareRendererForSitePerProcess,WebUIOmniboxPopup,WebUIOmniboxAimPopup",
 ]
 
 
@@ -106,7 +110,8 @@ class Visitor:
                 const done = Date.now() - window.idleSince > 300;
                 if (done) window.idleSince = null;
                 return done;
-            }"""
+            }""",
+            polling=40,  # by default on every frame, which keeps the browser drawing
         )
 
     def go(self, title):

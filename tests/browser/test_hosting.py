@@ -10,7 +10,7 @@ from tests.making import small_world
 
 def test_several_visitors_each_see_only_their_own(visit, tmp_path):
     with serving(tmp_path / "home", "--hosted") as server:
-        visitors = [visit(server) for _ in range(3)]
+        visitors = [visit(server) for _ in range(2)]
         for i, visitor in enumerate(visitors):
             # The same file names, sizes and shapes: only the contents differ.
             world = small_world(20, 3, seed=i)

@@ -1,5 +1,8 @@
 """Using the pages without a browser."""
 
+from unittest.mock import patch
+
+from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 
 from pages.panels.review.desk import receive
@@ -10,7 +13,9 @@ from vacore.report import desk
 class App:
     def __init__(self):
         self.at = AppTest.from_file(str(ROOT / "app.py"), default_timeout=60)
-        self.finish()
+        # The desk is registered in code, so the slow search of installed packages finds nothing.
+        with patch.object(BidiComponentManager, "discover_and_register_components"):
+            self.finish()
 
     @property
     def space(self):
@@ -23,7 +28,7 @@ class App:
         ]:
             running[0].wait(60)
             self.at.run()
-        assert not self.at.run().exception
+        assert not self.at.exception
         return self
 
     def go(self, page):

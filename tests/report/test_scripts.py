@@ -52,6 +52,14 @@ def require(program):
     return shutil.which("Rscript") and not subprocess.run(check, capture_output=True).returncode
 
 
+@pytest.fixture(autouse=True)
+def _installed(request):
+    """Skips a test before its slow export is made."""
+    given = request.node.callspec.params if hasattr(request.node, "callspec") else {}
+    if (program := given.get("program")) and not require(program):
+        pytest.skip(f"{program} is not installed")
+
+
 def export(shared, folder, year, name, *options, value=None, table=None):
     """Forty deaths, and an export that changes one entry."""
     source, deaths, question, cause, usual = FILES[year]
@@ -69,14 +77,12 @@ def export(shared, folder, year, name, *options, value=None, table=None):
 
 def posteriors(folder, program, then=""):
     """Another `deaths` is left lying in the workspace, which the script must not use."""
-    if not (runner := require(program)):
-        pytest.skip(f"{program} is not installed")
     (script,) = folder.glob(f"*-{program}.*")
     if program == "interva":
         save = "pd.DataFrame([list(p)[3:64] for p in fit.results['VA5']['WHOLEPROB']]).to_csv"
         code = f"deaths = 0; exec(open({script.name!r}).read())"
         code += f"; {save}('found.csv', index=False); {then}"
-        command = [runner, "-c", code]
+        command = [require(program), "-c", code]
     else:
         # Every digit, since a second cause is often exactly half as likely as the first.
         save = f'write.csv(format({POSTERIORS[program]}, digits = 17), "found.csv", row.names = F)'
@@ -172,23 +178,22 @@ def test_insilicova_takes_the_change(shared, tmp_path, year, program, options):
 
 
 @pytest.mark.parametrize(
-    ("year", "name", "options"),
+    ("year", "program", "name", "options"),
     [
-        (2012, "new.rda", []),
-        (2016, "new.rda", []),
-        (2022, "new.rda", []),
-        (2022, "new.csv", []),
-        (2022, "new.xlsx", ["--numeric"]),
-        (2022, "new.rda", ["--insilico"]),
+        (2012, "InSilicoVA", "new.rda", []),
+        (2016, "InSilicoVA", "new.rda", []),
+        (2022, "InSilicoVA2022", "new.rda", []),
+        (2022, "InSilicoVA2022", "new.csv", []),
+        (2022, "InSilicoVA2022", "new.xlsx", ["--numeric"]),
+        (2022, "InSilicoVA2022", "new.rda", ["--insilico"]),
     ],
 )
 def test_on_an_unchanged_table_the_script_is_the_standard_run(
-    shared, tmp_path, year, name, options
+    shared, tmp_path, year, program, name, options
 ):
     source, _, question, cause, _ = FILES[year]
     usual = vacore.read_probbase(shared / "public" / source).to_frame()
     export(shared, tmp_path, year, name, *options, value=usual.loc[question, cause])
-    program = "InSilicoVA" + "2022" * (year == 2022)
     found = posteriors(tmp_path, program)
     deaths = {2012: "RandomVA1", 2016: "RandomVA5", 2022: "RandomVA2022"}[year]
     table = f"read.csv('{shared / 'public' / source}', colClasses = 'character')"
@@ -235,7 +240,8 @@ def test_a_script_reads_semicolons_and_mixed_codes(shared, tmp_path, year, progr
 
 
 @pytest.mark.parametrize("given", ["plain", "only", "raw", "words"])
-def test_a_script_gets_the_very_deaths_that_were_used(shared, tmp_path, given):
+@pytest.mark.parametrize("program", ["interva"])
+def test_a_script_gets_the_very_deaths_that_were_used(shared, tmp_path, given, program):
     source = (
         shared / "public/who2016" / ("who151_odk_export.csv" if given == "raw" else "RandomVA5.csv")
     )
@@ -253,7 +259,7 @@ def test_a_script_gets_the_very_deaths_that_were_used(shared, tmp_path, given):
     women = deaths.answers[:, deaths.questions.index("i019b")] == 1
     deaths = deaths.subset(women) if only else deaths
     ours = vacore.assign(vacore.read_probbase(tmp_path / "new.csv"), deaths).query("status == 'ok'")
-    np.testing.assert_allclose(posteriors(tmp_path, "interva"), ours.filter(regex="^b_"), atol=1e-9)
+    np.testing.assert_allclose(posteriors(tmp_path, program), ours.filter(regex="^b_"), atol=1e-9)
 
 
 def test_the_python_script_says_that_a_workbook_needs_openpyxl(shared, tmp_path):
@@ -261,11 +267,12 @@ def test_the_python_script_says_that_a_workbook_needs_openpyxl(shared, tmp_path)
     assert "pip install openpyxl" in (tmp_path / "new-interva.py").read_text()
 
 
-def test_a_script_stops_clearly_without_its_interviews(shared, tmp_path):
+@pytest.mark.parametrize("program", ["InterVA5"])
+def test_a_script_stops_clearly_without_its_interviews(shared, tmp_path, program):
     export(shared, tmp_path, 2016, "new.rda")
     (tmp_path / "deaths.csv").unlink()
     with pytest.raises(AssertionError, match="Save your interviews"):
-        posteriors(tmp_path, "InterVA5")
+        posteriors(tmp_path, program)
 
 
 @pytest.mark.parametrize("year", FILES)
