@@ -1,6 +1,8 @@
 """The command line. Each command gathers its options, calls the library and writes files."""
 
+import ctypes
 import gc
+import os
 import sys
 import warnings
 from collections import Counter
@@ -108,9 +110,20 @@ def commands(constant: tuple[str, ...]) -> None:
     gc.enable()
 
 
+def _keep_freed_memory() -> None:
+    """glibc hands each large array back at once, and the next one pays for its pages again."""
+    if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "mallopt"):
+        trim_threshold, mmap_threshold = -1, -3
+        libc.mallopt(trim_threshold, 256 << 20)
+        libc.mallopt(mmap_threshold, 32 << 20)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):  # a Windows console may lack a name's letters
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    # The work is split over our own threads, and BLAS's would spin idly on the same cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _keep_freed_memory()
     gc.disable()  # until the command's libraries are imported
     commands(prog_name="vacore")

@@ -141,7 +141,7 @@ def _arrow_batches(
 def _whole_rows(text: io.TextIOWrapper) -> str:
     """The next batch. It does not end inside a quoted cell, as a narrative's line break would."""
     parts = [text.read(_BATCH_CHARS) + text.readline()]
-    quotes = parts[0].count('"')
+    quotes = parts[0].count('"') if '"' in parts[0] else 0  # looking is far quicker than counting
     while quotes % 2 and len(parts) < _LONGEST_CELL and (line := text.readline()):
         parts.append(line)
         quotes += line.count('"')

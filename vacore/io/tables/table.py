@@ -66,11 +66,23 @@ class Table:
         parts = [part for part in self.columns[position] if len(part)] or self.columns[position]
         if all(part.dictionary == parts[0].dictionary for part in parts[1:]):
             indices = pa.concat_arrays([part.indices for part in parts]).to_numpy()
-            return indices, pd.Index(pd.array(parts[0].dictionary, "str"), copy=False)
+            return indices, self._index(parts[0].dictionary)
         if sum(len(part.dictionary) for part in parts) >= _ONE_BYTE:
             parts = [part.cast(wide) for part in parts]
         merged = pa.chunked_array(parts).combine_chunks()
-        return merged.indices.to_numpy(), pd.Index(merged.dictionary, dtype="str")
+        return merged.indices.to_numpy(), self._index(merged.dictionary)
+
+    def _index(self, texts: pa.Array) -> pd.Index:
+        """Most columns have the same few codes, and an index is slow to make."""
+        if len(texts) >= _ONE_BYTE:
+            return pd.Index(texts, dtype="str")
+        if (codes := tuple(texts.to_pylist())) not in self._indexes:
+            self._indexes[codes] = pd.Index(texts, dtype="str")
+        return self._indexes[codes]
+
+    @cached_property
+    def _indexes(self) -> dict[tuple[str, ...], pd.Index]:
+        return {}
 
     @cached_property
     def filled(self) -> np.ndarray:
