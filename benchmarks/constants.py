@@ -2,7 +2,7 @@
 
 Each is removed in turn, on the cases of ../shared/bench taken site by site. A figure's noise is two
 standard deviations over redraws, each with four fifths of the deaths and other known causes and
-planted errors. It takes about twenty minutes on two cores.
+planted errors. It takes about a quarter of an hour on two cores.
 """
 
 import sys
