@@ -68,7 +68,7 @@ def change_heatmap(probbase: Probbase, entries: pd.DataFrame) -> go.Figure:
     }
     bar = {
         "title": "Change",
-        "tickformat": "+.0%",
+        "tickformat": "+.1~%",
         "thickness": 10,
         "len": 240,
         "lenmode": "pixels",
@@ -141,7 +141,7 @@ def fraction_intervals(
         for (column, title, symbol), colour in zip(series, PALETTE, strict=False)
     ]
     yaxis = _ticks(table["cause_name"], 34) | {"range": [len(table) - 0.5, -0.5]}
-    xaxis = {"tickformat": ".0%", "rangemode": "tozero", "showgrid": True}
+    xaxis = {"tickformat": ".1~%", "rangemode": "tozero", "showgrid": True}
     return _figure(traces, 80 + 22 * len(table), xaxis=xaxis, yaxis=yaxis, showlegend=True)
 
 
@@ -168,7 +168,7 @@ def paired_fractions(table: pd.DataFrame, series: dict[str, str], most: int = 16
     return _figure(
         traces,
         80 + 12 * len(series) * len(table),
-        xaxis={"tickformat": ".0%"},
+        xaxis={"tickformat": ".1~%"},
         yaxis=yaxis,
         showlegend=True,
     )
@@ -212,7 +212,7 @@ def planted_and_found(planted: pd.DataFrame) -> go.Figure:
         )
         for name, rows, column, colour, symbol in series
     ]
-    axis = {"tickformat": ".0%", "range": [-0.03, 1.03]}
+    axis = {"tickformat": ".1~%", "range": [-0.03, 1.03]}
     titles = {
         "xaxis": axis | {"title": "The true value"},
         "yaxis": axis | {"title": "In the table"},
@@ -262,7 +262,9 @@ def detection_curves(curves: pd.DataFrame, x: str, y: str) -> go.Figure:
         )
         for i, (method, points) in enumerate(curves.groupby("method", sort=False))
     ]
-    axes = [{"title": titles[name], "tickformat": ".0%", "range": [-0.02, 1.02]} for name in (x, y)]
+    axes = [
+        {"title": titles[name], "tickformat": ".1~%", "range": [-0.02, 1.02]} for name in (x, y)
+    ]
     return _figure(traces, 400, xaxis=axes[0], yaxis=axes[1])
 
 
