@@ -4,7 +4,7 @@ import numpy as np
 
 from vacore.errors import InputError, some
 from vacore.io.probbases.who_layout import heading_key
-from vacore.io.tables.cells import GRADES, UNKNOWN, number, squeeze
+from vacore.io.tables.cells import GRADES, number, squeeze, stated
 from vacore.model import Probbase
 from vacore.model.names import key, positions
 from vacore.model.who.cause_names import official_name, who_number
@@ -96,7 +96,7 @@ def whole_table(probbase: Probbase, cells: np.ndarray) -> np.ndarray:
         elif name == "subst":
             texts = ["", *("N" if probbase.refers_to_no[k] else "Y" for k in rows)]
         elif name == "categorical":  # InSilicoVA2022 would take all the "NA" for one question
-            texts = ["" if squeeze(text) in UNKNOWN else text.strip() for text in texts]
+            texts = [stated(text) for text in texts]
         elif name.startswith(("dontask", "askif", "doaskif", "nnonly")):
             texts = [_rule(text, probbase, order) for text in texts]
         return np.array([heading, *texts], object)
@@ -118,7 +118,7 @@ def _value(cell: str) -> str:
 
 def _rule(cell: str, probbase: Probbase, order: Order) -> str:
     """Spelt as the programs match it; empty where we ignore it, so that they do too."""
-    text = "" if squeeze(cell) in UNKNOWN else cell.strip()
+    text = stated(cell)
     name, answer = (text, "") if probbase.standard is WHO2012 else (text[:-1], text[-1:].upper())
     at = positions([name], order.questions)[0] if answer in ("", "Y", "N") and name else -1
     return order.questions[at] + answer if at >= 0 else ""

@@ -14,7 +14,7 @@ from vacore.io.probbases.entry_values import (
     parse_values,
     with_empty_rows_unknown,
 )
-from vacore.io.tables.cells import UNKNOWN, is_helper, is_value, numbers_rows, squeeze
+from vacore.io.tables.cells import is_helper, is_value, numbers_rows, stated
 from vacore.io.tables.table import Table
 from vacore.model import NO, YES, Probbase
 from vacore.model.grades import FIFTEEN
@@ -95,7 +95,7 @@ class _Sheet:
         if name not in self.keys:
             return [""] * len(self.rows)
         cells = self.table.cells[self.rows, self.keys.index(name)]
-        return ["" if squeeze(cell) in UNKNOWN else cell.strip() for cell in cells]
+        return [stated(cell) for cell in cells]
 
     def values(self, rows: np.ndarray, columns: np.ndarray, notation: Notation) -> np.ndarray:
         cells = self.table.cells[np.ix_(rows, columns)]

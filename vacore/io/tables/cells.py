@@ -59,3 +59,8 @@ def numbers_rows(heading: str, cells: Sequence[str], amid_percentages: bool) -> 
     return distinct and (
         not amid_percentages or (len(whole) > 4 and whole[-1] - whole[0] < len(whole))
     )
+
+
+def stated(cell: str) -> str:
+    """The cell's text; empty if it only marks a gap, as R's NA does."""
+    return "" if squeeze(cell) in UNKNOWN else cell.strip()
