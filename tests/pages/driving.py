@@ -21,18 +21,14 @@ class App:
     def space(self):
         return self.at.session_state["workspace"]
 
-    @property
-    def running(self):
-        return [job for slot in self.space.jobs.values() for job in slot.values() if job.running]
-
     def finish(self):
         self.at.run()
-        # A job may have ended since the page drew its progress, so the page is asked too.
-        while (running := self.running) or any(b.label == "Cancel" for b in self.at.button):
-            for job in running:
-                job.wait(60)
+        while running := [
+            j for slot in self.space.jobs.values() for j in slot.values() if j.running
+        ]:
+            running[0].wait(60)
             self.at.run()
-        assert not self.at.exception
+        assert not self.at.run().exception
         return self
 
     def go(self, page):
