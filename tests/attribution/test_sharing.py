@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.cluster.hierarchy import linkage, to_tree
 from scipy.optimize import nnls
 
 import vacore
@@ -11,7 +12,7 @@ from tests.findings.test_review import DEATHS, TRUTH, WORLD
 from tests.making import far_case, who_probbase
 from vacore import Settings
 from vacore.attribution.attribution import attribute
-from vacore.attribution.dependence import block_warnings
+from vacore.attribution.dependence import block_warnings, fine_blocks
 from vacore.attribution.least_squares import on_simplex
 from vacore.study.study import prepare
 
@@ -90,3 +91,22 @@ def test_weak_blocks_are_reported():
     assert "few" in block_warnings(np.arange(12) % 2, 4)[0]
     with pytest.raises(vacore.InputError, match="at least 3 blocks"):
         vacore.review(TRUTH, DEATHS, Settings(method="three-way", block_count=2))
+
+
+@given(st.integers(2, 90), st.integers(0, 5), st.integers(0, 10**6))
+def test_fine_blocks_are_the_small_branches_of_scipys_tree(questions, unrelated, seed):
+    rng = np.random.default_rng(seed)
+    correlation = np.corrcoef(rng.normal(size=(questions, 8)))
+    alone = rng.choice(questions, unrelated)  # as questions with one answer are: they all tie
+    correlation[alone] = correlation[:, alone] = 0
+    distances = (1 - np.abs(correlation[np.triu_indices(questions, 1)])).clip(0).round(9)
+
+    def branches(node):
+        if node.count <= np.clip(questions // 6, 1, 12):
+            return [sorted(node.pre_order())]
+        return branches(node.right) + branches(node.left)
+
+    found = fine_blocks(correlation)
+    assert [np.flatnonzero(found == b).tolist() for b in range(found.max() + 1)] == branches(
+        to_tree(linkage(distances, "average"))
+    )
