@@ -30,7 +30,7 @@ def count(
         far = c.count_temperature + anchored * (c.known_count_temperature - c.count_temperature)
         softer = np.where(study.demographic, 1, far)[:, None]
         scorer = Scorer(scorer.weights / softer, np.log(sharing.fractions))
-        scorer = scorer.matched(study.sample, sharing.fractions)
+        scorer = scorer.matched(scorer.posterior(study.sample), sharing.fractions)
 
     def of(answers: Answers) -> Counts:
         return Counts.of(answers, scorer.posterior(answers))

@@ -139,7 +139,7 @@ def with_labels(
     guessed = start.is_far * (1 - label_share(study, labelled))
     scorer = scorer_for(study, start, table, sharing.correlation, fractions, guessed)
     # Matching keeps the causes that have labels, and so better entries, from drawing deaths.
-    scorer = scorer.matched(sample, fractions)
+    scorer = scorer.matched(scorer.posterior(sample), fractions)
     # The levels follow from who died of what, which the labels have now changed.
     background = Background(study, start.is_far).table(scorer.posterior(sample))
     return replace(sharing, scorer=scorer, fractions=fractions, background=background)

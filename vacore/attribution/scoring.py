@@ -18,17 +18,20 @@ class Scorer:
 
     def scores(self, answers: Answers) -> np.ndarray:
         """(n, r), in the answers' precision."""
+        used = np.asarray(self.weights.any(axis=(0, 2)))
+        if used.sum() < len(used) / 2:  # as in a score of age and sex alone
+            return Scorer(self.weights[:, used], self.offsets).scores(answers.of_questions(used))
         for_yes, for_no = answers.rounded(self.weights)
         return answers.yes @ for_yes + answers.no @ for_no + answers.rounded(self.offsets)
 
     def posterior(self, answers: Answers) -> np.ndarray:
         return shares(self.scores(answers))
 
-    def matched(self, answers: Answers, fractions: np.ndarray) -> "Scorer":
-        """With offsets under which these deaths' mean posterior is the (r,) fractions."""
-        posterior, factors = self.posterior(answers), np.ones(len(fractions))
+    def matched(self, posterior: np.ndarray, fractions: np.ndarray) -> "Scorer":
+        """With offsets under which the mean of its (n, r) posterior becomes the (r,) fractions."""
+        factors = np.ones(len(fractions))
         for _ in range(_MATCHING_STEPS):
-            pull = (1 / (posterior @ answers.rounded(factors))) @ posterior / len(posterior)
+            pull = (1 / (posterior @ factors.astype(posterior.dtype))) @ posterior / len(posterior)
             factors = fractions / np.maximum(pull, 1e-30)
             factors = np.clip(factors / (factors @ fractions), _MOST_RESCALING**-2, _MOST_RESCALING)
         return replace(self, offsets=self.offsets + np.log(factors))

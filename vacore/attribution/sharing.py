@@ -38,7 +38,7 @@ def share_out(study: Study, start: Start, given: np.ndarray | None = None) -> Sh
 
     def fitted(table: np.ndarray) -> Scorer:
         scorer = scorer_for(study, start, table, correlation, fractions, far)
-        return scorer if given is None else scorer.matched(sample, given)
+        return scorer if given is None else scorer.matched(scorer.posterior(sample), given)
 
     for _ in range(2 if far else 1):
         table = scored = background.table(posterior)
@@ -46,13 +46,13 @@ def share_out(study: Study, start: Start, given: np.ndarray | None = None) -> Sh
         scorer = fitted(table)
         posterior = scorer.posterior(sample)
     for _ in range(int(c.refits) if far else 0):
-        counts = Counts.of(sample, scorer.posterior(sample))
-        scorer = fitted(scored := counts.rates(table, c.refit_deaths))
+        scorer = fitted(scored := Counts.of(sample, posterior).rates(table, c.refit_deaths))
+        posterior = scorer.posterior(sample)
     if given is None:
-        fractions = scorer.posterior(sample).mean(axis=0, dtype=float) + 1e-12
+        fractions = posterior.mean(axis=0, dtype=float) + 1e-12
         fractions += far * c.start_share * (start.own_fractions - fractions)
         fractions /= fractions.sum()
-    return Sharing(scorer.matched(sample, fractions), fractions, table, scored, correlation)
+    return Sharing(scorer.matched(posterior, fractions), fractions, table, scored, correlation)
 
 
 def _rescaled(posterior: np.ndarray, fractions: np.ndarray) -> np.ndarray:

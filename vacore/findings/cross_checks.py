@@ -60,7 +60,8 @@ def _under_other_fractions(judgement: Judgement) -> np.ndarray:
         sharing = attribution.estimated
     elif study.probbase.prior is not None and attribution.start.is_far and not attribution.labelled:
         fractions = attribution.start.own_fractions
-        scorer = attribution.sharing.scorer.matched(study.sample, fractions)
+        scorer = attribution.sharing.scorer
+        scorer = scorer.matched(scorer.posterior(study.sample), fractions)
         sharing = replace(attribution.sharing, scorer=scorer, fractions=fractions)
     else:
         return np.array("")

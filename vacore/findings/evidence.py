@@ -48,8 +48,9 @@ class Evidence:
         """That the truth is below `low` or above `high`, under Jeffreys' prior."""
         ends = self.shown_by(angle(np.stack([low, high], axis=2)))
         a, b = self.yes + 0.5, self.no + 0.5
-        below, up_to = betainc(a, b, ends[:, :, 0]), betainc(a, b, ends[:, :, 1])
-        return np.where(low > 0, below, 0) + np.where(high < 1, 1 - up_to, 0)
+        # At 0 and 1 the answer is known, which spares most of the work.
+        below = betainc(a, b, np.where(low > 0, ends[:, :, 0], 0))
+        return below + (1 - betainc(a, b, np.where(high < 1, ends[:, :, 1], 1)))
 
     def z(self, q: np.ndarray) -> np.ndarray:
         """Standard errors by which the observed rate lies above q."""

@@ -1,5 +1,6 @@
 """Reading a probbase, in whichever layout it comes."""
 
+from collections import Counter
 from collections.abc import Collection
 
 import numpy as np
@@ -66,9 +67,8 @@ def parse_probbase(
 
 
 def _holds_answers(table: Table) -> bool:
-    texts, counts = np.unique(
-        table.cells[table.first_row - 1 :, 1:].astype("U12"), return_counts=True
-    )
+    tally = Counter(table.cells[table.first_row - 1 :, 1:].flat)
+    texts, counts = list(tally), np.array(list(tally.values()))
     is_answer = np.array([code_of(text) in DEFAULT_READINGS for text in texts], bool)
     has_yes = any(DEFAULT_READINGS.get(code_of(t)) == "yes" and not is_value(t) for t in texts)
     has_grades = any(squeeze(text) in GRADES - {"N"} for text in texts)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from vacore.model.grades import FIFTEEN, TEN
 from vacore.model.names import tidy
@@ -11,11 +12,13 @@ UNKNOWN = {"?", "NA", "N/A", "NAN", "NULL"}
 GRADES = {*FIFTEEN.grades, *TEN.grades}
 
 
+@lru_cache(maxsize=1 << 10)
 def squeeze(cell: str) -> str:
     """The cell in capitals, with no spaces before a sign: 'b -' is the grade B-."""
     return re.sub(r" (?=[-+%]$)", "", tidy(cell).upper())
 
 
+@lru_cache(maxsize=1 << 10)
 def number(cell: str) -> float | None:
     """The value of 0.25, 0,25, 2.5e-1 or 25%; None for anything else."""
     text = squeeze(cell)
