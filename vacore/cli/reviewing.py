@@ -96,13 +96,15 @@ def _write(out: Path, result: Review, tables: dict[str, pd.DataFrame]) -> None:
             decisions = old.decisions
         else:
             files[f"project-{old.review.probbase.digest[:8]}.vacore"] = path.read_bytes()
-    makers: dict[str, Callable[[], bytes]] = {
+    makers: dict[str, Callable[[], bytes]] = {  # the slowest first
+        "project.vacore": partial(project_bytes, Project(result, decisions)),
+        "report.html": lambda: report_html(result, decisions).encode(),
+    }
+    makers |= {
         f"{name}.csv": partial(csv_bytes, table)
         for name, table in tables.items()
         if len(table.columns)
     }
-    makers["report.html"] = lambda: report_html(result, decisions).encode()
-    makers["project.vacore"] = partial(project_bytes, Project(result, decisions))
     write_folder(out, dict(zip(makers, in_threads(call, makers.values()), strict=True)) | files)
     if decisions.steps:
         remark("Note", [f"The project in {out} had {decisions.count:,} decisions. They were kept."])

@@ -157,14 +157,13 @@ def _parse(
 
     questions = [headings[column.position] for column in asked]
     counts, readings, notes = _settle_codes(asked, questions, stated, like_interva)
-    answers = np.empty((len(rows), len(asked)), dtype=np.int8, order="F")
+    answers = np.zeros((len(rows), len(asked)), dtype=np.int8, order="F")
     for k, column in enumerate(asked):
-        pairs = zip(column.codes, column.readings, strict=True)
-        lookup = [READINGS[readings[code] if code in notes else str(own)] for code, own in pairs]
-        # As bytes, which is several times quicker than indexing.
-        meanings = np.array(lookup, np.int8).tobytes().ljust(256)
-        cells = column.cells.astype(np.uint8).tobytes()
-        answers[:, k] = np.frombuffer(cells.translate(meanings), np.int8)
+        cells = column.cells
+        # A column has few codes, so comparing with each is far quicker than indexing.
+        for i, (code, own) in enumerate(zip(column.codes, column.readings, strict=True)):
+            meaning = READINGS[readings[code] if code in notes else str(own)]
+            answers[:, k] += (cells == i).view(np.int8) * meaning
     answers.flags.writeable = False
 
     # A few columns in other words than the rest may be a form's own fields, such as consent.

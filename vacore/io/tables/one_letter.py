@@ -31,7 +31,7 @@ def split_columns(text: bytes, delimiter: str, width: int) -> list[pa.Array] | N
         long = long if row else found
         if len(long) > _MOST_LONG * width or not np.isin(found, long).all():
             return None
-        letters[:, row : row + _ROWS_AT_ONCE] = part.take(before + 1).T
+        letters[:, row : row + _ROWS_AT_ONCE] = part[1:].take(before, mode="clip").T
         bounds.append(np.stack([before[:, long] + 1, after[:, long]], axis=2) + lines[0])
     spans = dict(zip(long.tolist(), np.concatenate(bounds).swapaxes(0, 1), strict=True))
     letters[long] = _NEWLINE
@@ -49,7 +49,7 @@ def _coded(letters: np.ndarray, delimiter: str) -> list[pa.DictionaryArray]:
     indices[:], present = 0, np.zeros((len(letters), len(found)), bool)
     for i, byte in enumerate(found):
         is_it = letters == byte
-        indices += is_it * present.sum(axis=1, dtype=np.int8, keepdims=True)
+        indices += is_it.view(np.int8) * present.sum(axis=1, dtype=np.int8, keepdims=True)
         present[:, i] = is_it.any(axis=1)
     dictionary = cache(lambda *own: pa.array(own, pa.string()))
     return [

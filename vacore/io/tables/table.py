@@ -188,9 +188,8 @@ def collect(
     name: str, batches: Iterable[Sequence[pa.Array]], width: int, expect: Expectation
 ) -> list[list[pa.DictionaryArray]]:
     """Gather batches of text columns, stopping as soon as a limit is passed."""
-    columns: list[list[pa.DictionaryArray]] = [
-        [compact(pa.array([], pa.string()))] for _ in range(width)
-    ]
+    empty = compact(pa.array([], pa.string()))
+    columns = [[empty] for _ in range(width)]
     rows = 0
     for batch in batches:
         rows += len(batch[0])
