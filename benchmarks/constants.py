@@ -123,8 +123,10 @@ def _far_figures(trial: Trial, variant: Variant) -> dict[str, float]:
 def _far(group: str, sites: str, usual: Trial, variants: list[Variant]) -> list[tuple[Any, ...]]:
     rows = []
     for variant in variants:
-        case = replace(usual.case, deaths=variant.deaths(usual.case.deaths))
-        trial = replace(usual, case=case, seed=variant.redraw) if variant.redraw else usual
+        trial = usual
+        if variant.redraw:
+            case = replace(usual.case, deaths=variant.deaths(usual.case.deaths))
+            trial = replace(usual, case=case, seed=variant.redraw)
         rows += [
             (variant, sites, group, *figure) for figure in _far_figures(trial, variant).items()
         ]

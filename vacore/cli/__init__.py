@@ -108,6 +108,8 @@ def commands(constant: tuple[str, ...]) -> None:
     """Find the wrong entries of a verbal-autopsy probbase, and export a corrected one."""
     gc.freeze()  # spares the collector the imported libraries, a quarter of a second at exit
     gc.enable()
+    if click.get_current_context().invoked_subcommand != "app":  # a server should give it back
+        _keep_freed_memory()
 
 
 def _keep_freed_memory() -> None:
@@ -124,6 +126,5 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # The work is split over our own threads, and BLAS's would spin idly on the same cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    _keep_freed_memory()
     gc.disable()  # until the command's libraries are imported
     commands(prog_name="vacore")
