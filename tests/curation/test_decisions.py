@@ -1,7 +1,7 @@
 import pytest
 
 import vacore
-from tests.making import A, B, C, far_case, flagged, pairs, upload
+from tests.making import ROOT, A, B, C, far_case, flagged, pairs, upload
 from vacore import Decision, Decisions, Settings, decide
 from vacore.curation.decisions import accepting, drop_lapsed, keep_lapsed
 from vacore.io.lists import read_changes
@@ -54,3 +54,25 @@ def test_a_list_of_changes_with_an_unknown_decision_is_refused(example, word):
     text = f"question,cause,value,Decision\nFever,Stroke,0.3,accept\nCough,Stroke,0.4,{word}\n"
     with pytest.raises(vacore.InputError, match="row 3: unknown decision"):
         read_changes(upload(text), example[0])
+
+
+def test_the_desk_decides_each_row_with_its_own_value(example_review):
+    rows = example_review.findings.iloc[[2, 0, 1]]
+    values = dict(zip(map(desk.row_id, rows.index), [0.25, None, 0.0], strict=True))
+    made = desk.decisions_on(example_review, vacore.Decisions(), values, "accept", "why", "me")
+    assert [d.entry for d in made] == pairs(rows)
+    assert [d.value for d in made] == [0.25, rows["proposed"].iloc[1], 0.0]
+    assert [d.evidence["deaths"] for d in made] == list(rows["deaths"])
+    assert {(d.note, d.reviewer, d.whole) for d in made} == {("why", "me", False)}
+
+
+def test_the_desk_rejects_an_old_whole_question_but_gives_it_no_value():
+    old = vacore.open_project(ROOT / "tests/fixtures/version-2.vacore")
+    members = next(iter(old.decisions.on_whole_questions().values()))
+    name = desk.id_of(old.review, members[0])
+    made = desk.decisions_on(old.review, old.decisions, {name: None}, "reject", "", "")
+    assert [(d.entry, d.action, d.whole) for d in made] == [
+        (d.entry, "reject", True) for d in members
+    ]
+    with pytest.raises(vacore.InputError, match="whole question"):
+        desk.decisions_on(old.review, old.decisions, {name: 0.5}, "edit", "", "")

@@ -76,28 +76,33 @@ def decide(
     Accept takes the value net of the question's level. The cause "All causes" instead moves a whole
     question to its rates here, and a value is then its rate over all causes.
     """
-    entries, made = list(entries), []
+    entries = list(entries)
     whole = {cause for cause in {cause for _, cause in entries} if is_whole(review, cause)}
     k, j = review.probbase.locate([entry for entry in entries if entry[1] not in whole])
     single = review.entries.loc[k * len(review.probbase.causes) + j]
-    parts = [(single.assign(value=value), False)]
-    parts += [(_whole_row(review, q, value), True) for q, cause in entries if cause in whole]
-    for rows, as_whole in parts:
-        made += [
-            Decision(
-                row["question"],
-                row["cause"],
-                action,
-                row["proposed"] if action == "accept" and value is None else row["value"],
-                note,
-                _evidence(review, row),
-                reviewer,
-                as_whole,
-                value if as_whole else None,
-            )
-            for row in rows.to_dict("records")
-        ]
+    made = decide_rows(review, single.assign(value=value), action, note, reviewer)
+    for question in (question for question, cause in entries if cause in whole):
+        members = decide_rows(review, _whole_row(review, question, value), action, note, reviewer)
+        made += [replace(member, whole=True, overall=value) for member in members]
     return made
+
+
+def decide_rows(
+    review: Review, rows: pd.DataFrame, action: str, note: str, reviewer: str
+) -> list[Decision]:
+    """On rows of the review's entries, each with a `value` of its own, which may be None."""
+    return [
+        Decision(
+            row["question"],
+            row["cause"],
+            action,
+            row["proposed"] if action == "accept" and row["value"] is None else row["value"],
+            note,
+            _evidence(review, row),
+            reviewer,
+        )
+        for row in rows.to_dict("records")
+    ]
 
 
 def _evidence(review: Review, row: dict) -> dict[str, float | str | None]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vacore.curation.decisions import Decision, Decisions, Entry, decide
+from vacore.curation.decisions import Decision, Decisions, Entry, decide_rows
 from vacore.curation.workbook import rows_to_decide
 from vacore.errors import InputError
 from vacore.findings import listing, sentences
@@ -80,18 +80,16 @@ def decisions_on(
     reviewer: str,
 ) -> list[Decision]:
     """`values` has, by row, the value that the expert saw or typed."""
-    made = []
-    for name, value in values.items():
-        question, cause = entry_of(review, name)
-        if name[0] == "e":
-            made += decide(review, [(question, cause)], action, value, note, reviewer=reviewer)
-        elif value is None:
-            made += [
-                Decision(*old.entry, action, None, note, old.evidence, reviewer, True)
-                for old in standing.on_whole_questions().get(question, [])
-            ]
-        else:
+    single = {int(name[1:]): value for name, value in values.items() if name[0] == "e"}
+    rows = review.entries.loc[list(single)].assign(value=pd.Series(single, dtype=object))
+    made = decide_rows(review, rows, action, note, reviewer)
+    for name in (name for name in values if name[0] != "e"):
+        if values[name] is not None:
             raise InputError("A whole question can be kept, rejected or deferred.")
+        made += [
+            Decision(*old.entry, action, None, note, old.evidence, reviewer, True)
+            for old in standing.on_whole_questions().get(entry_of(review, name)[0], [])
+        ]
     return made
 
 
