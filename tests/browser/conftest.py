@@ -5,6 +5,12 @@ from playwright.sync_api import sync_playwright
 
 from tests.browser.driving import QUIET, Server, Visitor, find_browser
 
+# A page lives for seconds here, so optimising its scripts or collecting its garbage is wasted.
+_SHORT_LIVED = [
+    "--js-flags=--no-opt --no-maglev --min-semi-space-size=64 --initial-old-space-size=400",
+    "--in-process-gpu",
+]
+
 
 @pytest.fixture(scope="package")
 def browser():
@@ -13,7 +19,7 @@ def browser():
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop("needs Chromium on PATH, or its path in VACORE_BROWSER")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield playwright.chromium.launch(executable_path=path, args=QUIET + _SHORT_LIVED)
 
 
 @pytest.fixture(scope="package")
@@ -38,12 +44,23 @@ def server(servers, tmp_path):
 
 
 @pytest.fixture
+def restart(server, servers):
+    """Starts the killed server again, at the same address and with the same home."""
+
+    def start():
+        servers.append(Server(server.home, port=server.port))
+        return servers[-1]
+
+    return start
+
+
+@pytest.fixture
 def visit(browser):
     """Opens the app. No visitor in any test may make a request outside the machine."""
     visitors = []
 
-    def open_app(server, path=""):
-        visitors.append(Visitor(browser, server.url, path))
+    def open_app(server, path="", **options):
+        visitors.append(Visitor(browser, server.url, path, **options))
         visitors[-1].settle()
         return visitors[-1]
 

@@ -48,7 +48,7 @@ class Server:
             str(port),
             *flags,
         ]
-        with self.log.open("w") as log:
+        with self.log.open("a") as log:
             environment = os.environ | {"VACORE_HOME": str(home)} | environment
             self.process = subprocess.Popen(
                 command, env=environment, stdout=log, stderr=log, cwd=home
@@ -77,9 +77,11 @@ def serving(home, *flags, **options):
 class Visitor:
     """A browser profile of its own. Requests for anywhere but the app are noted and stopped."""
 
-    def __init__(self, browser, url, path="", theme="light", size=(1366, 625)):
+    def __init__(self, browser, url, path="", theme="light", size=(1366, 625), headers=None):
         self.context = browser.new_context(
-            viewport={"width": size[0], "height": size[1]}, color_scheme=theme
+            viewport={"width": size[0], "height": size[1]},
+            color_scheme=theme,
+            extra_http_headers=headers,
         )
         self.context.set_default_timeout(60_000)
         self.outside = []

@@ -4,7 +4,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import vacore
-from tests.browser.driving import Visitor, serving
+from tests.browser.driving import serving
 from tests.making import small_world
 
 
@@ -70,16 +70,12 @@ def test_heavy_jobs_queue_and_an_abandoned_one_ends(visit, tmp_path):
         second.sees("false flags")  # the first job alone would take several minutes
 
 
-def test_a_proxied_visitor_is_never_offered_saved_work(browser, server, visit):
+def test_a_proxied_visitor_is_never_offered_saved_work(server, visit):
     local = visit(server)
     local.press("Load the example")
     local.go("Review")
     local.press("Accept")
     visit(server).sees("Resume")
-    proxied = Visitor(browser, server.url)
-    proxied.context.set_extra_http_headers({"X-Forwarded-For": "127.0.0.2"})
-    proxied.page.reload()
-    proxied.settle()
+    proxied = visit(server, headers={"X-Forwarded-For": "127.0.0.2"})
     proxied.sees("Load the example")
     expect(proxied.page.get_by_text("Resume")).to_have_count(0)
-    proxied.context.close()

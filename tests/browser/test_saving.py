@@ -8,7 +8,6 @@ import pytest
 from playwright.sync_api import expect
 
 import vacore
-from tests.browser.driving import Server
 from tests.making import far_case
 
 KILLS = int(os.environ.get("VACORE_KILLS", "2"))
@@ -30,33 +29,30 @@ def files(tmp_path):
     return tmp_path / "table.csv", tmp_path / "deaths.csv"
 
 
-def test_killing_the_server_amid_keystrokes_loses_nothing(server, visit, files):
+def test_killing_the_server_amid_keystrokes_loses_nothing(server, restart, visit, files):
     visitor, rng, typed, running = visit(server), random.Random(0), "a", server
     visitor.load(*files)
     visitor.go("Review")
     visitor.press("Accept")
-    try:
-        for _ in range(KILLS):
-            keys, shown_as_saved = "".join(rng.choices("axd", k=10)), 0
-            for at, key in enumerate(keys, -rng.randrange(1, 9)):
-                if at == 0:
-                    running.kill()
-                visitor.keys(key)
-                visitor.page.wait_for_timeout(rng.choice([0, 0, 30, 400]))
-                shown_as_saved = max(shown_as_saved, visitor.page.evaluate(_SAVED))
-            typed += keys
-            visitor.sees(re.compile(r"The connection is gone. Not saved yet: \d"))
-            assert shown_as_saved <= len(on_disk(server)) < len(typed)
-            running = Server(server.home, port=server.port)
-            visitor.page.goto(visitor.url)
-            visitor.press("Resume")
-            visitor.sees(re.compile(f"^{len(typed)} of"))
-            visitor.sees("Decisions are saved")
-            made = on_disk(server)
-            assert "".join({"reject": "x"}.get(d.action, d.action[0]) for d in made) == typed
-            assert len({d.entry for d in made}) == len(typed)
-    finally:
-        running.kill()
+    for _ in range(KILLS):
+        keys, shown_as_saved = "".join(rng.choices("axd", k=10)), 0
+        for at, key in enumerate(keys, -rng.randrange(1, 9)):
+            if at == 0:
+                running.kill()
+            visitor.keys(key)
+            visitor.page.wait_for_timeout(rng.choice([0, 0, 30, 400]))
+            shown_as_saved = max(shown_as_saved, visitor.page.evaluate(_SAVED))
+        typed += keys
+        visitor.sees(re.compile(r"The connection is gone. Not saved yet: \d"))
+        assert shown_as_saved <= len(on_disk(server)) < len(typed)
+        running = restart()
+        visitor.page.goto(visitor.url)
+        visitor.press("Resume")
+        visitor.sees(re.compile(f"^{len(typed)} of"))
+        visitor.sees("Decisions are saved")
+        made = on_disk(server)
+        assert "".join({"reject": "x"}.get(d.action, d.action[0]) for d in made) == typed
+        assert len({d.entry for d in made}) == len(typed)
 
 
 def test_two_tabs_work_on_one_project_and_results_have_the_last_decision(server, visit, files):

@@ -7,7 +7,6 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import vacore
-from tests.browser.driving import serving
 from tests.making import EXAMPLE, NASTY, far_case, pairs, raw_export, small_world, standard_table
 from vacore.report.html import experiment_html
 from vacore.simulation.experiments import summarise
@@ -49,7 +48,7 @@ def test_upload_set_up_review_and_download(server, visit, tmp_path):
     assert visitor.chosen_entry() == (review.findings["question"].iloc[0], "HIV/AIDS")
 
 
-def test_decide_refresh_resume_and_export(server, visit, tmp_path, example):
+def test_decide_refresh_resume_and_export(server, restart, visit, tmp_path, example):
     visitor = visit(server)
     visitor.press("Load the example")
     visitor.click("See the suspect entries")
@@ -72,42 +71,41 @@ def test_decide_refresh_resume_and_export(server, visit, tmp_path, example):
     visitor.sees("3 of 24 decided")
     visitor.press("Defer")
     server.kill()
-    with serving(server.home) as restarted:
-        visitor = visit(restarted)
-        visitor.press("Resume")
-        visitor.sees("4 of 24 decided")
-        visitor.go("Results")
-        visitor.sees("another top cause")
-        visitor.click("Report, change log, project file and other formats")
-        log = pd.read_csv(visitor.download("Change log", tmp_path)).set_index(["question", "cause"])
-        assert log["decision"].to_dict() == {
-            accepted: "accept",
-            edited: "edit",
-            rejected: "reject",
-            undone: "defer",
-        }
-        assert log.loc[edited, "note"] == "seen in half"
-        exported = visitor.download("Probbase, CSV", tmp_path)
-        after, before = (
-            vacore.read_probbase(exported).to_frame().stack(),
-            example[0].to_frame().stack(),
-        )
-        changes = {accepted: log.loc[accepted, "value"], edited: 0.5}
-        assert after[after != before].to_dict() == changes
+    visitor = visit(restart())
+    visitor.press("Resume")
+    visitor.sees("4 of 24 decided")
+    visitor.go("Results")
+    visitor.sees("another top cause")
+    visitor.click("Report, change log, project file and other formats")
+    log = pd.read_csv(visitor.download("Change log", tmp_path)).set_index(["question", "cause"])
+    assert log["decision"].to_dict() == {
+        accepted: "accept",
+        edited: "edit",
+        rejected: "reject",
+        undone: "defer",
+    }
+    assert log.loc[edited, "note"] == "seen in half"
+    exported = visitor.download("Probbase, CSV", tmp_path)
+    after, before = (
+        vacore.read_probbase(exported).to_frame().stack(),
+        example[0].to_frame().stack(),
+    )
+    changes = {accepted: log.loc[accepted, "value"], edited: 0.5}
+    assert after[after != before].to_dict() == changes
 
-        visitor.go("Compare")
-        visitor.upload("Add another probbase", exported)
-        visitor.press("Compare")
-        visitor.sees("fits better")
-        visitor.click("The figures, and the entries that differ")
-        differences = pd.read_csv(visitor.download("Differences", tmp_path)).drop_duplicates(
-            ["question", "cause"]
-        )
-        assert differences.set_index(["question", "cause"])["value"].to_dict() == changes
-        visitor.go("Data")
-        visitor.upload("Probbase", exported)
-        visitor.go("Review")
-        visitor.sees(re.compile("^0 of 2[23] decided"))
+    visitor.go("Compare")
+    visitor.upload("Add another probbase", exported)
+    visitor.press("Compare")
+    visitor.sees("fits better")
+    visitor.click("The figures, and the entries that differ")
+    differences = pd.read_csv(visitor.download("Differences", tmp_path)).drop_duplicates(
+        ["question", "cause"]
+    )
+    assert differences.set_index(["question", "cause"])["value"].to_dict() == changes
+    visitor.go("Data")
+    visitor.upload("Probbase", exported)
+    visitor.go("Review")
+    visitor.sees(re.compile("^0 of 2[23] decided"))
 
 
 def test_long_work_survives_a_page_switch_and_can_be_cancelled(server, visit):

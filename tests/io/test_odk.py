@@ -61,10 +61,11 @@ def test_fields_become_answers(form, fields, questions, expected):
     assert answers(fields, questions, form) == expected
 
 
-@given(st.integers(0, 400), st.sampled_from(["1.5.3", "2022"]))
-def test_a_duration_falls_in_exactly_one_range(days, form):
-    found = answers({"Id10148_b": str(days)}, "i148a i148b i148c", form)
-    assert sorted(found) == sorted("..." if days in (88, 99) else "nny")
+@pytest.mark.parametrize("form", ["1.5.3", "2022"])
+def test_a_duration_falls_in_exactly_one_range(form):
+    deaths = converted([{"Id10148_b": str(days)} for days in range(401)], form).to_frame()
+    found = ["".join(sorted(row)) for row in deaths[["i148a", "i148b", "i148c"]].to_numpy()]
+    assert found == ["..." if days in (88, 99) else "nny" for days in range(401)]
 
 
 @pytest.mark.parametrize(
