@@ -23,6 +23,12 @@ QUIET = [
     "--force-prefers-reduced-motion",
     "--disable-features=SpareRendererForSitePerProcess,WebUIOmniboxPopup,WebUIOmniboxAimPopup",
 ]
+# Streamlit ignores the wish for reduced motion, and every frame is drawn in software.
+_STILL = """{
+    const sheet = new CSSStyleSheet();
+    sheet.replaceSync('* { animation-duration: 0s !important; transition: none !important }');
+    document.adoptedStyleSheets.push(sheet);
+}"""
 
 
 def find_browser():
@@ -84,6 +90,7 @@ class Visitor:
             extra_http_headers=headers,
         )
         self.context.set_default_timeout(60_000)
+        self.context.add_init_script(_STILL)
         self.outside = []
         self.context.route(
             lambda address: not address.startswith((url, "data:", "blob:")), self._stop
