@@ -37,8 +37,8 @@ def figures() -> Iterator[Figure]:
             playwright.chromium.launch(executable_path=find_browser(), args=QUIET), server.url
         )
         page = visitor.page
+        visitor.arrive()
         visitor.sees("Load the example")
-        visitor.settle()
 
         def two_clicks() -> None:
             visitor.button("Load the example").click()

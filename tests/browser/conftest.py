@@ -54,17 +54,27 @@ def restart(server, servers):
     return start
 
 
+@pytest.fixture(scope="package")
+def idle_tabs():
+    """By address. A tab that has compiled Streamlit's scripts loads them again in half the time."""
+    return {}
+
+
 @pytest.fixture
-def visit(browser):
+def visit(browser, idle_tabs):
     """Opens the app. No visitor in any test may make a request outside the machine."""
     visitors = []
 
-    def open_app(server, path="", **options):
-        visitors.append(Visitor(browser, server.url, path, **options))
-        visitors[-1].settle()
-        return visitors[-1]
+    def open_app(server, path="", headers=None):
+        visitors.append(visitor := idle_tabs.pop(server.url, None) or Visitor(browser, server.url))
+        visitor.arrive(path, headers)
+        return visitor
 
     yield open_app
     for visitor in visitors:
-        visitor.context.close()
+        if visitor.url in idle_tabs or visitor.page.is_closed() or visitor.outside:
+            visitor.context.close()
+        else:
+            visitor.forget()
+            idle_tabs[visitor.url] = visitor
     assert [address for visitor in visitors for address in visitor.outside] == []

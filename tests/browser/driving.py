@@ -83,11 +83,10 @@ def serving(home, *flags, **options):
 class Visitor:
     """A browser profile of its own. Requests for anywhere but the app are noted and stopped."""
 
-    def __init__(self, browser, url, path="", theme="light", size=(1366, 625), headers=None):
+    def __init__(self, browser, url, theme="light", size=(1366, 625)):
         self.context = browser.new_context(
             viewport={"width": size[0], "height": size[1]},
             color_scheme=theme,
-            extra_http_headers=headers,
         )
         self.context.set_default_timeout(60_000)
         self.context.add_init_script(_STILL)
@@ -101,7 +100,21 @@ class Visitor:
             lambda ws: ws.url.startswith(url.replace("http", "ws")) or self.outside.append(ws.url),
         )
         self.url = url
-        self.page.goto(url + path)
+
+    def arrive(self, path="", headers=None):
+        self.context.set_extra_http_headers(headers or {})
+        self.page.goto(self.url + path)
+        self.settle()
+
+    def forget(self):
+        """Leave the app, and keep one empty tab with nothing stored."""
+        self.page, *others = self.context.pages
+        for page in others:
+            page.close()
+        self.page.goto("about:blank")
+        tools = self.context.new_cdp_session(self.page)
+        tools.send("Storage.clearDataForOrigin", {"origin": self.url, "storageTypes": "all"})
+        tools.detach()
 
     def _stop(self, route):
         self.outside.append(route.request.url)

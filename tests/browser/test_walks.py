@@ -128,7 +128,7 @@ def test_long_work_survives_a_page_switch_and_can_be_cancelled(server, visit):
     visitor.sees("Reviewing was stopped")
 
 
-def test_text_stays_text_and_nothing_leaves_the_machine(server, visit, tmp_path):
+def test_text_stays_text_and_nothing_leaves_the_machine(browser, server, visit, tmp_path):
     names = [*NASTY, "![](http://127.0.0.1:9/x) **bold** :smile:"]
     world = small_world(12, 4)
     truth = vacore.Probbase([*names, *world.probbase.questions[4:]], names, world.probbase.values)
@@ -177,9 +177,7 @@ def test_text_stays_text_and_nothing_leaves_the_machine(server, visit, tmp_path)
     )
     visitor.click("Report, change log, project file and other formats")
     report, requests = visitor.download("Report", tmp_path), []
-    visitor.context.unroute_all()
-    visitor.context.set_offline(True)
-    page = visitor.context.new_page()
+    page = browser.new_page(offline=True)
     page.on("request", lambda request: requests.append(request.url))
     page.goto(report.as_uri())
     expect(page.get_by_role("cell", name=names[3], exact=True).first).to_be_visible()
@@ -187,6 +185,7 @@ def test_text_stays_text_and_nothing_leaves_the_machine(server, visit, tmp_path)
     page.goto(plots.as_uri())
     expect(page.locator(".scatterlayer .point").first).to_be_visible()
     assert requests == [report.as_uri(), plots.as_uri()]
+    page.close()
 
 
 def test_from_the_list_to_code_to_the_verdict(server, visit, tmp_path):
