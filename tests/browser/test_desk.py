@@ -111,6 +111,8 @@ def test_next_follows_the_order_shown_and_several_rows_are_decided_at_once(desk)
     strong = desk.findings.query("strength == 'strong'")
     assert desk.saved().changes == dict(zip(pairs(strong), strong["proposed"], strict=True))
     desk.sees(f"{len(strong)} of {len(desk.findings)} decided")
+    desk.filter("Show", "All entries")  # more than the list holds
+    desk.sees("of the first 1,000 decided")
 
 
 def test_what_will_be_written_shows_before_deciding(server, visit, tmp_path):

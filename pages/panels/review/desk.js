@@ -219,9 +219,10 @@ class Desk {
 
   drawTop() {
     const all = this.data.rows, decided = all.filter((row) => this.statuses[row.id]).length;
+    const listed = `${this.data.total > all.length ? "the first " : ""}${count(all.length)}`;
     this.top.replaceChildren(
       tabs(["Overview", "List"], this.view, (view) => { this.view = view; this.draw(); }),
-      el("span", { class: "progress" }, el("progress", { max: all.length || 1, value: decided, "aria-hidden": "true" }), `${count(decided)} of ${count(all.length)} decided`),
+      el("span", { class: "progress" }, el("progress", { max: all.length || 1, value: decided, "aria-hidden": "true" }), `${count(decided)} of ${listed} decided`),
       button(this.ticked.size ? `Decide the ${this.ticked.size} ticked` : "Decide many", () => this.offerBulk(), { kind: "bulk" }),
       button("Undo", () => this.undo(), { key: "U", disabled: !this.steps }));
   }
