@@ -240,3 +240,11 @@ def test_learned_fractions_resemble_the_papers(shared):
     assert world.fractions == pytest.approx(
         vacore.read_fractions(shared / "simulation/csmf.csv").aligned(probbase), abs=0.05
     )
+
+
+def test_the_workbook_names_its_causes_as_interva_does(shared):
+    """Its names begin with their codes, and two have a pair: '01.08 & 10.05 Tetanus'."""
+    folder = shared / "public" / "who2016"
+    table = vacore.read_probbase(folder / "probbase.xls")
+    printed = pd.read_csv(folder / "causetextV5.csv", index_col=0).iloc[:, 0]
+    assert list(table.cause_labels) == printed[list(table.causes)].tolist()

@@ -214,7 +214,7 @@ def _cause_labels(sheet: _Sheet, columns: np.ndarray) -> list[str]:
     if not len(sheet.names_rows):
         return []
     names = sheet.table.cells[sheet.names_rows[0], columns]
-    labels = [re.sub(r"^[\d.]+ ", "", name.strip()) for name in names]
+    labels = [re.sub(r"^[\d.]+( & [\d.]+)* ", "", name.strip()) for name in names]
     return labels if all(labels) else []
 
 
