@@ -130,6 +130,7 @@ class Reason(IntEnum):
     DEFINES_STRATA = auto()
     FEW_SITES = auto()
     SITES_DIFFER = auto()
+    LEVEL_ONLY = auto()
 
 
 REASONS = {
@@ -150,6 +151,7 @@ REASONS = {
     Reason.DEFINES_STRATA: "the question defines the strata",
     Reason.FEW_SITES: "fewer than two sites could judge it",
     Reason.SITES_DIFFER: "the sites disagree",
+    Reason.LEVEL_ONLY: "near the table's value, but not what the reporting level leads one to expect",
 }
 
 _GUARANTEE = "The paper's guarantee of a unique best table needs three blocks"
@@ -209,9 +211,8 @@ class Beware(Enum):
         "they are numbered in any other way, they have gone to the wrong deaths."
     )
     HIV_AND_TB = (
-        "The known causes may split HIV from tuberculosis otherwise than the probbase does: "
-        "{evidence}. Its cause list counts tuberculosis in a person with HIV as HIV/AIDS. Check "
-        "that the coders followed the same rule."
+        "At least a fifth of the deaths coded as tuberculosis had a diagnosis of HIV. The probbase's "
+        "cause list counts those as HIV/AIDS. Check that the coders followed the same rule."
     )
     LOWERED = (
         "For {causes}, the age or sex entries are lower than any probbase would have. Earlier "
@@ -231,8 +232,23 @@ class Beware(Enum):
         "physician check that before publishing."
     )
     POOLED = (
-        "Pooled findings come with no interviews, so there is nothing to fit InterVA's prior row "
-        "to. Each site should load these changes, and export them against its own deaths."
+        "Pooled findings are evidence for those who keep the table, and not a table to run. In our "
+        "tests most of them held at a new site, yet the pooled table made InterVA less accurate "
+        "there. A site that wants them should load the changes, and export with its own deaths."
+    )
+    UNSTATED = (
+        "The prevalence of {names} was not stated, so the prior row and the script are made for "
+        "High. If that is not what you give InterVA, state it (--hiv, --malaria, --covid) and "
+        "export again."
+    )
+    UNSAFE = (
+        "{name} was saved by an earlier release, and is unsafe to send. It holds exact counts, from "
+        "which the answers or the cause of a single death can be worked out. Save it again with "
+        "this release, and send only that copy."
+    )
+    SMALL_STRATA = (
+        "Some strata are small, so their own results say little. Any with fewer than five deaths "
+        "are left out here."
     )
     REMOVED = "The method no longer has the constant {name}, so its value has no effect."
     IGNORED = (

@@ -1,5 +1,6 @@
 """The menu, and a guard that gives a page opened by its own address the same frame."""
 
+import os
 from pathlib import Path
 
 import streamlit as st
@@ -59,9 +60,11 @@ def _require_sign_in() -> None:
     """Only where the host has set up Streamlit's sign-in."""
     try:
         is_set_up = "auth" in st.secrets
-    except FileNotFoundError as error:
-        if error.__cause__:  # a file that cannot be read must not open the app to everyone
-            raise
+    except Exception:
+        # Whatever the error, a file that is there but unread must not open the app to everyone.
+        if any(map(os.path.lexists, st.get_option("secrets.files"))):
+            st.error("The sign-in settings cannot be read. Ask the host to check secrets.toml.")
+            st.stop()
         return
     if is_set_up and not st.user.get("is_logged_in"):
         st.title("Probbase Review")

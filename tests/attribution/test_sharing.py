@@ -1,19 +1,16 @@
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from scipy.cluster.hierarchy import linkage, to_tree
-from scipy.optimize import nnls
+from scipy.special import expit, logit
 
 import vacore
 from tests.findings.test_review import DEATHS, TRUTH, WORLD
-from tests.making import far_case, who_probbase
+from tests.making import far_case, small_world, who_probbase
 from vacore import Settings
 from vacore.attribution.attribution import attribute
-from vacore.attribution.dependence import block_warnings, fine_blocks
-from vacore.attribution.least_squares import on_simplex
+from vacore.attribution.dependence import block_warnings
 from vacore.study.study import prepare
 
 
@@ -69,14 +66,6 @@ def test_the_fractions_intervals_cover_the_truth():
     assert np.mean(covered) > 0.8
 
 
-@given(seed=st.integers(0, 9999), size=st.integers(1, 8))
-def test_least_squares_on_the_simplex_matches_a_heavily_weighted_sum(seed, size):
-    rng = np.random.default_rng(seed)
-    system, target = rng.normal(size=(12, size)), rng.normal(size=12)
-    expected, _ = nnls(np.vstack([system, np.full(size, 1e5)]), np.append(target, 1e5))
-    assert on_simplex(system, target) == pytest.approx(expected, abs=1e-4)
-
-
 def test_learned_blocks_keep_dependent_questions_together():
     topics = np.arange(30) % 6
     world = replace(WORLD, fine_blocks=topics, correlations=(0.7 + 0.3 * np.eye(30))[None])
@@ -93,20 +82,65 @@ def test_weak_blocks_are_reported():
         vacore.review(TRUTH, DEATHS, Settings(method="three-way", block_count=2))
 
 
-@given(st.integers(2, 90), st.integers(0, 5), st.integers(0, 10**6))
-def test_fine_blocks_are_the_small_branches_of_scipys_tree(questions, unrelated, seed):
-    rng = np.random.default_rng(seed)
-    correlation = np.corrcoef(rng.normal(size=(questions, 8)))
-    alone = rng.choice(questions, unrelated)  # as questions with one answer are: they all tie
-    correlation[alone] = correlation[:, alone] = 0
-    distances = (1 - np.abs(correlation[np.triu_indices(questions, 1)])).clip(0).round(9)
+def test_findings_change_smoothly_with_the_tables_distance():
+    """On the way from the true table to a physician's, the widest jump is halved and halved."""
+    case = far_case()
 
-    def branches(node):
-        if node.count <= np.clip(questions // 6, 1, 12):
-            return [sorted(node.pre_order())]
-        return branches(node.right) + branches(node.left)
+    def at(share):
+        values = case.truth.values ** (1 - share) * case.table.values**share
+        review = vacore.review(case.table.with_values(values), case.deaths)
+        return share, review.distance, set(review.findings.index)
 
-    found = fine_blocks(correlation)
-    assert [np.flatnonzero(found == b).tolist() for b in range(found.max() + 1)] == branches(
-        to_tree(linkage(distances, "average"))
-    )
+    def jump(pair):
+        return len(pair[0][2] ^ pair[1][2])
+
+    steps = [at(share) for share in np.linspace(0, 0.3, 7)]
+    assert (steps[0][1], steps[-1][1]) == (0, 1)
+    left, right = max(pairwise(steps), key=jump)
+    for _ in range(6):
+        left, right = max(pairwise([left, at((left[0] + right[0]) / 2), right]), key=jump)
+    assert abs(left[1] - right[1]) < 0.02
+    assert jump((left, right)) <= max(30, len(right[2]) / 5)
+
+
+def excess_confidence(table, deaths, causes):
+    posterior = vacore.assign(table, deaths, algorithm="recommended").iloc[:, 2:]
+    return posterior.max(axis=1).mean() - (posterior.idxmax(axis=1) == causes).mean()
+
+
+@pytest.mark.parametrize("questions", [8, 15, 30])
+def test_with_a_right_table_the_probabilities_are_neither_bold_nor_timid(questions):
+    world = small_world(questions, 8)
+    deaths = vacore.simulate(world, 3000)
+    excess = excess_confidence(world.probbase, deaths, deaths.extras["true_cause"].to_numpy())
+    assert abs(excess) < 0.05
+
+
+def test_with_a_physicians_table_the_probabilities_are_not_bold():
+    """Its causes are much harder to tell apart than the table says, as real deaths' are."""
+    world, rng = small_world(120, 12), np.random.default_rng(0)
+    guessed = world.probbase.values / 4
+    true = expit(0.3 * logit(world.probbase.values) + rng.normal(-1, 0.5, guessed.shape))
+    deaths = vacore.simulate(replace(world, probbase=world.probbase.with_values(true)), 1500)
+    causes, table = deaths.extras["true_cause"].to_numpy(), world.probbase.with_values(guessed)
+    interva = vacore.assign(table, deaths).iloc[:, 2:]
+    assert interva.max(axis=1).mean() - (interva.idxmax(axis=1) == causes).mean() > 0.2
+    assert excess_confidence(table, deaths, causes) < 0.12
+
+
+def test_the_score_is_its_formula():
+    """For a right table, with no level and one age band."""
+    found = attribute(prepare(TRUTH, DEATHS, Settings()))
+    (table,), shares = found.sharing.scored, found.fractions
+    correlation, n = found.sharing.correlation, len(DEATHS)
+    votes = 1 / np.maximum(1, (correlation**2).sum(axis=1) - 29 / n)
+    mean, spread = table @ shares, np.sqrt((table * (1 - table)) @ shares + 0.005)
+    inverse = np.linalg.inv(correlation + 3 * np.eye(30))
+    scores = np.zeros((5, 4))
+    for i, j in np.ndindex(scores.shape):
+        y, q = DEATHS.answers[i], table[:, j]
+        bayes = votes @ np.log(np.where(y == 1, q, 1 - q))
+        centre = (q - mean) / spread
+        scores[i, j] = 0.8 * (bayes + centre @ inverse @ ((y - mean) / spread - centre / 2))
+    scorer = found.sharing.scorer
+    assert scorer.scores(found.study.sample)[:5] - scorer.offsets == pytest.approx(scores)

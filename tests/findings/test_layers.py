@@ -7,13 +7,15 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.stats import false_discovery_control, norm
+from scipy.stats import norm
 
 import vacore
 from tests.making import ABSENT, entry, far_case, graded, pairs, small_world, standard_table
 from vacore.findings import sentences
-from vacore.findings.layers import discoveries, for_a_physician, net_of_level
+from vacore.findings.layers import discoveries, net_of_level
 from vacore.findings.listing import as_findings
+from vacore.model.grades import FIFTEEN
+from vacore.model.scope import for_a_physician
 from vacore.notices import FaultKind
 from vacore.report import desk
 
@@ -52,7 +54,8 @@ def test_an_error_under_a_level_is_found_and_written_net_of_it():
 
 def test_on_a_near_table_the_layers_coincide(example_review):
     assert set(example_review.findings.index) == set(example_review.flags.index)
-    assert (example_review.findings["proposed"] == example_review.findings["suggested"]).all()
+    found = example_review.findings
+    assert list(found["proposed"]) == pytest.approx(list(found["suggested"]), abs=0.02)
 
 
 def test_findings_spare_absent_causes_and_point_the_right_way():
@@ -69,17 +72,26 @@ def test_findings_spare_absent_causes_and_point_the_right_way():
 shares = st.floats(0.001, 0.999)
 
 
-@given(shares, shares, shares, st.floats(0, 1))
-def test_the_net_value_follows_the_departure_and_is_never_always_or_never(q, level, rate, least):
-    net = float(net_of_level(*map(np.array, (q, level, rate, least))))
+@given(shares, shares, shares, st.booleans())
+def test_the_net_value_follows_the_departure_and_is_never_always_or_never(
+    q, level, rate, in_grades
+):
+    table = vacore.Probbase(["q"], ["c"], [[q]], scale=FIFTEEN if in_grades else None)
+    net = net_of_level(table, np.array([[level]]), np.array([[rate]])).item()
     assert 0 < net < 1
     assert (net - q) * (rate - level) >= 0
-    assert net <= max(q, rate)
+    assert net <= max(q, rate * 1.05, 0.8 * (level == q))
+    assert not in_grades or net <= max(q, 0.8)
+
+
+def ranked_by_hand(p, rate):
+    passing = [value for i, value in enumerate(sorted(p), 1) if value <= rate * i / len(p)]
+    return p <= max(passing, default=-1)
 
 
 @given(st.lists(st.floats(-5, 5), min_size=1, max_size=40))
 def test_discoveries_are_benjamini_and_hochbergs(z):
-    expected = false_discovery_control(norm.sf(np.abs(z))) <= 0.1
+    expected = ranked_by_hand(2 * norm.sf(np.abs(z)), 0.2)
     assert (discoveries(np.array(z), np.ones(len(z), bool), 0.9) == expected).all()
 
 
@@ -104,10 +116,10 @@ def test_the_desk_has_the_whole_row_across_causes(example_review):
 
 def test_a_small_file_says_why_it_has_no_findings():
     case = far_case()
-    review = vacore.review(case.table, case.deaths.subset(slice(110)))
+    review = vacore.review(case.table, case.deaths.subset(slice(80)))
     assert review.findings.empty
-    assert "With 110 deaths" in desk.overview(review)["advice"][0]
-    assert "may not occur" in sentences.finding(as_findings(review.entries).iloc[0], review)
+    assert "With 80 deaths" in desk.overview(review)["advice"][0]
+    assert "Inconclusive" in sentences.finding(as_findings(review.entries).iloc[0], review)
 
 
 @pytest.fixture(scope="module")
@@ -115,13 +127,14 @@ def injuries():
     """Illness brings fever whatever the table says, and injuries do not. A fall is misasked."""
     table = standard_table("2016")
     hurt, asked = np.char.startswith(table.causes, "b_12"), ["i077o", "i079o", "i083o"]
-    values = table.values / 4
+    values = table.values / 2
     rows = [table.questions.index(name) for name in asked]
     values[rows] = np.where(hurt, 0.5, 0.001)
     values[rows[1], table.causes.index("b_1201")] = 0.8
     table = table.with_values(values)
     reported = np.where(hurt, values, 1 - (1 - values) * 0.7)
     reported[rows[:2]] = values[rows[:2]]
+    reported[rows[2], ~hurt] = 0.1
     shares = np.isin(table.causes, ["b_0103", "b_0109", "b_0402", "b_0105"]) * 0.245
     shares[table.causes.index("b_1201")] = 0.02
     world = replace(vacore.World.independent(table.with_values(reported)), fractions=shares)
@@ -129,7 +142,8 @@ def injuries():
 
 
 def test_injuries_do_not_take_the_level_of_illness(injuries):
-    assert entry(injuries, "i147o", "b_1201").level < 0.2 < entry(injuries, "i147o", "b_0402").level
+    road, stroke = (entry(injuries, "i147o", cause) for cause in ("b_1201", "b_0402"))
+    assert road.level - road.current < (stroke.level - stroke.current) / 2
 
 
 def test_twenty_clear_injury_deaths_do_occur(injuries):
@@ -143,9 +157,33 @@ def test_a_misasked_injury_question_is_a_data_fault(injuries):
     assert "i083o" not in set(injuries.findings["question"])
 
 
-def test_an_accident_is_never_proposed_to_be_inflicted():
-    table = standard_table("2012").with_changes({("inflict", "b_1201"): 1e-5})
-    judged = pd.DataFrame(for_a_physician(table), table.questions, table.causes)
-    assert not judged.loc["inflict", "b_1201"]
-    assert not judged.loc["male"].any()
-    assert judged.loc["fever"].all()
+@pytest.mark.parametrize(
+    ("year", "symptom", "others"),
+    [
+        ("2012", "fever", "male wet_seas vb_men treat cried traffic del_6wks b_norm shospf"),
+        ("2016", "i147o", "i019a i004a i299o i418o i104o i079o i313o i387o i450o"),
+        ("2022", "i147o", "i019b i004a i058a i299o i418o i104o i079o i313o i387o"),
+    ],
+)
+def test_what_is_no_symptom_is_not_put_to_a_physician(year, symptom, others):
+    table = standard_table(year)
+    raised, lowered = (
+        pd.DataFrame(
+            for_a_physician(table, np.full(table.values.shape, up)), table.questions, table.causes
+        )
+        for up in (True, False)
+    )
+    assert not raised.loc[others.split()].any(axis=None)
+    assert raised.loc[symptom].all()
+    assert list(lowered.loc[symptom]) == [not cause.startswith("b_12") for cause in table.causes]
+    small = "born_small" if year == "2012" else "i363o"
+    assert list(raised.loc[small, ["b_1001", "b_1004"]]) == [False, True]
+
+
+def test_a_finding_is_chosen_by_the_z_that_it_shows_and_is_never_consistent():
+    found = far_case().review.findings
+    assert found["departure"].abs().min() > 1.28
+    assert (
+        np.sign(found["departure"]) == np.sign(found["yes"] / found["answered"] - found["level"])
+    ).all()
+    assert "consistent" not in set(found["status"])

@@ -145,15 +145,15 @@ def test_impact_is_the_posterior_that_moves(algorithm):
 
     for row in review.entries.nlargest(3, "impact").itertuples():
         moved = posteriors(
-            table.with_changes({(row.question, row.cause): row.suggested})
+            table.with_changes({(row.question, row.cause): row.proposed})
         ) - posteriors(table)
         assert row.impact == pytest.approx(np.abs(moved).sum() / 2, rel=0.05)
 
 
-def test_impact_breaks_ties(example_review):
-    sure = example_review.flags.query("chance_wrong > 0.99999 and second_opinion == 'agrees'")
+def test_the_larger_error_breaks_ties(example_review):
+    sure = example_review.flags.query("chance_wrong > 0.9999")
     assert len(sure) > 10
-    assert sure["impact"].is_monotonic_decreasing
+    assert (sure["suggested"] - sure["current"]).abs().round(2).is_monotonic_decreasing
 
 
 def test_the_second_opinion_ignores_the_entrys_own_block():
@@ -173,7 +173,7 @@ def test_a_question_off_for_all_causes_is_one_finding(example):
     review = vacore.review(truth.with_changes(row | {("Stiff neck", "Stroke"): 0.5}), example[1])
     assert list(review.questions["question"]) == ["Fever"]
     assert review.questions.loc[0, "flags"] >= 7
-    assert "Stiff neck" in list(review.entries["question"][:2])
+    assert review.findings["question"].iloc[0] == "Stiff neck"
 
 
 def test_a_flag_holds_however_gaps_are_read():
@@ -311,7 +311,7 @@ def test_a_removed_constant_is_accepted_with_a_warning():
     with pytest.warns(UserWarning, match="no longer has the constant significant"):
         settings = Settings(constants={"significant": 50})
     assert flagged(vacore.review(WRONG, DEATHS, settings)) == {("q0", "c0")}
-    assert len(fields(Constants)) <= 40
+    assert len(fields(Constants)) <= 24
     assert len({field.name for field in fields(Constants)} & set(REMOVED)) == 0
 
 

@@ -9,7 +9,8 @@ import vacore
 from tests.making import ROOT, pairs, reopened, run, small_world
 from vacore import Decisions, Project
 from vacore.curation.decisions import accepting
-from vacore.pooling.pool import Estimate, disagreements, odd_levels
+from vacore.pooling.estimate import between_sites
+from vacore.pooling.pool import disagreements, odd_levels
 
 WORLD = small_world(50, 5)
 ONE, TWO = ("q3", "c1"), ("q8", "c2")
@@ -57,7 +58,8 @@ def test_sites_that_truly_disagree_and_odd_levels_are_listed_apart():
     pooled = vacore.pool([site(0, two=0.8), site(1, two=0.8), site(2, two=0.02, odd=0.6)])
     assert TWO not in pairs(pooled.findings)
     assert TWO in pairs(disagreements(pooled))
-    assert odd_levels(pooled)[["site", "question"]].to_numpy().tolist() == [["site 2", "q20"]]
+    assert ["site 2", "q20"] in odd_levels(pooled)[["site", "question"]].to_numpy().tolist()
+    assert set(odd_levels(pooled)["question"]) <= {"q20", TWO[0]}
 
 
 def test_a_site_that_clearly_dissents_is_not_outvoted():
@@ -70,10 +72,8 @@ def test_the_estimate_is_dersimonian_and_lairds():
     y, v = np.array([0.1, 0.5, 0.2]), np.array([0.001, 0.02, 0.01])
     w = 1 / v
     q = (w * (y - w @ y / w.sum()) ** 2).sum()
-    weights = 1 / (v + (q - 2) / (w.sum() - w @ w / w.sum()))
-    found = Estimate.of(np.append(y, 9)[:, None, None], np.append(v, np.inf)[:, None, None])
-    assert found.departure.item() == pytest.approx(weights @ y / weights.sum())
-    assert found.error.item() == pytest.approx(weights.sum() ** -0.5)
+    found = between_sites(np.append(y, 9)[:, None, None], np.append(v, np.inf)[:, None, None])
+    assert found == pytest.approx((q - 2) / (w.sum() - w @ w / w.sum()))
 
 
 def test_differently_edited_tables_pool_against_one():
@@ -119,3 +119,27 @@ def test_the_command_and_the_export(tmp_path):
     run("report", "--project", tmp_path / "decided.vacore", "--out", tmp_path / "final")
     exported = vacore.read_probbase(tmp_path / "final/probbase.csv")
     assert np.argwhere(exported.values != TABLE.values).tolist() == [[3, 1]]
+
+
+def test_twenty_small_sites_find_the_errors_that_they_share():
+    shared = [("q3", "c1"), ("q8", "c2"), ("q11", "c0"), ("q20", "c3"), ("q31", "c4")]
+    now = WORLD.probbase.values[WORLD.probbase.locate(shared)]
+    truth = WORLD.probbase.with_changes(
+        dict(zip(shared, np.where(now < 0.5, now + 0.2, now - 0.2), strict=True))
+    )
+    drawn = (vacore.simulate(replace(WORLD, probbase=truth), 200, seed=seed) for seed in range(20))
+    sites = {str(i): reopened(vacore.review(WORLD.probbase, one)) for i, one in enumerate(drawn)}
+    pooled = vacore.pool(sites)
+    assert set(shared) <= set(pairs(pooled.findings))
+    assert len(pooled.findings) <= 6
+    assert len(disagreements(pooled)) == 0
+
+
+def test_a_project_of_format_3_still_pools():
+    old = vacore.open_project(ROOT / "tests/fixtures/version-3.vacore")
+    (found,), table = old.review.findings.itertuples(), old.review.probbase
+    world = vacore.World.independent(
+        table.with_changes({(found.question, found.cause): found.suggested})
+    )
+    new = reopened(vacore.review(table, vacore.simulate(world, 600)))
+    assert (found.question, found.cause) in pairs(vacore.pool([old, new]).findings)

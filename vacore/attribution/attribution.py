@@ -1,20 +1,21 @@
 """Who died of what, for a study: the one result that every later step starts from."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, reduce
+from operator import add
 
 import numpy as np
 
-from vacore.algorithms.answers import Answers
+from vacore.algorithms.answers import Answers, row_chunks
 from vacore.algorithms.base import Algorithm, BlackBox
 from vacore.algorithms.registry import ALGORITHMS, Dependence
-from vacore.attribution.counting import count
 from vacore.attribution.counts import Counts
 from vacore.attribution.dependence import fine_blocks, merge_blocks
-from vacore.attribution.known import Labelled, credible, label_deaths, with_labels
-from vacore.attribution.sharing import Sharing, share_out
+from vacore.attribution.known import Labelled, credible, label_deaths
+from vacore.attribution.levels import Levels
+from vacore.attribution.sharing import Sharing, share_out, with_known
 from vacore.attribution.start import Start, start_from
+from vacore.constants import between
 from vacore.errors import InputError
 from vacore.model import Blocks
 from vacore.model.demography import injury_questions
@@ -24,6 +25,7 @@ from vacore.objectives import OBJECTIVES, Sample
 from vacore.progress import Progress, silent
 from vacore.study.settings import Settings
 from vacore.study.study import Study
+from vacore.threads import in_threads
 
 _MISASKED = 0.05  # of deaths of illness; the tables allow them a tenth of this
 
@@ -37,12 +39,22 @@ class Attribution:
     sharing: Sharing  # in use: the same, unless fractions were given
     labelled: Labelled | None
     empty: np.ndarray  # (r,) causes that attract no deaths
-    counts: Counts  # of all the deaths, under `sharing`
 
     @property
     def fractions(self) -> np.ndarray:
         """(r,) as given, or as estimated."""
         return self.estimated.fractions if self.study.given is None else self.study.given
+
+    @cached_property
+    def counts(self) -> Counts:
+        """Of all the deaths: the known ones by their labels, and the others by their shares."""
+        answers, scorer, labelled = self.study.answers, self.sharing.scorer, self.labelled
+
+        def of(some: Answers) -> Counts:
+            return Counts.of(some, scorer.posterior(some))
+
+        counts = reduce(add, in_threads(of, map(answers.quick, row_chunks(len(answers)))))
+        return counts - of(labelled.answers) + labelled.counts if labelled else counts
 
     @property
     def counts_known_causes(self) -> bool:
@@ -84,13 +96,9 @@ class Attribution:
 
     def under(self, settings: Settings) -> "Attribution":
         """With other choices of those that only later steps use, such as the algorithm."""
-        return replace(self, study=replace(self.study, settings=settings))
-
-    def recounted(self, **changes: Any) -> "Attribution":
-        """With some parts replaced, and the counts that follow."""
-        new = replace(self, **changes)
-        counts, levelled = count(new.study, new.start, new.sharing, new.labelled)
-        return replace(new, counts=counts, sharing=replace(new.sharing, background=levelled))
+        other = replace(self, study=replace(self.study, settings=settings))
+        vars(other)["counts"] = self.counts  # they take long, and stay the same
+        return other
 
     @cached_property
     def fine_blocks(self) -> np.ndarray:
@@ -145,35 +153,47 @@ class Attribution:
         return Sample(Answers(answers.codes), self.fractions, self.blocks, self.algorithm())
 
 
-def attribute(study: Study, progress: Progress = silent) -> Attribution:
+def attribute(
+    study: Study, progress: Progress = silent, distance: float | None = None
+) -> Attribution:
+    """A stratum gives the `distance` of the whole study, which more deaths measure better."""
     progress(0, "Measuring how far the table is from the interviews")
-    start = start_from(study)
-    progress(0.2, "Sharing the deaths out among the causes")
-    free = share_out(study, start)
+    start = start_from(study, levels := Levels(study))
+    start = start if distance is None else replace(start, distance=distance)
+    progress(0.3, "Sharing the deaths out among the causes")
+    estimated = sharing = free = share_out(study, start, levels, None)
     likeliest = free.scorer.scores(study.sample).argmax(axis=1)
-    empty = ~np.isin(np.arange(len(study.columns)), likeliest) & (
-        free.fractions * len(study.answers) < 1
-    )
+    empty = ~np.isin(np.arange(len(study.columns)), likeliest)
+    empty &= free.fractions * len(study.answers) < 1
 
-    labelled, estimated = None, free
-    if study.known:
-        study = replace(study, known=credible(study, free))
-    if study.known and len(study.known.deaths):
-        progress(0.5, "Learning from the known causes")
-        labelled = label_deaths(study, free)
-        estimated = with_labels(study, start, free, labelled, is_given=False)
-        empty &= labelled.counted < 0.5
-    sharing = estimated
+    labelled, known = None, study.known and credible(study, study.known, free.scorer)
+    if known and len(known.deaths):
+        progress(0.6, "Learning from the known causes")
+        labelled, fractions = label_deaths(study, known, free.scorer), free.fractions
+        if known.is_random:
+            m, d = len(known.deaths), start.distance
+            # A near table's fractions give way only as far as sampling cannot explain the gap.
+            share = (
+                m
+                / (m + fraction_worth(study, start))
+                * labelled.beyond_chance(fractions) ** (1 - d)
+            )
+            fractions = fractions + share * (labelled.counts.deaths / m - fractions)
+        estimated = sharing = with_known(study, start, levels, free, labelled.counts, fractions)
+        empty &= labelled.counts.deaths < 0.5
     if study.given is not None:
-        progress(0.6, "Matching the given cause fractions")
-        sharing = share_out(study, start, _attainable(study, study.given, empty))
+        progress(0.8, "Matching the given cause fractions")
+        sharing = share_out(study, start, levels, _attainable(study, study.given, empty))
         if labelled:
-            sharing = with_labels(study, start, sharing, labelled, is_given=True)
+            sharing = with_known(study, start, levels, sharing, labelled.counts, sharing.fractions)
+    study = replace(study, known=known) if known else study
+    return Attribution(study, start, free.fractions, estimated, sharing, labelled, empty)
 
-    progress(0.8, "Counting each cause's answers")
-    counts, levelled = count(study, start, sharing, labelled)
-    sharing = replace(sharing, background=levelled)
-    return Attribution(study, start, free.fractions, estimated, sharing, labelled, empty, counts)
+
+def fraction_worth(study: Study, start: Start) -> float:
+    """The size of a random sample whose count would miss as far as the unlabelled fractions do."""
+    c = study.constants
+    return between(c.near_most_deaths, c.fraction_deaths, start.distance)
 
 
 def _trusted(study: Study) -> np.ndarray:

@@ -25,16 +25,18 @@ class Counts:
         """(s, r) yes rates, where each entry of the table counts as `weight` more deaths."""
         return (self.yes + weight * table) / (self.answered + weight)
 
+    def no_answers(self, table: np.ndarray, gaps: str) -> np.ndarray:
+        """(s, r). Read "either" way, as many gaps are No as brings the rate nearest the table."""
+        missing = np.maximum(self.deaths - self.answered, 0)
+        nearest = np.clip(self.yes * (1 - table) / table - self.no, 0, missing)
+        return self.no + {"either": nearest, "no": missing, "unknown": 0}[gaps]
+
     def of_causes(self, keep: np.ndarray) -> "Counts":
         return Counts(*(values[..., keep] for values in vars(self).values()))
 
     @property
     def answered(self) -> np.ndarray:
         return self.yes + self.no
-
-    @property
-    def missing(self) -> np.ndarray:
-        return np.maximum(self.deaths - self.yes - self.no, 0)
 
     @property
     def clarity(self) -> np.ndarray:

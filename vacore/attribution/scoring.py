@@ -1,5 +1,6 @@
 """A score for each cause that is a sum over a death's answers."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,21 +16,24 @@ _MATCHING_STEPS = 30
 class Scorer:
     weights: np.ndarray  # (2, s, r): what a yes, and what a no, adds to each cause's log score
     offsets: np.ndarray  # (r,)
+    # With age bands, `weights` is (bands, 2, s, r), and this gives each death's band.
+    band_of: Callable[[Answers], np.ndarray] | None = None
 
     def scores(self, answers: Answers) -> np.ndarray:
         """(n, r), in the answers' precision."""
-        used = np.asarray(self.weights.any(axis=(0, 2)))
-        if used.sum() < len(used) / 2:  # as in a score of age and sex alone
-            return Scorer(self.weights[:, used], self.offsets).scores(answers.of_questions(used))
-        for_yes, for_no = answers.rounded(self.weights)
-        return answers.yes @ for_yes + answers.no @ for_no + answers.rounded(self.offsets)
+        for_yes, for_no = answers.rounded(np.dstack(self.weights) if self.band_of else self.weights)
+        scores = answers.yes @ for_yes + answers.no @ for_no
+        if self.band_of:
+            by_band = scores.reshape(len(scores), -1, len(self.offsets))
+            scores = by_band[np.arange(len(scores)), self.band_of(answers)]
+        return scores + answers.rounded(self.offsets)
 
     def posterior(self, answers: Answers) -> np.ndarray:
         return shares(self.scores(answers))
 
-    def matched(self, posterior: np.ndarray, fractions: np.ndarray) -> "Scorer":
-        """With offsets under which the mean of its (n, r) posterior becomes the (r,) fractions."""
-        factors = np.ones(len(fractions))
+    def matched(self, answers: Answers, fractions: np.ndarray) -> "Scorer":
+        """With offsets under which these deaths' mean posterior becomes the (r,) fractions."""
+        posterior, factors = self.posterior(answers), np.ones(len(fractions))
         for _ in range(_MATCHING_STEPS):
             pull = (1 / (posterior @ factors.astype(posterior.dtype))) @ posterior / len(posterior)
             factors = fractions / np.maximum(pull, 1e-30)

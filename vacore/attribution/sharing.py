@@ -1,89 +1,104 @@
-"""The recommended review's own posterior: sharing the deaths out among the causes.
+"""The review's own posterior: one score shares the deaths out among the causes.
 
-There is one score, `scorer_for`, for near and far tables, with or without known causes.
-Only the table that it is given changes: the probbase at this site's levels, corrected by the
-shared-out deaths if it is far, or by the known ones. It is corrected a fixed, small number of
-times: run to convergence, causes drift towards clusters of related symptoms.
+The shared-out deaths correct the table a fixed, small number of times. Run to convergence, causes
+would drift towards clusters of related symptoms.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from vacore.attribution.background import Background
 from vacore.attribution.counts import Counts
 from vacore.attribution.dependence import residual_correlation
+from vacore.attribution.levels import Levels, overall
 from vacore.attribution.scoring import Scorer, bayes, discriminant, votes
 from vacore.attribution.start import Start
+from vacore.constants import between
 from vacore.model import FLOOR
 from vacore.study.study import Study
 
 
 @dataclass(frozen=True, eq=False)
 class Sharing:
-    scorer: Scorer
-    fractions: np.ndarray  # (r,) the mean posterior
-    background: np.ndarray  # (s, r) the table, moved to the observed yes rates
-    scored: np.ndarray  # (s, r) the table that the score is of
+    scorer: Scorer  # calibrated, and its mean posterior is `fractions`
+    fractions: np.ndarray  # (r,)
+    levelled: np.ndarray  # (s, r) the table at this site's reporting levels
+    scored: np.ndarray  # (bands, s, r) the tables that the score is of
     correlation: np.ndarray  # (s, s) between answers, beyond what the causes explain
 
 
-def share_out(study: Study, start: Start, given: np.ndarray | None = None) -> Sharing:
-    """Without labels. `given` (r,) fractions are matched; otherwise they are estimated."""
-    c, sample, far = study.constants, study.sample, start.is_far
-    background, posterior = Background(study, far), start.posterior
+def share_out(study: Study, start: Start, levels: Levels, given: np.ndarray | None) -> Sharing:
+    """Without known causes. `given` (r,) fractions are matched; otherwise they are estimated."""
+    c, sample, d, posterior = study.constants, study.sample, start.distance, start.posterior
     fractions = start.fitted if given is None else given
-    if given is not None:
-        posterior = _rescaled(posterior, given)
-
-    def fitted(table: np.ndarray) -> Scorer:
-        scorer = scorer_for(study, start, table, correlation, fractions, far)
-        return scorer if given is None else scorer.matched(scorer.posterior(sample), given)
-
-    for _ in range(2 if far else 1):
-        table = scored = background.table(posterior)
-        correlation = residual_correlation(sample, posterior, table)
-        scorer = fitted(table)
-        posterior = scorer.posterior(sample)
-    for _ in range(int(c.refits) if far else 0):
-        scorer = fitted(scored := Counts.of(sample, posterior).rates(table, c.refit_deaths))
+    for done in range(2 * int(c.refits) or 1):
+        bands = levels.counts(posterior)
+        if done < max(c.refits, 1):
+            at_levels = scored = levels.tables(bands, d)
+            levelled = overall(at_levels, bands)
+            correlation = residual_correlation(sample, posterior, levelled)
+        else:
+            corrected = [b.rates(t, c.refit_deaths) for b, t in zip(bands, at_levels, strict=True)]
+            scored = at_levels + d * (corrected - at_levels)
+        scorer = _scorer(study, start, scored, correlation, fractions, d, c.round_softening)
+        scorer = scorer if given is None else scorer.matched(sample, given)
         posterior = scorer.posterior(sample)
     if given is None:
         fractions = posterior.mean(axis=0, dtype=float) + 1e-12
-        fractions += far * c.start_share * (start.own_fractions - fractions)
+        fractions *= ((start.interva + 1e-6) / fractions) ** (d * c.start_share)
         fractions /= fractions.sum()
-    return Sharing(scorer.matched(posterior, fractions), fractions, table, scored, correlation)
+    scorer = _scorer(study, start, scored, correlation, fractions, d, c.softening)
+    return Sharing(scorer.matched(sample, fractions), fractions, levelled, scored, correlation)
 
 
-def _rescaled(posterior: np.ndarray, fractions: np.ndarray) -> np.ndarray:
-    for _ in range(10):
-        posterior = posterior * np.minimum(fractions / posterior.mean(axis=0), 3)
-        posterior = posterior / posterior.sum(axis=1, keepdims=True) + 1e-30
-    return posterior
-
-
-def scorer_for(
+def with_known(
     study: Study,
     start: Start,
-    table: np.ndarray,
+    levels: Levels,
+    before: Sharing,
+    known: Counts,
+    fractions: np.ndarray,
+) -> Sharing:
+    """One more round, in which the known deaths' counts correct the table."""
+    c, d = study.constants, start.distance
+    worth = between(c.near_most_deaths, c.refit_deaths, d)
+    scored = known.rates(before.scored, worth)
+    guessed = d * worth / (worth + known.deaths.sum())
+    # The score stays soft as far as the causes of most deaths still have no known ones.
+    unknown = fractions @ (worth / (worth + known.deaths))
+    softening = between(c.round_softening, c.softening, unknown)
+    scorer = _scorer(study, start, scored, before.correlation, fractions, guessed, softening)
+    # Matching keeps the causes that have labels, and so better entries, from drawing deaths.
+    scorer = scorer.matched(study.sample, fractions)
+    levelled = levels.table(scorer.posterior(study.sample), d)
+    return Sharing(scorer, fractions, levelled, scored, before.correlation)
+
+
+def _scorer(
+    study: Study,
+    start: Start,
+    tables: np.ndarray,
     correlation: np.ndarray,
     fractions: np.ndarray,
     guessed: float,
+    softening: float,
 ) -> Scorer:
-    """Naive Bayes and a discriminant on an (s, r) table.
+    """Naive Bayes and a discriminant on (bands, s, r) tables, whose errors partly cancel.
 
     A level blurs the order in which physicians put the causes. So as far as the table is still
     `guessed`, from 0 to 1, InterVA's own score is added: its yes entries, and its prior row.
     """
-    c = study.constants
-    floor = c.far_floor if start.is_far else FLOOR
-    table, vote = table.clip(floor, 1 - floor), votes(correlation, len(study.sample))
-    weights = c.bayes_share * vote * bayes(table)
-    weights += (1 - c.bayes_share) * discriminant(table, correlation, fractions, c.ridge)
-    own = guessed * c.far_original
-    weights[0] += own * vote * np.log(study.table())
-    weights[:, start.constant] = 0
-    if start.is_far:  # a level would erase what age and sex say, so it keeps its own entries
-        weights[:, study.demographic] = c.bayes_share * start.demography[:, study.demographic]
-    weights += study.bars
-    return Scorer(weights, (1 - guessed) * np.log(fractions) + own * np.log(start.prior))
+    c, d = study.constants, start.distance
+    floor, own = between(FLOOR, c.far_floor, d), guessed * c.far_original
+    vote, tables = votes(correlation, len(study.sample)), tables.clip(floor, 1 - floor)
+    weights = np.array(
+        [vote * bayes(t) + discriminant(t, correlation, fractions, c.ridge) for t in tables]
+    )
+    weights /= 1 + 1 / (1 + c.ridge)  # so that with independent answers it is about naive Bayes
+    weights[:, 0] += own * vote * np.log(study.table())
+    weights[:, :, study.unvarying] = 0
+    weights /= softening**d
+    # A level would erase what age and sex say, so their entries count as they stand.
+    weights += d * (c.age_weight * start.demography - weights) * study.demographic[:, None]
+    offsets = (1 - guessed) * np.log(fractions) + own * np.log(start.prior) / softening**d
+    return Scorer(weights + study.bars, offsets, study.band_of)

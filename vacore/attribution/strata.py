@@ -5,10 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vacore.algorithms.answers import Answers, row_chunks
-from vacore.attribution.attribution import Attribution
-from vacore.attribution.known import label_deaths, with_labels
-from vacore.attribution.sharing import share_out
-from vacore.attribution.start import start_from
+from vacore.attribution.attribution import Attribution, attribute
 from vacore.notices import Beware, Caution, caution
 from vacore.objectives import Sample
 from vacore.study.groups import defining_questions, group_of
@@ -39,14 +36,9 @@ class Stratum:
         )
 
     def attribution(self) -> Attribution:
-        """The stratum's deaths, shared out again with a background of their own."""
+        """The stratum's deaths, shared out again at reporting levels of their own."""
         study = replace(self.whole.study.of_deaths(self.inside), given=self.fractions)
-        start = replace(start_from(study), is_far=self.whole.start.is_far)
-        sharing, labelled = share_out(study, start, self.fractions), None
-        if study.known and len(study.known.deaths):
-            labelled = label_deaths(study, sharing)
-            sharing = with_labels(study, start, sharing, labelled, is_given=True)
-        return self.whole.recounted(study=study, start=start, sharing=sharing, labelled=labelled)
+        return attribute(study, distance=self.whole.start.distance)
 
 
 def strata_of(whole: Attribution) -> list[Stratum]:

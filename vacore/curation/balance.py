@@ -77,11 +77,9 @@ def _towards_the_sample(old: np.ndarray, attribution: Attribution) -> np.ndarray
     """From the old fractions towards the review's, as far as sampling cannot explain the gap."""
     study, labelled = attribution.study, attribution.labelled
     assert labelled
-    deaths = labelled.counted.sum()
-    counted = study.widened(labelled.counted / deaths)
-    by_chance = (counted * (1 - counted)).sum() / max(deaths - 1, 1e-9)
-    share = max(0, 1 - by_chance / max(((counted - old) ** 2).sum(), 1e-12))
-    return old + share * (study.widened(attribution.sharing.fractions) - old)
+    share = labelled.beyond_chance(old[study.columns])
+    # The root, since the review's fractions are themselves drawn away from the sample's.
+    return old + np.sqrt(share) * (study.widened(attribution.sharing.fractions) - old)
 
 
 def _grades_around(prior: np.ndarray, high: np.ndarray, scale: Scale) -> np.ndarray:

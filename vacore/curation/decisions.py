@@ -9,12 +9,14 @@ from itertools import takewhile
 import numpy as np
 import pandas as pd
 
-from vacore.attribution.background import with_background
+from vacore.attribution.levels import at_level
 from vacore.errors import InputError, quote, require_choice
+from vacore.findings.layers import short_of_certainty
 from vacore.findings.listing import ALL_CAUSES
 from vacore.findings.result import Review
 from vacore.io.lists import BALANCING, LEVEL
 from vacore.model import Probbase
+from vacore.model.angles import two_digits
 from vacore.model.names import positions
 
 Entry = tuple[str, str]
@@ -47,6 +49,9 @@ class Decision:
     @property
     def entry(self) -> Entry:
         return self.question, self.cause
+
+    def differs(self, other: "Decision") -> bool:
+        return (self.action, self.value) != (other.action, other.value)
 
     @property
     def follows_a_finding(self) -> bool:
@@ -101,8 +106,15 @@ def decide_rows(
             _evidence(review, row),
             reviewer,
         )
-        for row in rows.to_dict("records")
+        for row in rows.assign(proposed=accepted_values(review.probbase, rows)).to_dict("records")
     ]
+
+
+def accepted_values(probbase: Probbase, rows: pd.DataFrame) -> pd.Series:
+    """What Accept writes for some rows of entries. Older projects hold proposals that need this."""
+    current, proposed = rows["current"], rows["proposed"]
+    against = (proposed - current) * (rows["suggested"] - current) < 0
+    return short_of_certainty(probbase, current, proposed.mask(against & ~rows["finding"], current))
 
 
 def _evidence(review: Review, row: dict) -> dict[str, float | str | None]:
@@ -119,14 +131,16 @@ def _whole_row(review: Review, question: str, overall: float | None) -> pd.DataF
         )
     row = review.entries[review.entries["question"] == names[at]]
     # A cause with too few deaths to have a rate of its own follows the level.
-    row = row.assign(proposed=row["suggested"].where(row["yes"].notna(), row["level"]))
+    rates = row["suggested"].where(row["yes"].notna(), row["level"])
+    rates = rates.where(rates == row["current"], two_digits(rates.to_numpy()))
+    row = row.assign(proposed=rates, suggested=rates)
     members = row[row["proposed"] != row["current"]]
     if overall is None:
         return members.assign(value=None)
     if not 0 <= overall <= 1:
         raise InputError("Give a rate from 0 to 1.")
     suggested, weights = row["proposed"].to_numpy()[None], row["answered"].fillna(0).to_numpy()
-    moved = with_background(suggested, np.array([overall]), weights)[0].clip(0, 1)
+    moved = at_level(suggested, np.array([overall]), weights)[0].clip(0, 1)
     return members.assign(value=pd.Series(moved, row.index))
 
 
@@ -148,6 +162,14 @@ class Decisions:
         pairs = zip(self.steps, other.steps, strict=False)
         shared = sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
         return Decisions((*self.steps, *other.steps[shared:]))
+
+    def conflicts(self, other: "Decisions") -> list[Decision]:
+        """Our decisions that joining the other history would replace by different ones."""
+        shared = len(self.steps) + len(other.steps) - len(self.joined(other).steps)
+        ours, theirs = (Decisions(history.steps[shared:]).latest for history in (self, other))
+        return [
+            made for entry, made in ours.items() if entry in theirs and made.differs(theirs[entry])
+        ]
 
     @property
     def count(self) -> int:
@@ -173,6 +195,19 @@ class Decisions:
         actions = {entry: decision.action for entry, decision in self.latest.items()}
         names = zip(entries["question"].tolist(), entries["cause"].tolist(), strict=True)
         return pd.Series([actions.get(entry, "") for entry in names], entries.index, dtype="str")
+
+    def values(self, entries: pd.DataFrame, otherwise: pd.Series) -> pd.Series:
+        """For each row of a table of entries: the decided value, if there is one."""
+        names = zip(entries["question"].tolist(), entries["cause"].tolist(), strict=True)
+        changes = self.changes
+        return pd.Series([changes.get(name) for name in names], entries.index, float).fillna(
+            otherwise
+        )
+
+    def as_changes(self) -> pd.DataFrame:
+        """`question`, `cause` and `value` of what was accepted or edited, for another site to load."""
+        rows = [(*entry, value) for entry, value in self.changes.items()]
+        return pd.DataFrame(rows, columns=["question", "cause", "value"])
 
     def on_whole_questions(self) -> dict[str, list[Decision]]:
         """By question, the standing decisions that were made on all its causes at once."""

@@ -19,6 +19,7 @@ from vacore.findings.layers import Layers, layers_of
 from vacore.findings.result import Review
 from vacore.io.probbases.export import as_exported
 from vacore.model import Interviews, Probbase
+from vacore.model.fractions import prevalences
 from vacore.notices import Beware, Caution, caution
 from vacore.progress import Progress, part, silent
 from vacore.study.settings import Settings
@@ -71,7 +72,7 @@ def undecided(
 
 
 def layers_under(attribution: Attribution, progress: Progress = silent) -> Layers:
-    return layers_of(judge(attribution, exemptions(attribution), progress))
+    return layers_of(judge(attribution, exemptions(attribution).reviewed, progress))
 
 
 def export_of(
@@ -94,6 +95,8 @@ def export_of(
     program = program_of(probbase, settings)
     if program == INTERVA and (decided.values != probbase.values).any():
         told.append(caution(Beware.UNBALANCED))
+    if program == INTERVA and (unstated := unstated_prevalences(probbase, settings)):
+        told.append(caution(Beware.UNSTATED, names=" and ".join(unstated.values())))
     if program == INSILICO:
         told += ignored_changes(probbase, decided)
     return Export(decided, None, levelled, tuple(told))
@@ -101,7 +104,17 @@ def export_of(
 
 def export_of_review(review: Review, decisions: Decisions, numeric: bool) -> Export:
     layers = review.layers if review.has_levels and not review.is_pooled else None
-    return export_of(review.probbase, decisions, numeric, review.settings, layers)
+    export = export_of(review.probbase, decisions, numeric, review.settings, layers)
+    if review.is_pooled:
+        return replace(export, warnings=(caution(Beware.POOLED), *export.warnings))
+    return export
+
+
+def unstated_prevalences(probbase: Probbase, settings: Settings) -> dict[str, str]:
+    """Those that InterVA needs for this table, each with its title."""
+    return {
+        name: title for name, title in prevalences(probbase).items() if name not in settings.levels
+    }
 
 
 def export_with(
@@ -120,7 +133,8 @@ def export_with(
         return export
     if probbase.prior is None:
         return replace(export, warnings=(caution(Beware.NO_PRIOR, name=probbase.name),))
-    return Export(export.decided, balance(export.decided, attribution, numeric, True), None, ())
+    told = tuple(text for text in export.warnings if text.kind is not Beware.UNBALANCED)
+    return Export(export.decided, balance(export.decided, attribution, numeric, True), None, told)
 
 
 def prior_changes(probbase: Probbase, export: Export) -> pd.DataFrame:

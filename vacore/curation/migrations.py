@@ -7,15 +7,20 @@ import pandas as pd
 
 from vacore.notices import Beware, FaultKind
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 Contents = tuple[dict[str, Any], dict[str, pd.DataFrame]]
 
 
 def migrated(about: dict[str, Any], tables: dict[str, pd.DataFrame]) -> Contents:
     """`about` is project.json. Settings and decisions that an older format lacks take defaults."""
-    for step in (_from_1, _from_2)[about["version"] - 1 :]:
+    for step in (_from_1, _from_2, _from_3)[about["version"] - 1 :]:
         about, tables = step(about, tables)
     return about, tables
+
+
+def _from_3(about: dict[str, Any], tables: dict[str, pd.DataFrame]) -> Contents:
+    """Its counts were exact."""
+    return about | {"is_blurred": False}, tables
 
 
 def _from_2(about: dict[str, Any], tables: dict[str, pd.DataFrame]) -> Contents:

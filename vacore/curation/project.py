@@ -15,8 +15,8 @@ import pandas as pd
 import pyarrow as pa
 
 from vacore import limits
-from vacore.constants import FEWEST_SHOWN
 from vacore.curation.decisions import Decision, Decisions
+from vacore.curation.disclosure import blurred, blurred_decisions
 from vacore.curation.migrations import FORMAT_VERSION, migrated
 from vacore.errors import InputError, require_type
 from vacore.findings.entries import COLUMNS
@@ -28,7 +28,7 @@ from vacore.io.tables.table import from_rows
 from vacore.io.tables.writing import as_path, write_files
 from vacore.model import Blocks, CauseFractions, Interviews, Probbase
 from vacore.model.known import KnownCauses, UnsavedCauses
-from vacore.notices import Beware, Fault, FaultKind, saved_caution
+from vacore.notices import Beware, Caution, Fault, FaultKind, caution, saved_caution
 from vacore.study.cohort import Account
 from vacore.study.settings import Settings
 from vacore.version import __version__
@@ -41,6 +41,7 @@ _TABLES = ("entries", "questions", "fractions", "strata", "sites", "site_levels"
 class Project:
     review: Review
     decisions: Decisions = field(default_factory=Decisions)
+    warnings: tuple[Caution, ...] = ()  # about the file that it was opened from
 
     def was_made_from(self, interviews: Interviews) -> bool:
         """Adding a column of known causes does not make them other interviews."""
@@ -56,12 +57,16 @@ def project_bytes(project: Project, packed_review: bytes | None = None) -> bytes
     """Pass `pack_review`'s result to save often: only the decisions are then written anew."""
     out = io.BytesIO(packed_review or pack_review(project.review))
     with zipfile.ZipFile(out, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        steps = [[vars(decision) for decision in step] for step in project.decisions.steps]
+        steps = [
+            [vars(decision) for decision in step]
+            for step in blurred_decisions(project.decisions).steps
+        ]
         archive.writestr("decisions.json", json.dumps(steps))
     return out.getvalue()
 
 
 def pack_review(review: Review) -> bytes:
+    review = blurred(review)
     about = {
         "format": _FORMAT,
         "version": FORMAT_VERSION,
@@ -77,37 +82,18 @@ def pack_review(review: Review) -> bytes:
         "known_deaths": review.known_deaths,
         "distance": review.distance,
         "has_levels": review.has_levels,
+        "is_blurred": review.is_blurred,
         "curve_values": review.curve_values.tolist(),
     }
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("project.json", json.dumps(about))
         tables = {name: getattr(review, name) for name in _TABLES}
-        tables |= {name: _without_small_cells(tables[name]) for name in ("entries", "strata")}
-        shown = review.entries["answered"].sort_index().to_numpy() >= FEWEST_SHOWN
-        curves = review.curves.reshape(len(shown), -1) * shown[:, None]
-        tables["curves"] = pd.DataFrame({"misfit": curves.ravel()})
+        tables["curves"] = pd.DataFrame({"misfit": review.curves.ravel()})
         for name, table in tables.items():
-            packed = table.to_parquet(compression="zstd", use_dictionary=name != "curves")
+            packed = table.to_parquet(compression="zstd")
             archive.writestr(f"{name}.parquet", packed, zipfile.ZIP_STORED)
     return out.getvalue()
-
-
-def _without_small_cells(entries: pd.DataFrame) -> pd.DataFrame:
-    """A project is sent to others, so it keeps nothing that the answers of a few deaths shaped.
-
-    Even their order would tell which of those entries the answers contradict.
-    """
-    if entries.empty or not (small := entries["answered"] < FEWEST_SHOWN).any():
-        return entries
-    unknown = ["answered", "yes", "chance_wrong", "second_value", "interviews_to_settle"]
-    blank = dict.fromkeys(unknown, np.nan) | dict.fromkeys(["priority", "impact", "departure"], 0.0)
-    hidden = entries[small].sort_index()
-    blank |= dict.fromkeys(["suggested", "proposed"], hidden["current"])
-    hidden = hidden.assign(**{name: value for name, value in blank.items() if name in entries})
-    if "stratum" in entries:
-        hidden = hidden.sort_values(["stratum", "question", "cause"])
-    return pd.concat([entries[~small], hidden], ignore_index="stratum" in entries)
 
 
 def decisions_from(saved: bytes) -> Decisions:
@@ -144,9 +130,12 @@ def _open(source: Readable, with_curves: bool) -> Project:
                 "Review."
             )
         try:
-            return _unpack(archive, about, with_curves)
+            project = _unpack(archive, about, with_curves)
         except InputError as error:
             raise InputError(f"{name} is damaged; use another copy. {error}") from None
+    if project.review.is_blurred:
+        return project
+    return replace(project, warnings=(caution(Beware.UNSAFE, name=name),))
 
 
 def _table(archive: zipfile.ZipFile, name: str) -> pd.DataFrame:
@@ -181,6 +170,7 @@ def _unpack(archive: zipfile.ZipFile, about: dict[str, Any], with_curves: bool) 
         known_deaths=int(about["known_deaths"]),
         distance=float(about["distance"]),
         has_levels=bool(about["has_levels"]),
+        is_blurred=bool(about["is_blurred"]),
         curve_values=grid,
         curves=curves.reshape(*probbase.values.shape, len(grid)),
         **tables,

@@ -6,6 +6,7 @@ import json
 import pandas as pd
 
 from vacore.curation.decisions import ACTIONS, Decisions
+from vacore.curation.disclosure import blurred
 from vacore.curation.opinions import SHEET, Opinion, standing_opinions
 from vacore.findings.listing import ALL_CAUSES, as_findings
 from vacore.findings.result import Review
@@ -39,7 +40,7 @@ def rows_to_decide(review: Review, decisions: Decisions) -> pd.DataFrame:
 def workbook_bytes(review: Review, decisions: Decisions, blind: bool = False) -> bytes:
     """A `blind` one shows no suggestion, evidence, rank or earlier decision."""
     columns = [name for name in _WIDTHS if not (blind and name in _TELLING)]
-    rows = _blind_rows(review) if blind else _rows(review, decisions)
+    rows = _blind_rows(review) if blind else _rows(blurred(review), decisions)
     out = io.BytesIO()
     with new_workbook(out) as book:
         sheet = book.add_worksheet(SHEET)

@@ -33,16 +33,16 @@ class CrossChecks:
 
 
 def cross_check(judgement: Judgement, layers: Layers, progress: Progress) -> CrossChecks:
-    attribution, case = judgement.attribution, judgement.case
-    study, q = attribution.study, clamp(case.table)
-    suggested = clamp(np.where(case.open, judgement.verdicts.suggested, q))
+    case, attribution = judgement.case, judgement.case.attribution
+    study, q = attribution.study, attribution.study.table()
+    suggested = clamp(np.where(case.reviewed, judgement.verdicts.suggested, q))
     progress(0, "Trying other cause fractions")
     other = _under_other_fractions(judgement)
     progress(0.3, "Asking for a second opinion")
     sample = replace(attribution.sample(), answers=study.sample)
-    opinion = second_opinion(sample, case.evidence.assumed, q, suggested, study)
+    opinion = second_opinion(sample, attribution.sharing.levelled, q, suggested, study)
     progress(0.6, "Measuring each entry's impact")
-    scale, whole = len(study.answers) / len(study.sample), np.flatnonzero(judgement.verdicts.whole)
+    scale, whole = len(study.answers) / len(study.sample), np.flatnonzero(case.whole)
     proposed = layers.proposed
     if study.settings.algorithm == "insilico":
         proposed = np.where(ignored_entries(study.probbase), layers.current, proposed)
@@ -51,21 +51,14 @@ def cross_check(judgement: Judgement, layers: Layers, progress: Progress) -> Cro
 
 
 def _under_other_fractions(judgement: Judgement) -> np.ndarray:
-    """The estimate, if fractions were given; else InterVA's, where the estimate is in doubt."""
-    attribution, verdicts = judgement.attribution, judgement.verdicts
+    """Whether each flag stands under the estimated fractions, where others were given."""
+    attribution, verdicts = judgement.case.attribution, judgement.verdicts
     study = attribution.study
-    if judgement.found or not verdicts.flagged.any():
+    if judgement.found or study.given is None or not verdicts.flagged.any():
         return np.array("")
-    if study.given is not None:
-        sharing = attribution.estimated
-    elif study.probbase.prior is not None and attribution.start.is_far and not attribution.labelled:
-        fractions = attribution.start.own_fractions
-        scorer = attribution.sharing.scorer
-        scorer = scorer.matched(scorer.posterior(study.sample), fractions)
-        sharing = replace(attribution.sharing, scorer=scorer, fractions=fractions)
-    else:
-        return np.array("")
-    other = judged(attribution.recounted(sharing=sharing), judgement.case.open).verdicts
+    other = judged(
+        replace(attribution, sharing=attribution.estimated), judgement.case.reviewed
+    ).verdicts
     same_way = (other.suggested > study.values) == (verdicts.suggested > study.values)
     return np.where(other.flagged & same_way, "holds", "vanishes")
 

@@ -13,12 +13,10 @@ from vacore.findings.cross_checks import CrossChecks
 from vacore.findings.exemptions import Exemptions
 from vacore.findings.judgement import Judgement
 from vacore.findings.layers import Layers, layers_of
-from vacore.findings.verdicts import interviews_to_settle, unsettled_reasons
+from vacore.findings.verdicts import Case, interviews_to_settle, unsettled_reasons
 from vacore.model import Probbase
-from vacore.model.angles import angle
 from vacore.notices import REASONS, Reason
 
-SURE = 0.9999  # above this, differences of chance mean nothing and impact decides
 COLUMNS = [
     "question", "cause", "current", "suggested", "low", "high", "priority", "status", "reason",
     "chance_wrong", "deaths", "answered", "yes", "impact", "second_opinion", "second_value",
@@ -34,64 +32,60 @@ def entry_table(
     judgement: Judgement, exempt: Exemptions, layers: Layers, checks: CrossChecks
 ) -> pd.DataFrame:
     """The index is row * r + column."""
-    study, case, verdicts = judgement.attribution.study, judgement.case, judgement.verdicts
-    probbase, counts = study.probbase, case.grounds.counts
-    s, r = probbase.values.shape
-    reviewed = exempt.reasons == Reason.NONE
+    case, verdicts, evidence = judgement.case, judgement.verdicts, judgement.case.evidence
+    study, reviewed = case.attribution.study, exempt.reasons == Reason.NONE
+    probbase, finding = study.probbase, layers.finding[study.used]
 
     def spread(values: np.ndarray, elsewhere: Any = np.nan, always: bool = False) -> np.ndarray:
         """From the entries in use to all, one after another."""
-        table = np.full(
-            (s, r), elsewhere, np.result_type(np.asarray(values), np.asarray(elsewhere))
-        )
-        table[np.ix_(study.rows, study.columns)] = values
+        kind = np.result_type(np.asarray(values), np.asarray(elsewhere))
+        table = np.full(reviewed.shape, elsewhere, kind)
+        table[study.used] = values
         return (table if always else np.where(reviewed, table, elsewhere)).ravel()
 
     flagged = spread(verdicts.flagged, False)
-    reasons = spread(unsettled_reasons(case, verdicts), exempt.reasons)
-    bounds = (np.nan, np.nan) if judgement.found else (0.0, 1.0)
-    hidden = small_cells(judgement)
-    departure = (angle(layers.rate) - angle(layers.level))[np.ix_(study.rows, study.columns)]
-    frame = pd.DataFrame(
-        entry_names(probbase)
-        | {
-            "current": probbase.values.ravel(),
-            "suggested": spread(verdicts.suggested, _unreviewed_values(judgement, exempt)),
-            "low": spread(verdicts.low, bounds[0]),
-            "high": spread(verdicts.high, bounds[1]),
-            "status": _named(
-                ["inconclusive", "consistent", "flagged"], (reasons == Reason.NONE) * (1 + flagged)
-            ),
-            "reason": _in_words(reasons, np.arange(s).repeat(r), exempt),
-            "chance_wrong": spread(verdicts.chance),
-            "deaths": spread(counts.deaths, always=True),
-            "answered": spread(counts.answered, always=True),
-            "yes": spread(np.where(hidden, np.nan, counts.yes), always=True),
-            "impact": spread(checks.impact, 0.0),
-            "second_opinion": np.where(flagged, spread(checks.second_opinion, ""), ""),
-            "second_value": spread(np.where(hidden, np.nan, checks.second_value)),
-            "other_fractions": np.where(flagged, spread(checks.other_fractions, ""), ""),
-            "whole_question": spread(verdicts.whole[:, None], False),
-            "interviews_to_settle": np.where(
-                np.isin(reasons, _MORE_WOULD_HELP), spread(interviews_to_settle(case)), np.nan
-            ),
-            "hallmark": spread(_hallmarks(judgement), False),
-            "level": layers.level.ravel(),
-            "proposed": layers.proposed.ravel(),
-            "proposed_low": layers.low.ravel(),
-            "proposed_high": layers.high.ravel(),
-            "departure": spread(2 * departure * np.sqrt(case.evidence.weight) * ~hidden, 0.0),
-            "present": spread(case.present, False),
-            "finding": layers.finding.ravel(),
-            "heeded": layers.heeded.ravel(),
-        }
-        | {name: spread(values, always=True) for name, values in _known_counts(judgement).items()}
-    )
-    worth = frame["departure"].abs() * np.sqrt(frame["impact"]) * frame["finding"]
-    frame["worth"] = worth * spread(_need(judgement, layers), 1.0)
-    score = pd.Series(spread(verdicts.score, 0.0))
-    frame["priority"] = score if judgement.found else _priority(frame, score, flagged)
-    return frame[COLUMNS].sort_values(["priority", "impact"], ascending=False, kind="stable")
+    reasons = spread(unsettled_reasons(case, verdicts, finding), exempt.reasons)
+    status = (reasons == Reason.NONE) * (1 + flagged)
+    low, high = (np.nan, np.nan) if judgement.found else (0.0, 1.0)
+    to_settle = spread(interviews_to_settle(case))
+    # The paper ranks by the distance moved. For us that only settles ties of the chance of error.
+    moved = np.abs(verdicts.suggested - study.table())
+    sure = verdicts.flagged + verdicts.chance.round(3) + moved / 1000
+    columns = {
+        "current": probbase.values.ravel(),
+        "suggested": spread(verdicts.suggested, _unreviewed_values(judgement, exempt)),
+        "low": spread(verdicts.low, low),
+        "high": spread(verdicts.high, high),
+        "priority": spread(moved if judgement.found else sure, 0.0),
+        "status": _named(["inconclusive", "consistent", "flagged"], status),
+        "reason": _in_words(reasons.reshape(reviewed.shape), exempt),
+        "chance_wrong": spread(verdicts.chance),
+        "deaths": spread(case.counts.deaths, always=True),
+        "answered": spread(evidence.answered, always=True),
+        "yes": spread(evidence.yes, always=True),
+        "impact": spread(checks.impact, 0.0),
+        "second_opinion": np.where(flagged, spread(checks.second_opinion, ""), ""),
+        "second_value": spread(np.where(np.isnan(evidence.yes), np.nan, checks.second_value)),
+        "other_fractions": np.where(flagged, spread(checks.other_fractions, ""), ""),
+        "whole_question": spread(case.whole[:, None], False),
+        "interviews_to_settle": np.where(np.isin(reasons, _MORE_WOULD_HELP), to_settle, np.nan),
+        "hallmark": spread(_hallmarks(case), False),
+        "level": layers.level.ravel(),
+        "proposed": layers.proposed.ravel(),
+        "proposed_low": layers.low.ravel(),
+        "proposed_high": layers.high.ravel(),
+        "departure": spread(evidence.z, 0.0),
+        "present": spread(case.present, False),
+        "finding": layers.finding.ravel(),
+        "worth": spread(finding * _worth(case), 0.0),
+        "heeded": layers.heeded.ravel(),
+    }
+    if labelled := case.attribution.labelled:
+        shown = np.where(labelled.exact.answered >= FEWEST_SHOWN, 1, np.nan)
+        columns["known_answered"] = spread(shown * labelled.exact.answered, always=True)
+        columns["known_yes"] = spread(shown * labelled.exact.yes, always=True)
+    frame = pd.DataFrame(entry_names(probbase) | columns).reindex(columns=COLUMNS)
+    return frame.sort_values(["priority", "impact"], ascending=False, kind="stable")
 
 
 def entry_names(probbase: Probbase) -> dict[str, pd.Index]:
@@ -110,91 +104,61 @@ def _named(texts: Sequence[str], codes: np.ndarray) -> pd.Index:
     return pd.Index(texts, dtype="str").take(codes)
 
 
-def _need(judgement: Judgement, layers: Layers) -> np.ndarray:
-    """(s, r) over 1 where a change brings InterVA's fractions nearer to a random sample's."""
-    attribution = judgement.attribution
-    study = attribution.study
-    if not (attribution.counts_known_causes and attribution.start.is_far):
-        return np.ones(1)
-    lack = (attribution.fractions + 0.01) / (attribution.start.own_fractions + 0.01)
-    direction = np.sign(study.table(layers.proposed) - study.table())
-    return lack**direction
+def _worth(case: Case) -> np.ndarray:
+    """(s, r) what findings are ranked by: z, times the answers that the level does not explain.
+
+    With a random sample, changes that bring InterVA's fractions nearer to it come earlier.
+    """
+    attribution, evidence = case.attribution, case.evidence
+    worth = evidence.z * (evidence.rate - evidence.level) * evidence.answered
+    if attribution.labelled and attribution.counts_known_causes:
+        one = 1 / len(attribution.labelled.answers)
+        lack = (attribution.fractions + one) / (attribution.start.interva + one)
+        worth *= lack ** (attribution.start.distance * np.sign(evidence.z))
+    return worth
 
 
 def _unreviewed_values(judgement: Judgement, exempt: Exemptions) -> np.ndarray:
     """The whole table, with decided entries in place.
 
     A file of some age groups cannot say how many of a cause's deaths fall in them, so it raises
-    no flag there. It can suggest how those deaths divide, where the table is far.
+    no flag there. It can suggest how those deaths divide, as far as the table is distant.
     """
-    study, case = judgement.attribution.study, judgement.case
+    case, study = judgement.case, judgement.case.attribution.study
     values = study.probbase.with_changes(study.settings.fixed).values.copy()
-    ages, counts = study.partly_covered.get("age", []), case.grounds.counts
+    ages, yes = study.partly_covered.get("age", []), case.counts.yes
     seen = np.isin(study.rows, ages) & (study.answers.totals[0] >= study.constants.min_deaths)
-    if study.probbase.standard and case.is_far and seen.sum() > 1 and not judgement.found:
+    if study.probbase.standard and seen.sum() > 1 and not judgement.found:
         block = np.ix_(study.rows[seen], study.columns)
         inside = values[block].sum(axis=0) / (values[ages][:, study.columns].sum(axis=0) + 1e-12)
-        divided = inside * counts.yes[seen] / (counts.yes[seen].sum(axis=0) + 1e-12)
-        movable = (
-            (exempt.reasons[block] == Reason.SOME_AGES) & ~study.held[seen] & case.has_enough[seen]
-        )
-        values[block] = np.where(movable, divided, values[block])
+        change = inside * yes[seen] / (yes[seen].sum(axis=0) + 1e-12) - values[block]
+        change *= (exempt.reasons[block] == Reason.SOME_AGES) & (case.has_enough & ~study.held)[
+            seen
+        ]
+        values[block] += case.attribution.start.distance * change
     return values
 
 
-def _hallmarks(judgement: Judgement) -> np.ndarray:
-    """(s, r) flags that lower a mark of their cause, in a far table.
+def _hallmarks(case: Case) -> np.ndarray:
+    """(s, r) entries under their level, though no cause has a higher one in the table.
 
     Deaths that are wrongly given to the cause lack the answer, and would look just like that.
     """
-    case, verdicts = judgement.case, judgement.verdicts
-    deaths = case.grounds.counts.deaths
-    usual = case.table @ deaths[:, None] / deaths.sum()
-    lowered = verdicts.flagged & (verdicts.suggested < case.table)
-    return lowered & (case.table > case.constants.hallmark_lead * usual) & case.is_far
+    table, evidence = case.attribution.study.values, case.evidence
+    is_mark = (table == table.max(axis=1)[:, None]) & (table > np.median(table, axis=1)[:, None])
+    return is_mark & (evidence.z < 0) & (evidence.level != table)
 
 
-def small_cells(judgement: Judgement) -> np.ndarray:
-    """(s, r) entries whose counts could give away the answers of one death."""
-    return judgement.case.grounds.counts.answered < FEWEST_SHOWN
-
-
-def _known_counts(judgement: Judgement) -> dict[str, np.ndarray]:
-    if not (labelled := judgement.attribution.labelled):
-        return dict.fromkeys(["known_answered", "known_yes"], np.array(np.nan))
-    exact = labelled.exact
-    shown = np.where(exact.answered >= FEWEST_SHOWN, 1, np.nan)
-    return {"known_answered": shown * exact.answered, "known_yes": shown * exact.yes}
-
-
-def _in_words(reasons: np.ndarray, rows: np.ndarray, exempt: Exemptions) -> pd.Index:
-    faults = [REASONS[Reason.FAULT].format(exempt.faults.get(k)) for k in range(rows[-1] + 1)]
-    words = [*(REASONS[reason] for reason in Reason), *faults]
-    return _named(words, np.where(reasons == Reason.FAULT, len(Reason) + rows, reasons))
-
-
-def _priority(frame: pd.DataFrame, score: pd.Series, flagged: np.ndarray) -> pd.Series:
-    """The chance of being wrong, plus 1 for a flag, with two small steps back.
-
-    A flag that a cross-check does not bear out goes behind the sure ones. So do
-    all but one of the flags of a question that is off for all causes.
-    """
-    tie_break = frame["impact"] / (frame["impact"] + 10) * np.where(score >= SURE, 1 - SURE, 1e-7)
-    doubts = (frame["second_opinion"] != "agrees") * 1 + (frame["other_fractions"] == "vanishes")
-    doubts += frame["hallmark"]
-    priority = (score.clip(upper=SURE) + tie_break) * 0.99 ** (doubts * flagged)
-    grouped = priority[flagged & frame["whole_question"]].sort_values(
-        ascending=False, kind="stable"
-    )
-    follows = (
-        frame.loc[grouped.index, "question"].duplicated().reindex(frame.index, fill_value=False)
-    )
-    return priority * np.where(follows, 0.999, 1) + flagged
+def _in_words(reasons: np.ndarray, exempt: Exemptions) -> pd.Index:
+    rows = np.arange(len(reasons))
+    faults = [REASONS[Reason.FAULT].format(exempt.faults.get(k)) for k in rows.tolist()]
+    codes = np.where(reasons == Reason.FAULT, len(Reason) + rows[:, None], reasons)
+    return _named([*(REASONS[reason] for reason in Reason), *faults], codes.ravel())
 
 
 def question_table(judgement: Judgement, checks: CrossChecks) -> pd.DataFrame:
     """The questions that are off for all causes at once."""
-    study, counts = judgement.attribution.study, judgement.case.grounds.counts
+    study, counts = judgement.case.attribution.study, judgement.case.counts
     answered = np.maximum(counts.answered.sum(axis=1), 1e-9)
     table = pd.DataFrame(
         {
@@ -205,7 +169,7 @@ def question_table(judgement: Judgement, checks: CrossChecks) -> pd.DataFrame:
             "flags": judgement.verdicts.flagged.sum(axis=1),
             "impact": checks.row_impact,
         }
-    )[judgement.verdicts.whole]
+    )[judgement.case.whole]
     return table.sort_values("flags", ascending=False, kind="stable").reset_index(drop=True)
 
 
@@ -213,14 +177,12 @@ def strata_table(judgement: Judgement, exempt: Exemptions) -> pd.DataFrame:
     """Each stratum's own table of entries, with its cause fractions and weights."""
     if not judgement.strata:
         return pd.DataFrame()
-    study, strata = judgement.attribution.study, [stratum for stratum, _ in judgement.strata]
-    reasons, tables = exempt.reasons.copy(), []
-    reasons[study.rows[~strata[0].varies]] = Reason.DEFINES_STRATA
+    study, strata = judgement.case.attribution.study, [stratum for stratum, _ in judgement.strata]
+    exempt, tables = replace(exempt, reasons=exempt.reasons.copy()), []
+    exempt.reasons[study.rows[~strata[0].varies]] = Reason.DEFINES_STRATA
     causes = np.array(study.probbase.causes)[study.columns]
     for (stratum, own), weights in zip(judgement.strata, cause_weights(strata), strict=True):
-        table = entry_table(
-            own, replace(exempt, reasons=reasons), layers_of(own), CrossChecks.none()
-        )
+        table = entry_table(own, exempt, layers_of(own), CrossChecks.none())
         table.insert(0, "stratum", stratum.name)
         by_cause = pd.DataFrame({"fraction": stratum.fractions, "weight": weights}, causes)
         tables.append(table.drop(columns=_CROSS_CHECKS).join(by_cause, on="cause"))

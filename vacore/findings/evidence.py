@@ -1,87 +1,65 @@
-"""What the interviews alone say about each entry, with no prior."""
+"""The table of evidence: all that the model hands on about each entry."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import betainc
 
+from vacore.attribution.attribution import Attribution
 from vacore.attribution.counts import Counts
-from vacore.model.angles import angle, probability
+from vacore.constants import FEWEST_SHOWN
+from vacore.model import clamp
+from vacore.model.angles import angle
+from vacore.model.demography import defining
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """All arrays are (s, r)."""
+    """Arrays are (s, r). Where too few answered, `yes` is NaN and `z` is 0."""
 
-    yes: np.ndarray  # in surely labelled deaths that the counts are worth
-    no: np.ndarray
-    assumed: np.ndarray  # the table with which the deaths were shared out
-    visible: np.ndarray  # the share of an error in `assumed` that shows in the counts
-
-    @cached_property
-    def weight(self) -> np.ndarray:
-        return self.yes + self.no
+    answered: np.ndarray  # deaths of the cause, by their shares
+    yes: np.ndarray
+    level: np.ndarray  # the rate that the table and the reporting level together expect
+    worth: np.ndarray  # the number of whole deaths whose rate would be as steady
 
     @cached_property
     def rate(self) -> np.ndarray:
-        return np.divide(self.yes, self.weight, out=self.assumed.copy(), where=self.weight > 0)
+        return np.where(np.isnan(self.yes), self.level, self.yes / (self.answered + 1e-12))
 
-    def of_rows(self, rows: slice) -> "Evidence":
-        return Evidence(self.yes[rows], self.no[rows], self.assumed[rows], self.visible[rows])
-
-    def shown_by(self, truth: np.ndarray) -> np.ndarray:
-        """The rate to expect in the counts, were the entries truly these (s, r, ...) angles."""
-        start, visible = (
-            a[:, :, None].astype(truth.dtype) for a in (angle(self.assumed), self.visible)
-        )
-        return probability(start + visible * (truth - start))
-
-    def misfit(self, angles: np.ndarray) -> np.ndarray:
-        """(s, r, len(angles)) negative log likelihood, 0 at its lowest."""
-        shown = self.shown_by(angles)
-        yes, no = (a[:, :, None].astype(angles.dtype) for a in (self.yes, self.no))
-        misfit = -yes * np.log(shown) - no * np.log(1 - shown)
-        return misfit - misfit.min(axis=2, keepdims=True)
-
-    def chance_outside(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        """That the truth is below `low` or above `high`, under Jeffreys' prior."""
-        ends = self.shown_by(angle(np.stack([low, high], axis=2)))
-        a, b = self.yes + 0.5, self.no + 0.5
-        # At 0 and 1 the answer is known, which spares most of the work.
-        below = betainc(a, b, np.where(low > 0, ends[:, :, 0], 0))
-        return below + (1 - betainc(a, b, np.where(high < 1, ends[:, :, 1], 1)))
-
-    def z(self, q: np.ndarray) -> np.ndarray:
-        """Standard errors by which the observed rate lies above q."""
-        return 2 * np.sqrt(self.weight) * (angle(self.rate) - angle(q))
+    @cached_property
+    def z(self) -> np.ndarray:
+        """Standard errors by which the rate lies above the level."""
+        return standard_errors(self.rate, self.level, self.worth)
 
 
-@dataclass(frozen=True, eq=False)
-class Grounds:
-    """The counts, and how far they can be trusted."""
+def standard_errors(rate: np.ndarray, expected: np.ndarray, worth: np.ndarray) -> np.ndarray:
+    return 2 * np.sqrt(worth) * (angle(rate) - angle(expected))
 
-    counts: Counts
-    known: Counts | None  # the part of them that comes from known deaths
-    assumed: np.ndarray  # (s, r)
-    most_deaths: float  # what the other deaths can be worth, at most
-    worth: float  # of each of them, while they are few
-    hidden_share: float
 
-    def weighed(self, q: np.ndarray, gaps: str) -> Evidence:
-        """With gaps read "either" way, as many count as No as brings the rate closest to q."""
-        counts, known = self.counts, self.known
-        closest = np.clip(counts.yes * (1 - q) / q - counts.no, 0, counts.missing)
-        as_no = {"either": closest, "no": counts.missing, "unknown": 0 * closest}[gaps]
-        gap_share = as_no / np.maximum(counts.missing, 1e-12)
+def worth_of(attribution: Attribution, answered: np.ndarray) -> np.ndarray:
+    """Many small shares of deaths give a steadier rate than as many whole deaths would."""
+    return answered / (attribution.counts.clarity + 1e-9) ** attribution.start.distance
 
-        def answers(part: Counts) -> np.ndarray:
-            return np.array([part.yes, part.no + gap_share * part.missing])
 
-        shared = counts - known if known else counts
-        soft = self.worth * answers(shared)
-        soft /= 1 + soft.sum(axis=0) / self.most_deaths
-        total = soft + answers(known) if known else soft
-        unlabelled = soft.sum(axis=0) / np.maximum(total.sum(axis=0), 1e-12) if known else 1
-        hidden = self.hidden_share * (1 - shared.clarity) * unlabelled
-        return Evidence(total[0], total[1], self.assumed, np.broadcast_to(1 - hidden, q.shape))
+def evidence_of(
+    attribution: Attribution, counts: Counts, reviewed: np.ndarray
+) -> tuple[Evidence, np.ndarray]:
+    """With an (s,) mask of the questions that are off for most causes at once.
+
+    Such a question has its level in full. Another's may only be one wrong entry that pulls the
+    row, so it counts as far as the table is distant.
+    """
+    study, levelled = attribution.study, attribution.sharing.levelled
+    q, table, worth = study.table(), study.values, worth_of(attribution, counts.answered)
+    rate = counts.yes / (counts.yes + counts.no_answers(q, study.settings.gaps) + 1e-12)
+    direction = np.sign((levelled - q) @ counts.deaths)[:, None]
+    has_room = np.where(direction > 0, 1 - q, q) > study.settings.threshold
+    judged = reviewed & has_room & (counts.answered >= study.constants.min_deaths)
+    off = judged & (standard_errors(rate, q, worth) * direction > study.settings.significant)
+    whole = (2 * off.sum(axis=1) > judged.sum(axis=1)) & (judged.sum(axis=1) >= 3)
+
+    share = np.maximum(whole, attribution.start.distance)[:, None]
+    moves = reviewed & ~defining(study.probbase)[study.rows, None] & (table > 0) & (share > 0)
+    level = np.where(moves & (levelled != clamp(table)), q + share * (levelled - q), table)
+    yes = np.where(counts.answered >= FEWEST_SHOWN, counts.yes, np.nan)
+    return Evidence(counts.answered, yes, level, worth), whole

@@ -13,7 +13,7 @@ from vacore.notices import FaultKind, Reason
 class Exemptions:
     reasons: np.ndarray  # `Reason`s over the whole probbase; NONE where an entry is reviewed
     faults: dict[int, FaultKind]  # by row, where the reason is a fault
-    open: np.ndarray  # (s, r) mask of the entries in use that are reviewed
+    reviewed: np.ndarray  # (s, r) mask of the entries in use that are reviewed
 
 
 def exemptions(attribution: Attribution) -> Exemptions:

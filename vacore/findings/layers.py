@@ -5,29 +5,29 @@ is left is about the cause: that is a finding, and Accept writes it net of the l
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit, logit, ndtr
+from scipy.stats import false_discovery_control
 
-from vacore.constants import FEWEST_SHOWN
 from vacore.findings.judgement import Judgement
-from vacore.findings.verdicts import tolerance
+from vacore.findings.verdicts import is_off
 from vacore.io.probbases.export import stays_graded
 from vacore.model import FLOOR, Probbase, clamp
-from vacore.model.angles import angle
-from vacore.model.demography import care_questions, defining, injury_questions
-from vacore.model.grades import FIFTEEN
+from vacore.model.angles import two_digits
+from vacore.model.scope import for_a_physician
 from vacore.study.settings import Settings
 
-_LOWEST, _HIGHEST = 1e-5, 0.8  # the grades next to never and always, which only an expert may give
+_LOWEST, _HIGHEST = 1e-5, 0.8  # the grades next to never and always
 
 
 @dataclass(frozen=True, eq=False)
 class Layers:
     """Arrays cover the whole probbase, and hold its own value where an entry was not reviewed."""
 
-    current: np.ndarray
+    probbase: Probbase
     level: np.ndarray  # what the table and the question's level together expect
     rate: np.ndarray  # among the cause's deaths here
     proposed: np.ndarray  # that rate, net of the level: what Accept writes
@@ -39,8 +39,12 @@ class Layers:
     @classmethod
     def of_entries(cls, entries: pd.DataFrame, probbase: Probbase) -> "Layers":
         rows, proposals = entries.sort_index(), ("proposed", "proposed_low", "proposed_high")
-        names = ("current", "level", "suggested", *proposals, "finding", "heeded")
-        return cls(*(rows[name].to_numpy().reshape(probbase.values.shape) for name in names))
+        names = ("level", "suggested", *proposals, "finding", "heeded")
+        return cls(probbase, *(rows[n].to_numpy().reshape(probbase.values.shape) for n in names))
+
+    @property
+    def current(self) -> np.ndarray:
+        return self.probbase.values
 
     def at_this_site(self, values: np.ndarray) -> np.ndarray:
         """A table with the levels put in: the inverse of `net_of_level`.
@@ -58,6 +62,7 @@ class Layers:
             [self.level, self.rate, values],
             np.where(self.level > self.current, np.maximum(shifted, values), shifted),
         )
+        whole = short_of_certainty(self.probbase, values, whole)
         partly = expit(_log_odds(values) + self.heeded * (_log_odds(whole) - _log_odds(values)))
         return np.select(
             [(whole == values) | (self.heeded == 0), self.heeded == 1], [values, whole], partly
@@ -68,29 +73,25 @@ def _log_odds(values: np.ndarray) -> np.ndarray:
     return logit(np.clip(values, _LOWEST, 1 - FLOOR))
 
 
-def net_of_level(
-    current: np.ndarray, level: np.ndarray, rate: np.ndarray, least: np.ndarray
-) -> np.ndarray:
-    """The table's odds, moved by as much as the rate's differ from the level's.
+def net_of_level(probbase: Probbase, level: np.ndarray, rate: np.ndarray) -> np.ndarray:
+    """Rates here, on the table's scale: its odds, moved as far as the rate's are from the level's.
 
-    A ratio keeps the balance between causes that InterVA goes by. A raised entry gets at least the
-    share `least` of the rate, and never more than all. Where there is no level, this is the rate.
+    A ratio keeps the balance between causes that InterVA goes by. Where there is no level, this is
+    the rate.
     """
-    lowered = expit(_log_odds(current) + logit(clamp(rate)) - logit(clamp(level)))
-    raised = expit(logit(clamp(current)) + logit(clamp(rate)) - logit(clamp(level)))
-    raised = np.maximum(np.clip(raised, least * rate, np.minimum(rate, _HIGHEST)), current)
-    lowered = np.minimum(np.maximum(lowered, _LOWEST), current)
-    return np.select(
-        [level == current, rate > level, rate < level], [rate, raised, lowered], current
-    )
+    current, shift = probbase.values, logit(clamp(rate)) - logit(clamp(level))
+    raised = np.minimum(expit(logit(clamp(current)) + shift), rate)
+    lowered = expit(_log_odds(current) + shift)
+    net = np.where(level == current, rate, np.where(rate > level, raised, lowered))
+    net = short_of_certainty(probbase, current, two_digits(net))
+    moved = [np.maximum(net, current), np.minimum(net, current)]
+    return np.select([rate > level, rate < level], moved, current + 0 * rate)
 
 
-def row_scales(
-    q: np.ndarray, level: np.ndarray, answered: np.ndarray, kinds: np.ndarray
-) -> np.ndarray:
-    """(s, r) the table's rate over the rate here, for the causes of each kind; at most 1."""
-    same = (kinds == kinds[:, None]).astype(float)
-    return np.minimum((clamp(q) * answered) @ same / ((level * answered) @ same + 1e-9), 1)
+def short_of_certainty(probbase: Probbase, current: Any, values: Any) -> Any:
+    """Only an expert may write never or always, so these values stop a grade short of them."""
+    highest = _HIGHEST if probbase.usual_scale else 0.99
+    return np.clip(values, np.minimum(current, _LOWEST), np.maximum(current, highest))
 
 
 def changes_grade(probbase: Probbase, values: np.ndarray) -> np.ndarray:
@@ -101,57 +102,55 @@ def changes_grade(probbase: Probbase, values: np.ndarray) -> np.ndarray:
 
 
 def discoveries(z: np.ndarray, tested: np.ndarray, certainty: float) -> np.ndarray:
-    """Benjamini and Hochberg's choice, of which about 1 - `certainty` point the wrong way."""
-    p = ndtr(-np.abs(z))
-    ranked = np.sort(p[tested])
-    passing = ranked[ranked <= (1 - certainty) * np.arange(1, len(ranked) + 1) / len(ranked)]
-    return tested & (p <= passing.max(initial=-1))
+    """Benjamini and Hochberg's rule on two-sided p values, at twice 1 - `certainty`.
 
-
-def for_a_physician(probbase: Probbase) -> np.ndarray:
-    """(s, r) mask of the entries that medicine, and not the site or the form, decides.
-
-    An injury question names a manner of death. A yes that the cause all but rules out, such as
-    "inflicted" in an accident, shows how the question was understood.
+    If the z scores are right, that bounds the expected share of the discoveries which are chance
+    alone: 20% at the default certainty.
     """
-    by_definition = injury_questions(probbase)[:, None] & (probbase.values < FLOOR)
-    return ~by_definition & ~(defining(probbase) | care_questions(probbase))[:, None]
+    chosen = np.zeros(z.shape, dtype=bool)
+    chosen[tested] = false_discovery_control(2 * ndtr(-np.abs(z[tested]))) <= 2 * (1 - certainty)
+    return chosen
 
 
 def layers_of(judgement: Judgement) -> Layers:
-    """On a near table the layers coincide, and every flag is a finding."""
-    case, verdicts, study = judgement.case, judgement.verdicts, judgement.attribution.study
-    probbase, counts, q = study.probbase, case.grounds.counts, case.table
-    has_level = (verdicts.whole | case.is_far)[:, None] & (judgement.found is None)
-    # Where a table says never, a yes more likely comes from a death of another cause.
-    movable = has_level & case.open & ~defining(probbase)[study.rows, None] & (q > 0)
-    level = np.where(movable & (case.evidence.assumed != clamp(q)), case.evidence.assumed, q)
-    rate = np.where(case.open, verdicts.suggested, q)
-    least = case.constants.least_raise * row_scales(q, level, counts.answered, study.kinds)
-    net, low, high = (
-        np.where(counts.answered >= FEWEST_SHOWN, net_of_level(q, level, values, least), otherwise)
-        for values, otherwise in ((rate, q), (verdicts.low, 0), (verdicts.high, 1))
-    )
+    case, verdicts, study = judgement.case, judgement.verdicts, judgement.case.attribution.study
+    probbase, current, evidence = study.probbase, study.probbase.values, case.evidence
 
-    departure = angle(rate) - angle(level)
-    z = 2 * departure * np.sqrt(counts.answered / np.maximum(counts.clarity, 1e-9))
-    departs = discoveries(z, movable & case.present & case.has_enough, case.settings.certainty)
-    departs &= np.abs(departure) > case.constants.least_departure
-    departs &= for_a_physician(probbase)[np.ix_(study.rows, study.columns)]
-    # A rule of error that the user chose holds for findings too.
-    if (case.settings.threshold, case.settings.grades) != (Settings.threshold, None):
-        departs &= tolerance(level, case.settings, probbase.usual_scale or FIFTEEN).excludes(rate)
-
-    def whole_table(values: np.ndarray, elsewhere: np.ndarray) -> np.ndarray:
+    def spread(values: np.ndarray, elsewhere: np.ndarray) -> np.ndarray:
         table = elsewhere.copy()
-        table[np.ix_(study.rows, study.columns)] = np.where(case.open, values, table[used])
+        table[study.used] = np.where(case.reviewed, values, elsewhere[study.used])
         return table
 
-    used, current = np.ix_(study.rows, study.columns), probbase.values
-    proposed, none = whole_table(net, current), np.zeros(current.shape, dtype=bool)
-    departs &= changes_grade(probbase, proposed)[used] & (np.sign(net - q) == np.sign(departure))
-    finding = whole_table(np.where(has_level, departs, verdicts.flagged), none)
-    low, high = (whole_table(end, none * np.nan) for end in (low, high))
-    level, rate = whole_table(level, current), whole_table(rate, current)
+    level, rate = spread(evidence.level, current), spread(verdicts.suggested, current)
+    low, high = (spread(end, current * np.nan) for end in (verdicts.low, verdicts.high))
+    net, low, high = (net_of_level(probbase, level, v) for v in (rate, low, high))
+    finding = verdicts.flagged
+    if not judgement.found:
+        wanted = for_a_physician(probbase, rate > level)[study.used]
+        finding = _departs(judgement, wanted) & ((net - current)[study.used] * evidence.z > 0)
+    finding = spread(finding, np.zeros(current.shape, dtype=bool)) & changes_grade(probbase, net)
+    # Without a finding, the level may explain part of a difference but cannot turn it round.
+    net = np.where(finding | (np.sign(net - current) == np.sign(rate - current)), net, current)
+    low, high = np.minimum(low, net), np.maximum(high, net)
     heeded = np.broadcast_to(study.as_read.heeded_nos[:, None], current.shape)
-    return Layers(current, level, rate, proposed, low, high, finding, heeded)
+    return Layers(probbase, level, rate, net, low, high, finding, heeded)
+
+
+def _departs(judgement: Judgement, wanted: np.ndarray) -> np.ndarray:
+    """(s, r) mask of the entries whose cause clearly differs from what the level expects."""
+    case, study, evidence = (
+        judgement.case,
+        judgement.case.attribution.study,
+        judgement.case.evidence,
+    )
+    settings, q, d = study.settings, study.values, case.attribution.start.distance
+    tested = wanted & case.reviewed & case.present & case.has_enough
+    departs = discoveries(evidence.z, tested, settings.certainty)
+    departs &= np.abs(evidence.rate - evidence.level) > 0.01  # or it would not show in percent
+    # The nearer a table is, the larger an error must be, up to the user's own rule.
+    departs &= judgement.verdicts.chance_beyond >= settings.certainty
+    # Where a distant table says never or always, the exceptions are likelier other causes' deaths.
+    departs &= ~np.isin(q, (0, 1)) | (np.abs(evidence.rate - q) > d)
+    if (settings.threshold, settings.grades) != (Settings.threshold, None):
+        departs &= is_off(study, evidence.level, evidence.rate)
+    return departs

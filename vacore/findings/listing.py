@@ -7,17 +7,12 @@ from vacore.model.angles import angle
 
 ALL_CAUSES = "All causes"  # in place of a cause, for a whole question
 STRENGTHS = ("strong", "moderate", "weak")
-_CHANCES = 0.999, 0.98  # of an error, for strong and for moderate evidence
-_DEPARTURES = 3.1, 2.05  # the same in standard errors, where a question has a level
+_STANDARD_ERRORS = 3.29, 1.96  # two-sided p values of 0.001 and 0.05
 
 
 def as_findings(entries: pd.DataFrame) -> pd.DataFrame:
     """Some rows of `Review.entries`, with the rate observed and the strength of the evidence."""
-    has_level, z = entries["level"] != entries["current"], entries["departure"].abs()
-    strong, moderate = (
-        (z >= departure).where(has_level, entries["chance_wrong"] >= chance)
-        for chance, departure in zip(_CHANCES, _DEPARTURES, strict=True)
-    )
+    strong, moderate = (entries["departure"].abs() >= z for z in _STANDARD_ERRORS)
     against = (entries["second_opinion"] == "disagrees").astype(int) + entries["hallmark"]
     against += entries["other_fractions"] == "vanishes"
     # To lower an entry that is already under the rate here rests wholly on the level being right.

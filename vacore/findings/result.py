@@ -1,4 +1,4 @@
-"""What a review found. It holds aggregates only, so it can be saved and passed on."""
+"""What a review found. Its counts are exact; `curation/disclosure.py` makes it fit to pass on."""
 
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
@@ -33,10 +33,11 @@ class Review:
     strata: pd.DataFrame = field(default_factory=pd.DataFrame)  # a row per stratum and entry
     notes: tuple[str, ...] = ()  # how the files were read
     known_deaths: int = 0
-    distance: float = 0  # from the interviews: 0 is near, 1 far; older projects lie between
+    distance: float = 0  # from the interviews: from 0, for near, to 1
     sites: pd.DataFrame = field(default_factory=pd.DataFrame)  # if pooled: a row per site and entry
     site_levels: pd.DataFrame = field(default_factory=pd.DataFrame)  # and per site and question
     has_levels: bool = True  # False for a project that was saved before they were told apart
+    is_blurred: bool = False  # its counts are rounded, as they are in a saved project
 
     @property
     def is_pooled(self) -> bool:
@@ -78,9 +79,7 @@ class Review:
         if self.settings.method != RECOMMENDED:
             return None
         c, doubt = Constants.varied(self.settings.constants), 1 - self.flags["chance_wrong"]
-        far = self.distance * (not self.known_deaths)
-        false = np.maximum(doubt, c.doubt_scale * np.sqrt(doubt)) + far * c.far_slips
-        return float(false.sum())
+        return float((doubt + c.far_slips).sum())
 
 
 def fault_table(faults: tuple[Fault, ...] | list[Fault]) -> pd.DataFrame:

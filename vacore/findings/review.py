@@ -6,16 +6,13 @@ from vacore.attribution.attribution import Attribution, attribute
 from vacore.attribution.fractions import all_warnings, fraction_table
 from vacore.attribution.strata import stratum_warnings
 from vacore.errors import require_type
-from vacore.findings.belief import ANGLES
 from vacore.findings.cross_checks import CrossChecks, cross_check
-from vacore.findings.entries import entry_table, question_table, small_cells, strata_table
+from vacore.findings.entries import entry_table, question_table, strata_table
 from vacore.findings.exemptions import Exemptions, exemptions
 from vacore.findings.judgement import Judgement, judge
 from vacore.findings.layers import Layers, layers_of
 from vacore.findings.result import Review
-from vacore.findings.search import CURVE_GRID
 from vacore.model import Interviews, Probbase
-from vacore.model.angles import probability
 from vacore.model.matching import reading_notes
 from vacore.progress import Progress, part, silent
 from vacore.study.settings import RECOMMENDED, Settings
@@ -45,7 +42,7 @@ def findings(attribution: Attribution, progress: Progress = silent) -> Review:
     judging = 0.4 if attribution.study.settings.method == RECOMMENDED else 0.9
     # 3. Weigh each cause's answers against its entries, and reach a verdict on each.
     exempt = exemptions(attribution)
-    judgement = judge(attribution, exempt, part(progress, 0, judging))
+    judgement = judge(attribution, exempt.reviewed, part(progress, 0, judging))
     # 4. Tell what is about a cause from what is the question's level at this site.
     layers = layers_of(judgement)
     # 5. Check the findings in other ways, which settles their order.
@@ -56,12 +53,10 @@ def findings(attribution: Attribution, progress: Progress = silent) -> Review:
 def _result(
     judgement: Judgement, exempt: Exemptions, layers: Layers, checks: CrossChecks
 ) -> Review:
-    attribution, found = judgement.attribution, judgement.found
-    study = attribution.study
-    grid = CURVE_GRID if found else probability(ANGLES.astype(float))
-    used = found.curves if found else judgement.case.evidence.misfit(ANGLES)
+    attribution, found, verdicts = judgement.case.attribution, judgement.found, judgement.verdicts
+    study, grid = attribution.study, verdicts.curve_values
     curves = np.zeros((*exempt.reasons.shape, len(grid)), dtype=np.float32)
-    curves[np.ix_(study.rows, study.columns)] = used * ~small_cells(judgement)[:, :, None]
+    curves[study.used] = verdicts.curves * ~np.isnan(judgement.case.evidence.yes)[:, :, None]
     strata = [stratum for stratum, _ in judgement.strata]
     return Review(
         probbase=study.probbase,
@@ -83,5 +78,5 @@ def _result(
         strata=strata_table(judgement, exempt),
         notes=tuple(reading_notes(study.probbase, study.interviews)),
         known_deaths=len(study.known.deaths) if study.known else 0,
-        distance=float(attribution.start.is_far),
+        distance=attribution.start.distance,
     )

@@ -1,59 +1,51 @@
 """From evidence to a suggestion and a status for each entry in use."""
 
 from dataclasses import dataclass
-from statistics import NormalDist
 
 import numpy as np
+from scipy.special import betainc
 
-from vacore.constants import FEWEST_SHOWN, Constants
-from vacore.findings.belief import Belief
-from vacore.findings.evidence import Evidence, Grounds
+from vacore.attribution.attribution import Attribution
+from vacore.attribution.counts import Counts
+from vacore.constants import between
+from vacore.findings.belief import ANGLES, believe, likelihood, misfit
+from vacore.findings.evidence import Evidence, standard_errors, worth_of
+from vacore.findings.search import CURVE_GRID, Search
 from vacore.model import FLOOR, clamp
 from vacore.model.angles import angle, probability
-from vacore.model.grades import Scale
+from vacore.model.grades import FIFTEEN
 from vacore.notices import Reason
-from vacore.study.settings import Settings
-
-
-@dataclass(frozen=True, eq=False)
-class Tolerance:
-    """(s, r) bounds: an entry is wrong if the truth lies outside them."""
-
-    low: np.ndarray
-    high: np.ndarray
-
-    def excludes(self, values: np.ndarray) -> np.ndarray:
-        return (values < self.low) | (values > self.high)
-
-
-def tolerance(table: np.ndarray, settings: Settings, scale: Scale) -> Tolerance:
-    if settings.grades is None:
-        return Tolerance(table - settings.threshold, table + settings.threshold)
-    # Interviews cannot tell apart the grades below the floor, which therefore count as one.
-    borders = np.concatenate([[1], scale.borders, [0]])
-    borders[borders < FLOOR] = 0
-    rank = scale.rank(clamp(table))
-    low, high = rank + settings.grades, rank - settings.grades + 1
-    return Tolerance(borders[np.minimum(low, len(borders) - 1)], borders[np.maximum(high, 0)])
+from vacore.study.study import Study
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
     """All that bears on the (s, r) entries in use."""
 
-    table: np.ndarray  # not clamped
-    grounds: Grounds
+    attribution: Attribution
+    counts: Counts
     evidence: Evidence
-    bounds: Tolerance
+    whole: np.ndarray  # (s,) questions that are off for all causes at once
     present: np.ndarray  # (r,) causes that surely occur
-    open: np.ndarray  # entries that are reviewed at all
-    is_far: bool
-    settings: Settings
-    constants: Constants
+    reviewed: np.ndarray
 
     @property
     def has_enough(self) -> np.ndarray:
-        return self.grounds.counts.answered >= self.constants.min_deaths
+        return self.counts.answered >= self.attribution.study.constants.min_deaths
+
+    @property
+    def most_deaths(self) -> float:
+        c = self.attribution.study.constants
+        return between(c.near_most_deaths, c.far_most_deaths, self.attribution.start.distance)
+
+    def read(self, gaps: str) -> tuple[np.ndarray, np.ndarray]:
+        """The rate under one reading of the gaps; and its worth, given the model's own error."""
+        answered = self.counts.yes + self.counts.no_answers(self.attribution.study.table(), gaps)
+        known = labelled.counts.answered if (labelled := self.attribution.labelled) else 0
+        shared = worth_of(self.attribution, np.maximum(answered - known, 0))
+        return self.counts.yes / (answered + 1e-12), known + shared / (
+            1 + shared / self.most_deaths
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,100 +56,111 @@ class Verdicts:
     low: np.ndarray
     high: np.ndarray
     chance: np.ndarray  # that the entry is wrong; NaN where the method cannot say
-    score: np.ndarray  # from 0 to 1, to rank by
+    chance_beyond: np.ndarray  # that it is off its level, by a margin that narrows as that counts
     flagged: np.ndarray
-    whole: np.ndarray  # (s,) questions that are off for all causes at once
+    curve_values: np.ndarray  # (g,)
+    curves: np.ndarray  # (s, r, g) the misfit as each entry takes those values
 
 
-def weighed_verdicts(case: Case, belief: Belief) -> Verdicts:
-    table, q, constants, bounds = case.table, clamp(case.table), case.constants, case.bounds
-    chance = np.clip(belief.below(bounds.low) + 1 - belief.below(bounds.high), 0, 1)
-    if case.is_far:
-        # With gaps, a flag must also hold if they are No, but that is not the likelier reading.
-        answered = case.grounds.weighed(q, "unknown")
-        best = (answered.yes + answered.assumed / 2) / (answered.weight + 1 / 2)
-    else:
-        best = belief.quantile(0.5)
-    supported = case.evidence.z(q) * np.sign(best - q) >= case.settings.significant
-    flagged = (chance >= case.settings.certainty) & case.has_enough & supported
-    flagged &= case.present & case.open
+def tolerance(study: Study, table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Bounds for each value of a table: it is wrong if the truth lies outside them."""
+    settings, scale = study.settings, study.probbase.usual_scale or FIFTEEN
+    if settings.grades is None:
+        return table - settings.threshold, table + settings.threshold
+    # Interviews cannot tell apart the grades below the floor, which therefore count as one.
+    borders = np.concatenate([[1], scale.borders, [0]])
+    borders[borders < FLOOR] = 0
+    rank = scale.rank(clamp(table))
+    low, high = rank + settings.grades, rank - settings.grades + 1
+    return borders[np.minimum(low, len(borders) - 1)], borders[np.maximum(high, 0)]
+
+
+def is_off(study: Study, table: np.ndarray, truth: np.ndarray) -> np.ndarray:
+    low, high = tolerance(study, table)
+    return (truth < low) | (truth > high)
+
+
+def weighed_verdicts(case: Case) -> Verdicts:
+    study, d, evidence = case.attribution.study, case.attribution.start.distance, case.evidence
+    table, q, c, settings = study.values, study.table(), study.constants, study.settings
+    levelled, (rate, worth) = case.attribution.sharing.levelled, case.read(settings.gaps)
+    hidden = (1 - d) * (1 - case.counts.clarity) * c.hidden_share
+    curves = misfit(rate, worth, levelled, np.broadcast_to(1 - hidden, q.shape))
+    belief = believe(q, levelled, likelihood(curves), c, 1 - d)
+    chance = belief.outside(*tolerance(study, table))
+    narrowed, level = np.maximum(case.whole, d)[:, None], evidence.level
+    beyond = belief.outside(*(end + narrowed * (level - end) for end in tolerance(study, level)))
+    # A distant table cannot say what the gaps mean, so the answers are taken as they stand.
+    best = (1 - d) * belief.quantile(0.5) + d * evidence.rate
+    supported = standard_errors(rate, q, worth) * np.sign(best - q) >= settings.significant
+    flagged = (chance >= settings.certainty) & supported & case.has_enough
+    flagged &= case.present & case.reviewed
 
     # A move within the spread of "the entry is right" is noise. And "never" and "always" may be
     # facts of anatomy under any question's name, so it takes clear evidence to move them.
-    slight = np.abs(angle(best) - angle(q)) < constants.right_spread
-    absolute = np.isin(table, (0, 1)) & ~(supported & case.is_far)
-    silent = case.grounds.counts.answered < FEWEST_SHOWN
-    suggested = np.where(((slight | absolute) & ~flagged) | silent, table, best)
-
-    margin = 1 / (2 * np.sqrt(case.grounds.most_deaths))  # the model's own error
+    stays = np.abs(angle(best) - angle(q)) < c.right_spread
+    stays |= np.isin(table, (0, 1)) & ~(supported & (chance >= (1 - d) * settings.certainty))
+    silent = np.isnan(evidence.yes)
+    suggested = np.where((stays & ~flagged) | silent, table, best)
+    margin = 1 / (2 * np.sqrt(case.most_deaths))  # the model's own error
     low = np.where(silent, 0, probability(angle(belief.quantile(0.05)) - margin))
     high = np.where(silent, 1, probability(angle(belief.quantile(0.95)) + margin))
     low, high = np.minimum(low, suggested), np.maximum(high, suggested)
-    return Verdicts(suggested, low, high, chance, chance, flagged, _whole_questions(case))
-
-
-def searched_verdicts(case: Case, best: np.ndarray) -> Verdicts:
-    """As the paper has it: the minimiser, ranked by the distance moved."""
-    nothing = np.full(best.shape, np.nan)
-    distance = np.abs(best - clamp(case.table))
-    suggested = np.where(distance < 1e-9, case.table, best)
-    flagged = case.bounds.excludes(suggested) & case.has_enough & case.open
     return Verdicts(
-        suggested, nothing, nothing, nothing, distance, flagged, np.zeros(len(best), bool)
+        suggested, low, high, chance, beyond, flagged, probability(ANGLES.astype(float)), curves
     )
 
 
-def _whole_questions(case: Case) -> np.ndarray:
-    """(s,) mask of the questions that are off in one direction for most causes."""
-    q, deaths = clamp(case.table), case.grounds.counts.deaths
-    direction = np.sign((case.evidence.assumed - q) @ deaths)[:, None]
-    has_room = np.where(direction > 0, q < 0.95, q > 0.05)
-    judged, z = case.has_enough & has_room & case.open, case.evidence.z(q) * direction
-    clearly = (judged & (z > case.settings.significant)).sum(axis=1) > judged.sum(axis=1) / 2
-    return clearly & (judged.sum(axis=1) >= 3)
+def searched_verdicts(case: Case, found: Search) -> Verdicts:
+    """As the paper has it: the minimiser, with no interval."""
+    study, nothing = case.attribution.study, np.full(found.best.shape, np.nan)
+    suggested = np.where(np.abs(found.best - study.table()) < 1e-9, study.values, found.best)
+    flagged = is_off(study, study.values, suggested) & case.has_enough & case.reviewed
+    return Verdicts(
+        suggested, nothing, nothing, nothing, nothing, flagged, CURVE_GRID, found.curves
+    )
 
 
-def unsettled_reasons(case: Case, verdicts: Verdicts) -> np.ndarray:
+def unsettled_reasons(case: Case, verdicts: Verdicts, finding: np.ndarray) -> np.ndarray:
     """(s, r) `Reason`s why entries are inconclusive; NONE where flagged or consistent."""
-    counts, settings, q = case.grounds.counts, case.settings, clamp(case.table)
+    study, counts = case.attribution.study, case.counts
+    settings, (low, high) = study.settings, np.clip(tolerance(study, study.values), 0, 1)
 
     def ruled_out(gaps: str) -> np.ndarray:
-        doubt = case.grounds.weighed(q, gaps).chance_outside(case.bounds.low, case.bounds.high)
-        return doubt <= 1 - settings.certainty
+        """Whether the counts alone, under Jeffreys' prior, rule an error out."""
+        rate, worth = case.read(gaps)
+        yes, no = rate * worth + 0.5, (1 - rate) * worth + 0.5
+        return betainc(yes, no, high) - betainc(yes, no, low) >= settings.certainty
 
     as_no, as_unknown = ruled_out("no"), ruled_out("unknown")
     sound = {"either": as_no & as_unknown, "no": as_no, "unknown": as_unknown}[settings.gaps]
-    doubted = verdicts.chance > 1 - settings.certainty
-    spread = counts.yes / np.maximum(counts.answered, 1e-9) - counts.yes / (counts.deaths + 1e-9)
-    gaps_matter = (as_no != as_unknown) | (spread > settings.threshold)
+    gaps_matter = (as_no != as_unknown) | is_off(study, case.read("no")[0], case.evidence.rate)
     tests = [
         (verdicts.flagged, Reason.NONE),
-        (~case.present & case.is_far, Reason.MAYBE_ABSENT),
-        (counts.deaths < case.constants.min_deaths, Reason.FEW_DEATHS),
+        (finding, Reason.LEVEL_ONLY),
+        (counts.deaths < study.constants.min_deaths, Reason.FEW_DEATHS),
         (~case.present, Reason.MAYBE_ABSENT),
         (~case.has_enough, Reason.FEW_ANSWERS),
-        (sound & ~doubted, Reason.NONE),
+        (sound & ~(verdicts.chance > 1 - settings.certainty), Reason.NONE),
         (gaps_matter & (settings.gaps == "either"), Reason.GAPS),
     ]
-    conditions = [np.broadcast_to(test, q.shape) for test, _ in tests]
+    conditions = [np.broadcast_to(test, finding.shape) for test, _ in tests]
     return np.select(conditions, [reason for _, reason in tests], Reason.UNCLEAR)
 
 
 def interviews_to_settle(case: Case) -> np.ndarray:
-    """(s, r) rough total of such interviews; NaN where more would not help.
+    """(s, r) rough total of interviews that would put the rate clearly on one side of a bound.
 
-    The observed rate, or the current value if too little is observed, must come to lie clearly
-    on one side of the nearest bound.
+    It is NaN where more would not help. Where too little is observed, the current value stands in.
     """
-    evidence, counts, most = case.evidence, case.grounds.counts, case.grounds.most_deaths
-    centre = angle(np.where(case.has_enough, evidence.rate, clamp(case.table)))
-    ends = np.stack([case.bounds.low, case.bounds.high], axis=2)
-    gaps = np.abs(angle(evidence.shown_by(angle(ends))) - centre[:, :, None])
-    gap = np.where((ends > 0) & (ends < 1), gaps, np.pi).min(axis=2)
-    weight = (NormalDist().inv_cdf((1 + case.settings.certainty) / 2) / (2 * gap + 1e-9)) ** 2
-    reachable = (weight < 0.95 * most) & (counts.answered > 0.01)
+    study, counts, most = case.attribution.study, case.counts, case.most_deaths
+    centre = angle(np.where(case.has_enough, case.evidence.rate, study.table()))
+    ends = np.array(tolerance(study, study.values))
+    gap = np.where((ends > 0) & (ends < 1), np.abs(angle(ends) - centre), np.pi).min(axis=0)
+    worth = (study.settings.significant / (2 * gap + 1e-9)) ** 2
+    reachable = (worth < 0.95 * most) & (counts.answered > 0.01)
     deaths = np.maximum(
-        weight / np.where(reachable, 1 - weight / most, 1), case.constants.min_deaths
+        worth / np.where(reachable, 1 - worth / most, 1), study.constants.min_deaths
     )
     total = counts.deaths.sum() * np.maximum(deaths / np.maximum(counts.answered, 0.01), 1.25)
     unit = 10 ** np.floor(np.log10(total) - 1)

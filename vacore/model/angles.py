@@ -9,3 +9,9 @@ def angle(probability: np.ndarray) -> np.ndarray:
 
 def probability(angles: np.ndarray) -> np.ndarray:
     return np.sin(np.clip(angles, 0, np.pi / 2)) ** 2
+
+
+def two_digits(values: np.ndarray) -> np.ndarray:
+    """Rounded to two significant digits, which is all that an estimated rate can claim."""
+    unit = 10.0 ** (1 - np.floor(np.log10(np.where(np.abs(values) > 1e-12, np.abs(values), 1))))
+    return np.round(values * unit) / unit

@@ -15,7 +15,6 @@ _AGE = re.compile(r"^aged?(\b|\d)")
 _SEX = re.compile(r"^(?:(?:sex|gender|is|was|the|deceased|a)\W+)*(male|female|man|woman)\W*$")
 _WOMEN_ONLY = re.compile(r"pregnan|childbirth|menopaus|menstru|vagina|abortion|miscarr|postpartum")
 _DEFINING = re.compile(r"magegp\d|died_[dw]\d+|no_life|not_preg|i022[h-n]|i114o|i310o")
-_CARE = re.compile(r"s(hospf|trans|admit|treat|medic|more2|doubt|tradm|mobph|costs)|i45\do")
 _INJURY = re.compile(
     r"injury|traffic|o_trans|fall|drown|fire|assault|venom|force|poison|inflict|suicide|"
     r"i(07[7-9]|0[89]\d|100)[a-z]"
@@ -66,22 +65,18 @@ def defining(probbase: Probbase) -> np.ndarray:
     To age and sex, WHO's tables add finer bands of age, being born dead, and being a woman who was
     not pregnant.
     """
-    return demographic(probbase) | _named(probbase, _DEFINING)
+    return demographic(probbase) | named_questions(probbase, _DEFINING)
 
 
-def care_questions(probbase: Probbase) -> np.ndarray:
-    """(s,) mask of a WHO table's questions on reaching and paying for care."""
-    return _named(probbase, _CARE)
-
-
-def _named(probbase: Probbase, pattern: re.Pattern[str]) -> np.ndarray:
+def named_questions(probbase: Probbase, pattern: re.Pattern[str]) -> np.ndarray:
+    """(s,) mask of a WHO table's questions whose IDs match."""
     named = [bool(pattern.fullmatch(key(question))) for question in probbase.questions]
     return np.array(named) & bool(probbase.standard)
 
 
 def injury_questions(probbase: Probbase) -> np.ndarray:
     """(s,) mask of a WHO table's questions on whether and how the person was injured."""
-    return _named(probbase, _INJURY)
+    return named_questions(probbase, _INJURY)
 
 
 def structural(probbase: Probbase) -> np.ndarray:

@@ -61,6 +61,14 @@ class CauseFractions:
         return np.bincount(found, self.values)
 
 
+def prevalences(probbase: Probbase) -> dict[str, str]:
+    """The settings that InterVA takes with this table, each with its title."""
+    if not probbase.standard or probbase.prior is None:
+        return {}
+    covid = {"covid": "Covid"} if probbase.standard.year == "2022" else {}
+    return {"hiv": "HIV", "malaria": "malaria"} | covid
+
+
 def prior_fractions(
     probbase: Probbase, hiv: str = "h", malaria: str = "h", covid: str = "h"
 ) -> CauseFractions:

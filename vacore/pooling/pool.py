@@ -1,59 +1,33 @@
-"""Pooling each entry's departure from its own site's level, with a random-effects estimate.
+"""Pooling the sites' counts, each against its own reporting level.
 
 The result is a `Review`, so it goes to the same desk, workbook, project, report and export.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
-from vacore.constants import Constants
 from vacore.curation.decisions import Decision
 from vacore.curation.project import Project
 from vacore.digests import digest
 from vacore.errors import require_type, some
 from vacore.findings.entries import COLUMNS, entry_names
-from vacore.findings.layers import changes_grade, discoveries, net_of_level, row_scales
+from vacore.findings.layers import changes_grade, discoveries, net_of_level
 from vacore.findings.result import Review
 from vacore.model import Blocks, Probbase
 from vacore.model.angles import angle, probability
 from vacore.model.demography import defining
-from vacore.model.who.cause_names import kind_of
+from vacore.model.scope import for_a_physician
 from vacore.notices import REASONS, Beware, Reason, caution
+from vacore.pooling.estimate import Estimate
 from vacore.pooling.sites import Sites, common_table, lined_up, named, require_poolable
 from vacore.study.cohort import Account
 from vacore.study.settings import Settings
 
 _APART = 0.2  # an angle: a level this far from the other sites' marks a site out
-
-
-@dataclass(frozen=True, eq=False)
-class Estimate:
-    """Arrays are (s, r), but for the sites' own errors."""
-
-    departure: np.ndarray
-    error: np.ndarray
-    own_errors: np.ndarray  # (sites, s, r); infinite where a site cannot judge
-
-    @classmethod
-    def of(cls, departures: np.ndarray, variances: np.ndarray) -> "Estimate":
-        """DerSimonian and Laird's. A few sites tell little of one entry's spread between sites,
-        so that is estimated from the whole table.
-        """
-        weights = 1 / variances
-        total = weights.sum(axis=0) + 1e-12
-        fixed = (weights * departures).sum(axis=0) / total
-        excess = (weights * (departures - fixed) ** 2).sum(axis=0) - (
-            (weights > 0).sum(axis=0) - 1
-        ).clip(0)
-        scale = total - (weights**2).sum(axis=0) / total + 1e-9
-        between = max(excess.sum() / scale.sum(), 0)
-        weights = 1 / (variances + between)
-        total = weights.sum(axis=0) + 1e-12
-        return cls((weights * departures).sum(axis=0) / total, total**-0.5, np.sqrt(variances))
+_SETTINGS = Settings()
 
 
 def pool(
@@ -67,39 +41,76 @@ def pool(
         require_type(probbase, Probbase, "read_probbase")
     require_poolable(projects := named(projects))
     table, differing = common_table(projects, probbase)
-    sites, settings, c = lined_up(projects, table), Settings(), Constants()
-    # No site's review is exactly right, so none is worth more than so many deaths.
-    with np.errstate(divide="ignore"):
-        found = Estimate.of(sites.departure, (1 / sites.answered + 1 / c.near_most_deaths) / 4)
-    own_z, z = sites.departure / found.own_errors, found.departure / found.error
-    judges, answered = (sites.answered > 0).sum(axis=0), sites.answered.sum(axis=0)
-    level = (sites.level * (sites.answered > 0)).sum(axis=0) / np.maximum(judges, 1)
-    level = np.where((judges > 0) & ~np.isclose(level, table.values), level, table.values)
-    kinds = np.array([kind_of(cause) for cause in table.causes])
-    least = c.least_raise * row_scales(table.values, level, answered, kinds)
-
-    def net(departure: np.ndarray) -> np.ndarray:
-        return net_of_level(table.values, level, probability(angle(level) + departure), least)
-
-    reach = settings.significant * found.error
-    value, low, high = (net(found.departure + side * reach) for side in (0, -1, 1))
-    differ = (own_z.max(axis=0) > settings.significant) & (
-        own_z.min(axis=0) < -settings.significant
+    sites, reviews = lined_up(projects, table), [project.review for project in projects.values()]
+    found = Estimate.of(sites)
+    reasons, deaths = _reasons(table, sites, found), [review.account.used for review in reviews]
+    sizes = (f"{name} {count:,}" for name, count in zip(projects, deaths, strict=True))
+    notes = [
+        f"Deaths by site: {'; '.join(sizes)}.",
+        f"The findings are stated against {table.name}.",
+    ]
+    if differing:
+        notes.append(f"The table of {some(differing, 10)} has some other values than that.")
+    own_values = _with_range(table, sites.level, sites.rate, found.own_errors.clip(max=2))
+    shown = np.isin(reasons, (Reason.NONE, Reason.SITES_DIFFER))
+    return Review(
+        probbase=table,
+        settings=_SETTINGS,
+        interviews_name=f"the projects of {len(projects)} sites",
+        interviews_digest=digest(sorted(review.account.fingerprint for review in reviews)),
+        account=Account(sum(deaths), sum(deaths), {}, 0, 0, None),
+        entries=_entries(table, sites, found, reasons),
+        questions=reviews[0].questions.head(0),
+        fractions=_fractions(table, reviews),
+        blocks=Blocks(table.questions, ["1"] * len(table.questions), "not used in pooling"),
+        faults=(),
+        warnings=(caution(Beware.POOLED),),
+        curve_values=np.array([0.0, 1.0]),
+        curves=np.zeros((*table.values.shape, 2), dtype=np.float32),
+        notes=tuple(notes),
+        sites=_site_table(projects, sites, shown, own_values),
+        site_levels=_site_levels(table, sites),
     )
-    agreeing = (sites.departure * (sites.answered > 0) * np.sign(z) > c.least_departure).sum(axis=0)
-    finding = discoveries(z, judges > 1, settings.certainty) & (agreeing > 1) & ~differ
-    finding &= (np.abs(found.departure) > c.least_departure) & changes_grade(table, value)
-    reasons = np.select(
-        [finding, judges < 2, differ],
-        [Reason.NONE, Reason.FEW_SITES, Reason.SITES_DIFFER],
-        Reason.UNCLEAR,
-    )
+
+
+def _with_range(
+    table: Probbase, level: np.ndarray, rate: np.ndarray, error: np.ndarray
+) -> list[np.ndarray]:
+    """A rate on the table's scale, and the two ends of its range."""
+    level = np.where(np.isclose(level, table.values), table.values, level)
+    reach = _SETTINGS.significant * error
+    return [net_of_level(table, level, probability(angle(rate) + s * reach)) for s in (0, -1, 1)]
+
+
+def _reasons(table: Probbase, sites: Sites, found: Estimate) -> np.ndarray:
+    """(s, r) `Reason`s why an entry is no finding; NONE for a finding."""
+    judges, gap = (sites.answered > 0).sum(axis=0), found.rate - found.level
+    # Among many sites some stand out by chance, so each must do so the more clearly.
+    clearly = -ndtri((1 - _SETTINGS.certainty) / (2 * np.maximum(judges - 1, 1)))
+    differ = (found.own_z.max(axis=0) > clearly) & (found.own_z.min(axis=0) < -clearly)
+    # A site agrees if it shows at least half of the pooled difference.
+    agrees = (sites.answered > 0) & ((sites.rate - sites.level) * gap > gap**2 / 2)
+    tested = (judges > 1) & for_a_physician(table, gap > 0)
+    finding = discoveries(found.z, tested, _SETTINGS.certainty) & (agrees.sum(axis=0) > 1) & ~differ
+    # As at one site, the nearer the table is, the larger an error must be to count.
+    largest = np.abs(probability(angle(found.rate) + np.sign(gap) * found.error) - found.level)
+    finding &= (largest > (1 - sites.distances.mean()) * _SETTINGS.threshold) & (np.abs(gap) > 0.01)
+    finding &= changes_grade(table, _with_range(table, found.level, found.rate, found.error)[0])
+    reasons = [Reason.NONE, Reason.FEW_SITES, Reason.SITES_DIFFER]
+    return np.select([finding, judges < 2, differ], reasons, Reason.UNCLEAR)
+
+
+def _entries(table: Probbase, sites: Sites, found: Estimate, reasons: np.ndarray) -> pd.DataFrame:
+    judges, finding, z = (sites.answered > 0).sum(axis=0), reasons == Reason.NONE, found.z
+    value, low, high = _with_range(table, found.level, found.rate, found.error)
+    answered = np.where(judges > 0, sites.answered.sum(axis=0), np.nan)
     figures = {
+        **dict.fromkeys(["current", "level"], table.values),
         **dict.fromkeys(["suggested", "proposed"], np.where(judges > 1, value, table.values)),
         **dict.fromkeys(["low", "proposed_low"], np.where(judges > 1, low, 0)),
         **dict.fromkeys(["high", "proposed_high"], np.where(judges > 1, high, 1)),
-        **dict.fromkeys(["deaths", "answered"], np.where(judges > 0, answered, np.nan)),
-        **dict.fromkeys(["priority", "worth"], z * found.departure * finding),
+        **dict.fromkeys(["deaths", "answered"], answered),
+        **dict.fromkeys(["priority", "worth"], z * (found.rate - found.level) * finding),
         "departure": z,
         "chance_wrong": ndtr(np.abs(z)),
         "finding": finding,
@@ -107,43 +118,6 @@ def pool(
         "status": np.where(finding, "flagged", "inconclusive"),
         "reason": np.array([REASONS[reason] for reason in Reason], object)[reasons],
     }
-    reviews = [project.review for project in projects.values()]
-    deaths = [review.account.used for review in reviews]
-    sizes = (f"{name} {count:,}" for name, count in zip(projects, deaths, strict=True))
-    notes = [f"Deaths by site: {'; '.join(sizes)}."]
-    notes.append(f"The findings are stated against {table.name}.")
-    if differing:
-        notes.append(f"The table of {some(differing, 10)} has some other values than that.")
-    return Review(
-        probbase=table,
-        settings=settings,
-        interviews_name=f"the projects of {len(projects)} sites",
-        interviews_digest=digest(sorted(review.account.fingerprint for review in reviews)),
-        account=Account(sum(deaths), sum(deaths), {}, 0, 0, None),
-        entries=_entries(table, figures),
-        questions=reviews[0].questions.head(0),
-        fractions=_fractions(table, reviews),
-        blocks=Blocks(table.questions, ["1"] * len(table.questions), "not used in pooling"),
-        faults=(),
-        warnings=(caution(Beware.POOLED),) * (table.prior is not None),
-        curve_values=np.array([0.0, 1.0]),
-        curves=np.zeros((*table.values.shape, 2), dtype=np.float32),
-        notes=tuple(notes),
-        sites=_site_table(
-            projects,
-            sites,
-            finding | differ,
-            [
-                net(sites.departure + side * settings.significant * found.own_errors.clip(max=2))
-                for side in (0, -1, 1)
-            ],
-        ),
-        site_levels=_site_levels(table, sites),
-    )
-
-
-def _entries(table: Probbase, figures: dict[str, np.ndarray]) -> pd.DataFrame:
-    figures = figures | dict.fromkeys(["current", "level"], table.values)
     unused = {"impact": 0.0, "heeded": 0.0, "second_opinion": "", "other_fractions": ""}
     unused |= dict.fromkeys(["hallmark", "whole_question"], False)
     frame = pd.DataFrame(

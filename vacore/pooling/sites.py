@@ -6,16 +6,16 @@ from itertools import combinations
 
 import numpy as np
 
+from vacore.constants import Constants
 from vacore.curation.project import Project
 from vacore.errors import InputError, quote, require_type, some
-from vacore.findings.layers import for_a_physician
 from vacore.model import Probbase, clamp
-from vacore.model.angles import angle
 from vacore.model.names import key, positions
 from vacore.notices import REASONS, Reason
 from vacore.study.settings import RECOMMENDED
 
-_JUDGED = [REASONS[reason] for reason in (Reason.NONE, Reason.UNCLEAR, Reason.GAPS)]
+_REVIEWED = [REASONS[reason] for reason in Reason if reason <= Reason.UNCLEAR]
+_REVIEWED.append(REASONS[Reason.LEVEL_ONLY])
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +23,10 @@ class Sites:
     """Arrays are (sites, s, r), in the order of the table that they are pooled against."""
 
     names: list[str]
+    distances: np.ndarray  # (sites,) of each one's table from its interviews
+    is_rounded: np.ndarray  # (sites, 1, 1) whether its counts are
     level: np.ndarray  # what that table and the site's own level expect
-    departure: np.ndarray  # the angle by which the site's rate lies above that
+    rate: np.ndarray  # yes over answered
     answered: np.ndarray  # 0 where the site cannot judge the entry
     rates: np.ndarray  # (sites, s, 2) each question's, by that table and as seen; NaN if unknown
     index: np.ndarray  # of each entry in the site's own review
@@ -128,7 +130,9 @@ def _places(name: str, own: Probbase, table: Probbase) -> tuple[np.ndarray, np.n
 
 def lined_up(projects: Mapping[str, Project], table: Probbase) -> Sites:
     parts = [_site(name, project, table) for name, project in projects.items()]
-    return Sites(list(projects), *map(np.array, zip(*parts, strict=True)))
+    distances = np.array([project.review.distance for project in projects.values()])
+    is_rounded = np.array([[[project.review.is_blurred]] for project in projects.values()])
+    return Sites(list(projects), distances, is_rounded, *map(np.array, zip(*parts, strict=True)))
 
 
 def _site(name: str, project: Project, table: Probbase) -> tuple[np.ndarray, ...]:
@@ -136,12 +140,17 @@ def _site(name: str, project: Project, table: Probbase) -> tuple[np.ndarray, ...
     rows, columns = _places(name, review.probbase, table)
     index = rows[:, None] * len(columns) + columns
     order = np.argsort(review.entries.index.to_numpy())[index]
-    current, level, rate, answered, yes = (
+    current, level, deaths, answered, yes = (
         review.entries[column].to_numpy(float)[order]
-        for column in ("current", "level", "suggested", "answered", "yes")
+        for column in ("current", "level", "deaths", "answered", "yes")
     )
-    judged = (review.entries["reason"].isin(_JUDGED) & review.entries["present"]).to_numpy()[order]
-    judged &= for_a_physician(table) & (stated > 0) & (current > 0)
+    # A few deaths count too, unless a distant table may have lent them to a cause that is absent.
+    lent = review.distance * Constants().most_lent(review.account.used)
+    judged = review.entries["present"].to_numpy()[order] | (deaths > lent) & (
+        not review.known_deaths
+    )
+    judged &= review.entries["reason"].isin(_REVIEWED).to_numpy()[order] & ~np.isnan(yes)
+    judged &= ~np.isin(stated, (0, 1)) & (current > 0)
     # The site's level is a habit of reporting, which applies to the stated value as to its own.
     raised = 1 - (1 - stated) * (1 - level) / (1 - clamp(current))
     moved = np.where(level > current, raised, stated * level / np.maximum(current, 1e-12))
@@ -150,4 +159,5 @@ def _site(name: str, project: Project, table: Probbase) -> tuple[np.ndarray, ...
     total = counted.sum(axis=1)
     rates = np.column_stack([(stated * counted).sum(axis=1), np.nansum(yes, axis=1)])
     rates /= np.where(total > 0, total, np.nan)[:, None]
-    return level, angle(rate) - angle(level), np.where(judged, answered, 0), rates, index
+    rate = np.where(judged, yes / np.maximum(answered, 1), level)
+    return level, rate, np.where(judged, answered, 0), rates, index

@@ -6,6 +6,7 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from vacore.curation.decisions import ACTIONS, Decisions
+from vacore.curation.disclosure import blurred
 from vacore.curation.export import export_of_review, prior_changes
 from vacore.curation.outcome import Outcome
 from vacore.errors import require_type, without_flags
@@ -47,6 +48,7 @@ def report_html(
     require_type(review, Review, "review")
     decisions, probbase = decisions or Decisions(), review.probbase
     export = outcome.export if outcome else export_of_review(review, decisions, numeric)
+    review = blurred(review)
     log = decisions.log(probbase, export.probbase)
     faults = fault_table(review.faults)
     unasked = faults["kind"] == FaultKind.NEVER_ASKED

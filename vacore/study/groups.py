@@ -71,8 +71,10 @@ def available_groups(probbase: Probbase, interviews: Interviews) -> dict[str, li
 def in_groups(probbase: Probbase, interviews: Interviews, by: str, wanted: list[str]) -> np.ndarray:
     groups = group_of(probbase, interviews, by)
     if (absent := ~among(wanted, groups.categories)).any():
+        # A column may hold people's names, so only the groups of age and sex are listed.
+        listed = defining_questions(probbase, by)
         raise InputError(
             f"{interviews.name}: no death has {some(np.array(wanted)[absent])} for {quote(by)}. "
-            f"Choose among {some(groups.categories, 10)}."
+            + (f"Choose among {some(groups.categories, 10)}." if listed else "Check its spelling.")
         )
     return among(groups.categories, wanted)[groups.codes]

@@ -56,6 +56,11 @@ class Study:
         return [self.probbase.questions[k] for k in self.rows]
 
     @property
+    def used(self) -> tuple[np.ndarray, ...]:
+        """The index of the entries in use, in a table of the probbase's shape."""
+        return np.ix_(self.rows, self.columns)
+
+    @property
     def cause_names(self) -> list[str]:
         return [self.probbase.cause_labels[j] for j in self.columns]
 
@@ -65,18 +70,32 @@ class Study:
         return demographic(self.probbase)[self.rows]
 
     @cached_property
+    def unvarying(self) -> np.ndarray:
+        """(s,) mask of the age and sex questions that have one answer throughout."""
+        return self.demographic & (np.minimum(*self.sample.totals) <= 0.001 * len(self.sample))
+
+    @cached_property
     def kinds(self) -> np.ndarray:
         """(r,) whether each cause is an illness, an injury or a stillbirth."""
         return np.array([kind_of(self.probbase.causes[j]) for j in self.columns])
 
     @cached_property
-    def bands(self) -> np.ndarray:
-        """(n,) 0 for an adult, 1 for a child and 2 for a newborn, where the table tells them."""
-        band, rows = np.zeros(len(self.answers), dtype=np.int8), self.rows.tolist()
-        for k, number in age_bands(self.probbase).items():
-            if k in rows:
-                band[self.answers.codes[:, rows.index(k)] == YES] = number
+    def _band_columns(self) -> list[list[int]]:
+        """For each age band that has deaths, the columns of its ages. Adults come first."""
+        bands, yes = age_bands(self.probbase), self.answers.totals[0]
+        found = [[i for i, k in enumerate(self.rows) if bands.get(k) == band] for band in range(3)]
+        return [columns for columns in found if yes[columns].any()]
+
+    def band_of(self, answers: Answers) -> np.ndarray:
+        """(n,) which of those bands each death is in; the first, if its age is not told."""
+        band = np.zeros(len(answers), dtype=np.int8)
+        for number, columns in enumerate(self._band_columns):
+            band[(answers.codes[:, columns] == YES).any(axis=1)] = number
         return band
+
+    @cached_property
+    def bands(self) -> np.ndarray:
+        return self.band_of(self.answers)
 
     @cached_property
     def bars(self) -> np.ndarray:

@@ -5,6 +5,7 @@ import io
 import os
 import re
 import shutil
+import time
 import uuid
 from collections.abc import Mapping
 from contextlib import suppress
@@ -21,6 +22,7 @@ from vacore.io.tables.workbooks import new_workbook, write_row
 _NOT_WRITTEN = re.compile(
     r"\.(xls[mb]?|ods|rd(a|s|ata)|dta|sav|parquet|json|zip|xz|pdf|html|vacore)"
 )
+_PAUSES = (0.05, 0.1, 0.2, 0.4)  # seconds
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:
@@ -49,7 +51,10 @@ def table_bytes(frame: pd.DataFrame, path: Path) -> bytes:
     if suffix == ".gz":
         return gzip.compress(table_bytes(frame, path.with_suffix("")), mtime=0)
     if suffix == ".tsv":
-        return frame.apply(_guarded).to_csv(sep="\t", index=False, lineterminator="\n").encode()
+        guarded = frame.apply(_guarded).set_axis(
+            _guarded(frame.columns.to_series()), axis="columns"
+        )
+        return guarded.to_csv(sep="\t", index=False, lineterminator="\n").encode()
     if suffix != ".xlsx":
         return csv_bytes(frame)
     limits.check(path.name, len(frame), 1_048_575, "rows in a workbook")
@@ -96,7 +101,7 @@ def write_files(files: Mapping[Path, bytes]) -> None:
             if len(drafts) > 1 and path.exists():
                 spares[path] = _beside(path)
                 shutil.copy2(path, spares[path])
-            os.replace(name, path)
+            _replace(name, path)
             placed.append(path)
     except BaseException as error:
         for done in placed:
@@ -112,6 +117,15 @@ def write_files(files: Mapping[Path, bytes]) -> None:
         for name in (*drafts.values(), *spares.values()):
             with suppress(OSError):
                 os.unlink(name)
+
+
+def _replace(draft: Path, path: Path) -> None:
+    """On Windows, a virus scanner or a sync client may hold the file for a moment."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            return os.replace(draft, path)
+        time.sleep(pause)
+    return os.replace(draft, path)
 
 
 def _beside(path: Path) -> Path:
