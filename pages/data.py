@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.panels.data import faults, files, known, raw, welcome
-from pages.panels.levels import choose_levels
+from pages.panels.prevalences import choose_prevalences
 from pages.panels.widgets import warnings
 from pages.visitor import loading
 from pages.visitor.computed import prepared
@@ -28,7 +28,7 @@ else:
 with words, st.container(horizontal=True, vertical_alignment="bottom"):
     if ready:
         go_button("review", "See the suspect entries")
-        choose_levels(space)
+        choose_prevalences(space)
         st.space("stretch")
     st.button(
         "Load the example",

@@ -1,8 +1,8 @@
-"""What does the export do, and what do I take away?"""
+"""What should I do, and what do I take away?"""
 
 import streamlit as st
 
-from pages.panels.results import experts, exports, outcome, program
+from pages.panels.results import changes, estimates, exports, outcome, program
 from pages.panels.review import around, desk
 from pages.visitor.computed import current_review
 from pages.visitor.navigation import enter
@@ -11,6 +11,9 @@ space = enter()
 with st.container():
     review = current_review(space)
 desk.courier(space, review)
+if review.is_pooled:
+    exports.pooled(space, review)
+    st.stop()
 
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     plan = program.choose(space, review)
@@ -22,7 +25,6 @@ with st.container():
 
 left, right = st.columns(2, gap="large")
 with left:
-    st.subheader("Take it away")
     export = exports.for_the_program(space, plan, found)
     if found:
         outcome.accuracy(found)
@@ -30,15 +32,11 @@ with right:
     if found:
         outcome.movement(found)
 
+estimates.show(space, review)
 if found:
     outcome.by_group(found)
     outcome.details(space, found)
-if not review.is_pooled:
-    outcome.own_fractions(review)
-with st.expander("Report, change log, project file and other formats"):
+with st.expander("Single files: report, change log, project file and other formats"):
     exports.records(space, plan, export, found)
-with st.expander("Other experts: workbooks out and back"):
-    experts.panel(space, review)
-if not review.is_pooled:
-    with st.expander("Load changes, such as those pooled from several sites"):
-        experts.load_changes(space, review)
+with st.expander("Load changes, such as those pooled from several sites"):
+    changes.load(space, review)

@@ -1,8 +1,8 @@
-"""Which entries are suspect?"""
+"""Are these deaths of this cause? Then: which of its entries are suspect?"""
 
 import streamlit as st
 
-from pages.panels.review import around, desk, views
+from pages.panels.review import around, causes, desk, experts, views
 from pages.panels.widgets import switch
 from pages.visitor.computed import current_review
 from pages.visitor.navigation import enter
@@ -11,20 +11,35 @@ space = enter()
 with st.container():
     review = current_review(space)
 
+offered = {
+    "Causes": bool(causes.listed(space, review)),
+    "Desk": True,
+    "Levels": not review.is_pooled,
+    "Heatmap": not review.is_pooled,
+    "Groups": len(review.strata) > 0,
+    "Workbooks": True,
+}
+names = [name for name, applies in offered.items() if applies]
+if st.session_state.get("view") not in names:
+    st.session_state["view"] = (
+        names[0] if len(review.findings) and not space.desk.decisions.latest else "Desk"
+    )
 with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
     around.headline(space, review)
     around.lapsed(space, review)
-    view = "Desk"
-    if not review.is_pooled:
-        view = switch("view", ["Desk", "Levels", "Heatmap"] + ["Groups"] * (len(review.strata) > 0))
+    view = switch("view", names, None)
     around.assumptions(review)
 with st.container():
     around.alerts(space, review)
 
-if view == "Groups":
+if view == "Causes":
+    causes.cards(space, review)
+elif view == "Groups":
     views.strata(review)
 elif view == "Levels":
     views.levels(review)
+elif view == "Workbooks":
+    experts.panel(space, review)
 elif view == "Heatmap":
     left, right = st.columns([6, 5], gap="medium")
     with left:
@@ -33,4 +48,6 @@ elif view == "Heatmap":
         desk.desk(space, review, alone=True)
 else:
     desk.desk(space, review, alone=False)
+if view not in ("Desk", "Heatmap"):
+    desk.courier(space, review)
 around.footer(space, review)

@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from pages.panels.levels import choose_levels, level_names
+from pages.panels.prevalences import choose_prevalences
 from pages.panels.setup import advanced, assumptions
 from pages.visitor.computed import prepared, require_inputs
 from pages.visitor.navigation import enter, go_button
 from vacore.algorithms.registry import ALGORITHMS
+from vacore.model.fractions import prevalences
 
 space = enter()
 require_inputs(space)
@@ -16,7 +17,8 @@ with st.container(horizontal=True, vertical_alignment="center"):
     st.button("Back to the defaults", on_click=space.reset)
     go_button("review", "See the suspect entries")
 
-columns = st.columns(3 if level_names(space) else 2, gap="large")
+has_prevalences = bool(space.probbase and prevalences(space.probbase))
+columns = st.columns(3 if has_prevalences else 2, gap="large")
 with columns[0]:
     titles = {name: choice.title for name, choice in ALGORITHMS.items()}
     algorithm = advanced.pick(space, "algorithm", "Algorithm", titles)
@@ -30,10 +32,10 @@ with columns[1]:
         "Blocks are groups of related questions. A second opinion on each flag ignores the flag's "
         "own block. They too change the order, and not what is flagged."
     )
-if level_names(space):
+if has_prevalences:
     with columns[2]:
         with st.container(horizontal=True):
-            choose_levels(space)
+            choose_prevalences(space)
         st.caption(
             "As you give them to InterVA. They inform the review, and the export's prior row is "
             "fitted for them."

@@ -13,8 +13,8 @@ _HOMES = {
     "attribution.assignment": "assign",
     "comparison.compare": "Candidate Comparison compare score",
     "comparison.recover": "Recovery mark_unknown recover",
-    "curation.coding": "deaths_to_code",
-    "curation.decisions": "Decision Decisions decide",
+    "experts.coding": "deaths_to_code",
+    "curation.decisions": "Decision Decisions decide decide_cause",
     "curation.export": "corrected",
     "curation.outcome": "Outcome assess",
     "curation.project": "Project open_project save_project",
@@ -40,11 +40,11 @@ if TYPE_CHECKING:
     from vacore.attribution.assignment import assign
     from vacore.comparison.compare import Candidate, Comparison, compare, score
     from vacore.comparison.recover import Recovery, mark_unknown, recover
-    from vacore.curation.coding import deaths_to_code
-    from vacore.curation.decisions import Decision, Decisions, decide
+    from vacore.curation.decisions import Decision, Decisions, decide, decide_cause
     from vacore.curation.export import corrected
     from vacore.curation.outcome import Outcome, assess
     from vacore.curation.project import Project, open_project, save_project
+    from vacore.experts.coding import deaths_to_code
     from vacore.findings.result import Review
     from vacore.findings.review import review
     from vacore.io.interviews.known import read_known_causes
@@ -101,6 +101,7 @@ __all__ = [
     "corrected",
     "deaths_to_code",
     "decide",
+    "decide_cause",
     "learn_world",
     "mark_unknown",
     "open_project",

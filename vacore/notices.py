@@ -151,7 +151,7 @@ REASONS = {
     Reason.DEFINES_STRATA: "the question defines the strata",
     Reason.FEW_SITES: "fewer than two sites could judge it",
     Reason.SITES_DIFFER: "the sites disagree",
-    Reason.LEVEL_ONLY: "near the table's value, but not what the reporting level leads one to expect",
+    Reason.LEVEL_ONLY: "near the table's value, but not what its reporting level would give",
 }
 
 _GUARANTEE = "The paper's guarantee of a unique best table needs three blocks"
@@ -197,6 +197,15 @@ class Beware(Enum):
         "than the rest do. If they come from a hospital or were picked, say that they are not "
         "random: otherwise the cause fractions can be badly wrong."
     )
+    KNOWN_BLANK = (
+        "In the random sample, {count:,} of the listed deaths have no cause. The rest are a random "
+        "sample only if those were left blank by chance."
+    )
+    BLANKS_ALIKE = (
+        "The deaths left blank are not a chance selection: too many of them {alike}. The cause "
+        "fractions will under-count such deaths. Give them a cause, or say that the sample is not "
+        "random."
+    )
     KNOWN_BY_CHANCE = (
         "The known causes were used for nothing: they cannot be shown to agree with the interviews "
         "better than chance. Check that each ID has its own cause, or code more deaths."
@@ -211,8 +220,8 @@ class Beware(Enum):
         "they are numbered in any other way, they have gone to the wrong deaths."
     )
     HIV_AND_TB = (
-        "At least a fifth of the deaths coded as tuberculosis had a diagnosis of HIV. The probbase's "
-        "cause list counts those as HIV/AIDS. Check that the coders followed the same rule."
+        "At least a fifth of the deaths coded as tuberculosis had a diagnosis of HIV. The "
+        "probbase's cause list counts those as HIV/AIDS. Check that the coders did the same."
     )
     LOWERED = (
         "For {causes}, the age or sex entries are lower than any probbase would have. Earlier "
@@ -242,9 +251,9 @@ class Beware(Enum):
         "export again."
     )
     UNSAFE = (
-        "{name} was saved by an earlier release, and is unsafe to send. It holds exact counts, from "
-        "which the answers or the cause of a single death can be worked out. Save it again with "
-        "this release, and send only that copy."
+        "{name} was saved by an earlier release, and is unsafe to send. It holds exact counts, "
+        "from which the answers or the cause of a single death can be worked out. Save it again "
+        "with this release, and send only that copy."
     )
     SMALL_STRATA = (
         "Some strata are small, so their own results say little. Any with fewer than five deaths "

@@ -11,9 +11,11 @@ import pandas as pd
 from vacore.attribution.attribution import Attribution, attribute
 from vacore.attribution.dependence import block_warnings
 from vacore.attribution.fractions import fraction_table, fraction_warnings, known_warnings
-from vacore.curation.coding import pick
 from vacore.curation.decisions import Decisions
+from vacore.curation.estimates import Estimates, estimates
 from vacore.curation.outcome import Outcome, outcome_of
+from vacore.experts.coding import pick
+from vacore.findings.cards import summaries
 from vacore.findings.result import Review
 from vacore.findings.review import findings
 from vacore.model import Blocks, Interviews, Probbase
@@ -127,6 +129,12 @@ class Prepared:
 
     def deaths_to_code(self, count: int) -> list[str]:
         return pick(self._attribution, count)
+
+    def summaries(self, cause: str) -> list[str]:
+        return summaries(self._attribution, cause)
+
+    def estimates(self, progress: Progress = silent) -> Estimates:
+        return estimates(self._attribution, progress)
 
     def review(self, progress: Progress = silent) -> Review:
         return findings(self._attribution, progress)

@@ -14,6 +14,7 @@ from pages.panels.widgets import (
     share_column,
     small_print,
     table,
+    warnings,
 )
 from pages.visitor import loading
 from pages.visitor.computed import review_identity
@@ -21,6 +22,7 @@ from pages.visitor.navigation import page
 from pages.visitor.running import compute
 from pages.visitor.state import Workspace
 from vacore.findings import sentences
+from vacore.notices import Beware
 from vacore.pooling.pool import disagreements, odd_levels
 from vacore.pooling.sites import named
 from vacore.report.figures import intervals
@@ -64,6 +66,7 @@ def pooled(space: Workspace) -> vacore.Review | None:
     stems, projects = zip(*space.sites, strict=True)
     # Files that the app named say less than the interviews' own names.
     sites = named(projects, () if all(stem.startswith("project-") for stem in stems) else stems)
+    warnings(text for project in projects for text in project.warnings)
     left, right = st.columns(2, gap="large")
     key = f"pooled sites {len(sites)} {space.generation}"
     chosen = {
@@ -84,12 +87,20 @@ def show(space: Workspace, review: vacore.Review) -> None:
         if st.button("Decide them at the desk", type="primary", icon=":material/arrow_forward:"):
             space.restore(vacore.Project(review))
             st.switch_page(page("review"))
-        download_table("As changes", "pooled-changes.csv", review.changes.drop(columns="kind"))
+        if len(changes := space.decisions_on(review).as_changes()):
+            download_table("As changes", "pooled-changes.csv", changes)
+    st.info(Beware.POOLED.value)
+    st.caption(
+        f"Accepted or edited so far: {len(changes):,}. Only those are offered here as changes."
+    )
     if review.findings.empty:
         st.info(sentences.why_no_findings(review)[0])
     else:
         _forest(review)
-    small_print("sites", [" ".join(review.notes), *review.warnings])
+    small_print(
+        "sites",
+        [" ".join(review.notes), *(t for t in review.warnings if t.kind is not Beware.POOLED)],
+    )
     apart, odd = disagreements(review), odd_levels(review)
     entries = len(apart[["question", "cause"]].drop_duplicates())
     with st.expander(f"Entries on which the sites disagree: {entries:,}"):
@@ -97,7 +108,7 @@ def show(space: Workspace, review: vacore.Review) -> None:
         columns = {"question_text": "Question", "cause_name": "Cause", "site": "Site"}
         shares = {"current": "Now", "value": "Its value", "low": "From", "high": "To"}
         table(apart, columns | {name: share_column(title) for name, title in shares.items()})
-    with st.expander(f"Questions whose level marks a site out: {len(odd):,}"):
+    with st.expander(f"Questions whose reporting level marks a site out: {len(odd):,}"):
         st.caption("Check how these were translated, asked and coded at that site.")
         shares = {
             "observed_rate": "There",
@@ -127,7 +138,7 @@ def _forest(review: vacore.Review) -> None:
     together = pd.DataFrame([{"value": row["proposed"], "low": row["low"], "high": row["high"]}])
     with right:
         st.text(f"{row['question_text']}, in {row['cause_name']}")
-        title = "Net of each site's level, with a 90% range. Dashed: the table"
+        title = "On the table's scale, with a 90% range. Dashed: the table"
         chart(
             intervals(
                 [*names, "Pooled"], pd.concat([sites, together]), row["current"], title, ".0%"

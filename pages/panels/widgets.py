@@ -46,17 +46,18 @@ def warnings(texts: Iterable[str]) -> None:
         alert("warning", text)
 
 
-def switch(key: str, choices: list[str], first: int = 0) -> str:
-    """A row of buttons of which one is always on."""
-    return st.segmented_control(
+def switch(key: str, choices: list[str], first: int | None = 0) -> str:
+    """A row of buttons of which one is always on. With no `first`, the stored state says which."""
+    chosen = st.segmented_control(
         key.capitalize(),
         choices,
-        default=choices[first],
+        default=None if first is None else choices[first],
         required=True,
         label_visibility="collapsed",
         key=key,
         **KEPT,
     )
+    return chosen or choices[0]
 
 
 def chart(figure: go.Figure, key: str | None = None) -> None:

@@ -53,9 +53,14 @@ LOCK = threading.RLock()  # held from reading a file to writing it again
 
 
 def name_for(review: Review) -> str:
-    """The work on one table and one set of interviews has one name, whatever the settings."""
+    """The work on one table and one choice of deaths has one name, whatever the other settings."""
     table = review.probbase
-    return digest(table.questions, table.causes, table.values, review.interviews_digest)[:24]
+    return digest(table.questions, table.causes, table.values, *study_of(review))[:24]
+
+
+def study_of(review: Review) -> tuple[object, ...]:
+    only = review.settings.only
+    return (review.interviews_digest, only) if only else (review.interviews_digest,)
 
 
 def path_for(review: Review) -> Path:

@@ -29,7 +29,7 @@ def require_inputs(space: Workspace) -> tuple[vacore.Probbase, vacore.Interviews
 
 def prepared(space: Workspace, settings: vacore.Settings | None = None) -> Prepared | None:
     """The steps that every page starts from, under the visitor's settings unless given."""
-    settings = settings or space.settings
+    settings = settings or space.review_settings
     inputs = (*require_inputs(space), early_settings(settings))
     found = compute("Checking the data", inputs, lambda progress: Prepared.of(*inputs, progress))
     return found.under(settings) if found else None
@@ -38,17 +38,20 @@ def prepared(space: Workspace, settings: vacore.Settings | None = None) -> Prepa
 def current_review(space: Workspace) -> vacore.Review:
     """The review for the present inputs and settings. The page stops until there is one."""
     desk = space.desk
+    desk.sync()
     if desk.review and _still_holds(space, desk.review):
-        desk.sync()
         return desk.review
-    inputs = (*require_inputs(space), space.settings)
     desk.restored = False
-    start = prepared(space)
+    space.turn_to_loaded_deaths()
+    desk, settings = space.desk, space.review_settings
+    inputs, start = (*require_inputs(space), settings), prepared(space)
     review = compute("Reviewing", inputs, start.review) if start else None
     if review is None:
         st.stop()
     desk.review = review
     desk.sync(review_changed=True)
+    if space.review_settings.without_causes != settings.without_causes:
+        st.rerun()  # decisions that were saved earlier leave a cause out
     return review
 
 
@@ -60,7 +63,7 @@ def _still_holds(space: Workspace, review: vacore.Review) -> bool:
     if space.interviews is None or review.is_pooled:
         return True
     same_choices = digest(review.probbase, review.settings) == digest(
-        space.probbase, space.settings
+        space.probbase, space.review_settings
     )
     same_choices &= review.has_levels or isinstance(review.settings.known_causes, UnsavedCauses)
     return same_choices and vacore.Project(review).was_made_from(space.interviews)

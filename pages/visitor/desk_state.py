@@ -7,7 +7,7 @@ from typing import Any
 
 from pages.visitor import autosave
 from vacore import Decision, Decisions, InputError, Project, Review
-from vacore.curation.opinions import Workbook
+from vacore.experts.opinions import Workbook
 from vacore.report.desk import Scope
 
 
@@ -18,6 +18,9 @@ class Desk:
     restored: bool = False  # the review came from a file and has not been run since
     workbooks: tuple[tuple[str, ...], list[Workbook]] | None = None  # as last loaded
     settled: set[tuple[str, str]] = field(default_factory=set)  # of their disputes
+    on_offer: Project | None = None  # another study's decisions, to bring over if asked
+    file_warnings: tuple[str, ...] = ()  # about the project file that was opened
+    card: str = ""  # the cause whose card is shown
 
     saver: autosave.Autosave = field(default_factory=autosave.Autosave)
     saved_as: str = ""
@@ -81,6 +84,16 @@ class Desk:
     def add(self, decisions: list[Decision]) -> None:
         with self.editing():
             self.decisions = self.decisions.add(decisions)
+
+    def undo(self) -> None:
+        with self.editing():
+            self.decisions = self.decisions.undo()
+
+    def bring_over(self) -> None:
+        """What was decided here stays as it is."""
+        if offer := self.on_offer:
+            theirs, self.on_offer = offer.decisions.standing, None
+            self.add([made for at, made in theirs.items() if at not in self.decisions.standing])
 
     def start_afresh(self) -> None:
         assert self.review

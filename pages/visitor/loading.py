@@ -8,6 +8,7 @@ from typing import Any
 import vacore
 from pages.visitor.autosave import Saved, path_for
 from pages.visitor.state import Reading, Workspace
+from vacore.errors import UnknownCodesError
 from vacore.io.probbases import standard
 from vacore.io.tables.source import Source, Upload
 from vacore.model.matching import match_questions
@@ -61,8 +62,25 @@ def load(space: Workspace, **offered: Reading) -> None:
     try:
         _adopt(space, offered)
     except vacore.InputError as error:
+        if not isinstance(error, UnknownCodesError) and _adopt_without_the_example(space, offered):
+            return
         space.refused |= {role: (reading, error) for role, reading in offered.items()}
         space.generation += 1
+
+
+def _adopt_without_the_example(space: Workspace, offered: dict[str, Reading]) -> bool:
+    """A visitor's first file need not match the example's other one, which then makes way."""
+    others = [reading for role, reading in space.readings.items() if role not in offered]
+    if not others or not others[0].uploads[0].name.startswith(EXAMPLE_PREFIX):
+        return False
+    before = space.probbase, space.interviews, space.readings
+    space.probbase, space.interviews, space.readings = None, None, {}
+    try:
+        _adopt(space, offered)
+    except vacore.InputError:
+        space.probbase, space.interviews, space.readings = before
+        return False
+    return True
 
 
 def _adopt(space: Workspace, offered: dict[str, Reading]) -> None:

@@ -75,7 +75,7 @@ def safety(space: Workspace) -> dict[str, Any]:
         if is_local()
         else "Your project file has every decision."
     )
-    return {"text": saved * bool(desk.decisions.steps), "urgent": False}
+    return {"text": saved if desk.decisions.steps else "", "urgent": False}
 
 
 def show_safety(space: Workspace) -> None:

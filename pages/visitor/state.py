@@ -6,9 +6,10 @@ from typing import Any
 
 import streamlit as st
 
+from pages.visitor.autosave import name_for, study_of
 from pages.visitor.desk_state import Desk
 from pages.visitor.jobs import Job
-from vacore import InputError, Interviews, Probbase, Project, Settings
+from vacore import Decisions, InputError, Interviews, Probbase, Project, Review, Settings
 from vacore.digests import digest
 from vacore.io.tables.source import Upload
 
@@ -36,6 +37,7 @@ class Workspace:
     rivals: dict[str, Probbase] = field(default_factory=dict)  # for the Compare page
     page: str = ""
     reviewer: str = ""
+    knows_source: bool = False  # the visitor has said how the known causes were established
     uploads: int = 0  # part of the interviews' uploader's key, and raised to empty it
     # Part of widgets' keys, and raised to make them show the workspace's values afresh.
     generation: int = 0
@@ -72,7 +74,7 @@ class Workspace:
 
     def reset(self) -> None:
         """Known causes are an input, so they stay."""
-        kept = ("known_causes", "known_sample", "cause_groups")
+        kept = ("known_causes", "known_sample", "known_source", "cause_groups")
         self.settings = replace(
             self.defaults(), **{name: getattr(self.settings, name) for name in kept}
         )
@@ -107,23 +109,55 @@ class Workspace:
         else:
             self.readings.pop("probbase", None)
             self.refused.clear()
-        self.probbase, self.settings = project.review.probbase, project.review.settings
-        self._turn_to(project.review.interviews_digest)
+        self.probbase = project.review.probbase
+        self._turn_to(digest(*study_of(project.review)))
         desk = self.desk
         desk.review, desk.restored, desk.selected = project.review, True, None
         desk.decisions, desk.saved_as = desk.decisions.joined(project.decisions), ""
-        desk.kept = project.decisions
+        desk.kept, desk.file_warnings = project.decisions, project.warnings
         desk.sync(review_changed=True)
         desk.picked_up = desk.decisions.count - project.decisions.count
+        self.settings = project.decisions.taken_from(project.review.settings)
+        self.knows_source = self.settings.is_source_stated
         self.generation += 1
 
-    def _turn_to(self, interviews_digest: str) -> None:
+    def decisions_on(self, review: Review) -> Decisions:
+        """Those of the desk that works on this review's table and deaths, if there is one."""
+        desks = (
+            d for d in self.desks.values() if d.review and name_for(d.review) == name_for(review)
+        )
+        return next(desks, Desk()).decisions
+
+    @property
+    def is_desks_study(self) -> bool:
+        review, interviews = self.desk.review, self.interviews
+        if not review or not interviews or review.is_pooled:
+            return True
+        return Project(review).is_study_of(interviews, self.settings)
+
+    @property
+    def review_settings(self) -> Settings:
+        """Without the causes that were decided not to occur among these deaths."""
+        decisions = self.desk.decisions if self.is_desks_study else Decisions()
+        return decisions.applied_to(self.settings)
+
+    def turn_to_loaded_deaths(self) -> None:
+        """Other deaths get a desk of their own. It can offer the last one's decisions."""
+        if self.is_desks_study:
+            return
+        assert self.interviews
+        last, only = self.desk, self.settings.only
+        self._turn_to(digest(self.interviews.digest, *([only] if only else [])))
+        if last.review and last.decisions.steps and not self.desk.decisions.steps:
+            self.desk.on_offer = Project(last.review, last.decisions)
+
+    def _turn_to(self, study: str) -> None:
         """One site's decisions must not become another's, though they share a table."""
         table, shown = self._table, self.desk.review
-        if shown and shown.interviews_digest != interviews_digest:
-            self.desks[table + shown.interviews_digest] = self.desks.pop(table)
+        if shown and (its_study := digest(*study_of(shown))) != study:
+            self.desks[table + its_study] = self.desks.pop(table)
         if not self.desk.review:
-            self.desks[table] = self.desks.pop(table + interviews_digest, self.desk)
+            self.desks[table] = self.desks.pop(table + study, self.desk)
 
     def leave_pool(self) -> None:
         if self.own_work:

@@ -67,7 +67,7 @@ def test_known_deaths_show_in_the_evidence_but_not_in_small_cells():
     found = entry(review, "Cough", "Pulmonary tuberculosis")
     assert (found.known_yes, found.known_answered) == (coughed, own.sum())
     row = as_findings(review.entries).query("question == 'Cough' and cause.str.contains('tuber')")
-    assert f"Of the {own.sum()} known to be of this cause, {coughed} did" in finding(
+    assert f"Of the {own.sum()} known to be of this cause, {coughed} answered" in finding(
         row.iloc[0], review
     )
     few = [cause for cause in set(CASE.causes) if 0 < sum(CASE.causes[:100] == cause) < 5]

@@ -6,7 +6,9 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
+import zipfile
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -177,6 +179,16 @@ class Visitor:
             ).click()
         started.value.save_as(path := Path(folder) / started.value.suggested_filename)
         return path
+
+    def to_the_desk(self):
+        """From any page, past the cards."""
+        self.go("Review")
+        self.click("Desk")
+
+    def unzipped(self, folder):
+        with zipfile.ZipFile(self.download("Download the export", folder)) as archive:
+            archive.extractall(target := Path(tempfile.mkdtemp(dir=folder)))
+        return target
 
     def chosen_entry(self):
         panel = self.page.locator(".desk .panel")

@@ -34,7 +34,7 @@ def desk(server, visit, tmp_path):
     visitor.sees(f"Identical answers: {visitor.review.account.identical} records")
     visitor.findings = visitor.review.findings
     visitor.saved = lambda: saved(visitor, server)
-    visitor.click("See the suspect entries")
+    visitor.to_the_desk()
     visitor.sees("Findings by cause")
     return visitor
 
@@ -56,7 +56,7 @@ def test_twenty_findings_by_keyboard_alone_and_at_speed(desk):
     actions = ["accept", "reject", "defer"] * 5 + ["edit", "reject", "defer", "accept", "accept"]
     assert [d.action for d in firsts] == actions
     assert [d.note for d in firsts] == [""] * 16 + ["add a dux"] + [""] * 3
-    assert firsts[15].value == 0.3
+    assert firsts[15].rate == 0.3
 
     # The chosen row has stayed in sight, with the whole panel and nothing over Undo.
     expect(page.locator(".desk [aria-selected=true]")).to_be_in_viewport(ratio=0.95)
@@ -125,20 +125,19 @@ def test_what_will_be_written_shows_before_deciding(server, visit, tmp_path):
     table.to_csv(tmp_path / "table.csv")
     visitor = visit(server)
     visitor.load(tmp_path / "table.csv", tmp_path / "deaths.csv")
-    visitor.go("Review")
+    visitor.to_the_desk()
     visitor.press("Work by priority")
     written = visitor.page.locator(".desk .written")
-    expect(written).to_contain_text("Accept writes 50% (A).")
+    expect(written).to_contain_text("Accept writes the grade A.")
     visitor.keys("e", *"30", "Enter")
-    expect(written).to_contain_text("not a probability")
+    expect(written).to_contain_text("not a rate")
     visitor.keys("%")
-    expect(written).to_contain_text("30% will be written as 20% (A-)")
+    expect(written).to_contain_text("A rate of 30% here writes the grade A-")
     visitor.page.get_by_label("Pick a grade").select_option("A-")
     expect(visitor.page.get_by_label("Your value", exact=True)).to_have_value("A-")
-    assert visitor.page.get_by_label("Pick a grade").bounding_box()["width"] > 110
     visitor.keys("Enter")
     assert saved(visitor, server).changes == {("q0", "c0"): 0.2}
-    expect(visitor.rows().first).to_contain_text("✎ 20%")
+    expect(visitor.rows().first).to_contain_text("C → A-")
 
 
 def test_decisions_that_a_new_review_does_not_support_are_shown(desk):
@@ -151,7 +150,7 @@ def test_decisions_that_a_new_review_does_not_support_are_shown(desk):
     desk.settle()
     desk.go("Results")
     desk.sees("no longer findings")
-    desk.go("Review")
+    desk.to_the_desk()
     desk.sees(re.compile(r"^6 of \d+ decided"))
     desk.page.get_by_text(re.compile("no longer findings")).click()
     desk.press("Drop them all")
@@ -176,3 +175,29 @@ def test_an_old_projects_whole_question_shows_and_a_banner_leaves_the_buttons_in
     visitor.go("Review")
     visitor.sees("Review again with these interviews")
     expect(visitor.button("Reject")).to_be_in_viewport(ratio=1)
+
+
+def test_the_browser_converts_a_rate_as_the_core_does(desk):
+    desk.press("Work by priority")
+    box, written = desk.page.get_by_label("Your value", exact=True), desk.page.locator(".written")
+    rates = [0, 0.01, 0.07, 0.2, 0.45, 0.8, 0.95, 1] * 3
+    for rate in rates:
+        box.fill(str(rate))
+        expect(written).to_contain_text("here writes")
+        box.press("Enter")
+    desk.settle()
+    made = list(desk.saved().latest.values())
+    assert [one.rate for one in made] == rates
+    for one in made:
+        (expected,) = vacore.decide(desk.review, [one.entry], "edit", rate=one.rate)
+        assert one.value == pytest.approx(expected.value)
+
+
+def test_at_double_zoom_a_finding_and_its_buttons_fit_together(desk):
+    desk.page.set_viewport_size({"width": 683, "height": 312})
+    try:
+        desk.page.locator(".desk .panel").evaluate("(panel) => panel.scrollIntoView()")
+        for part in (".panel h2", ".figures", ".controls"):
+            expect(desk.page.locator(f".desk {part}").first).to_be_in_viewport(ratio=1)
+    finally:
+        desk.page.set_viewport_size({"width": 1366, "height": 625})

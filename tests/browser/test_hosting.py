@@ -38,7 +38,7 @@ def test_several_visitors_each_see_only_their_own(visit, tmp_path):
             ) == {f"v{i}"}
 
         visitors[0].go("Results")
-        visitors[0].click("Report, change log, project file and other formats")
+        visitors[0].click("Single files: report, change log, project file and other formats")
         assert (
             len(
                 vacore.open_project(visitors[0].download("Project file", tmp_path)).decisions.latest
@@ -73,7 +73,7 @@ def test_heavy_jobs_queue_and_an_abandoned_one_ends(visit, tmp_path):
 def test_a_proxied_visitor_is_never_offered_saved_work(server, visit):
     local = visit(server)
     local.press("Load the example")
-    local.go("Review")
+    local.to_the_desk()
     local.press("Accept")
     visit(server).sees("Resume")
     proxied = visit(server, headers={"X-Forwarded-For": "127.0.0.2"})

@@ -32,7 +32,7 @@ def files(tmp_path):
 def test_killing_the_server_amid_keystrokes_loses_nothing(server, restart, visit, files):
     visitor, rng, typed, running = visit(server), random.Random(0), "a", server
     visitor.load(*files)
-    visitor.go("Review")
+    visitor.to_the_desk()
     visitor.press("Accept")
     for _ in range(KILLS):
         keys, shown_as_saved = "".join(rng.choices("axd", k=10)), 0
@@ -58,7 +58,7 @@ def test_killing_the_server_amid_keystrokes_loses_nothing(server, restart, visit
 def test_two_tabs_work_on_one_project_and_results_have_the_last_decision(server, visit, files):
     visitor = visit(server)
     visitor.load(*files)
-    visitor.go("Review")
+    visitor.to_the_desk()
     visitor.press("Reject")
     first = visitor.page
     visitor.open_tab()

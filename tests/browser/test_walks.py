@@ -24,7 +24,7 @@ def test_upload_set_up_review_and_download(server, visit, tmp_path):
     visitor.click("Upload a file of question,block")
     visitor.upload("Blocks", EXAMPLE / "topics.csv")
     visitor.sees("in use: topics.csv")
-    visitor.go("Review")
+    visitor.to_the_desk()
     visitor.sees("24 findings about a cause")
 
     settings = vacore.Settings(
@@ -51,7 +51,7 @@ def test_upload_set_up_review_and_download(server, visit, tmp_path):
 def test_decide_refresh_resume_and_export(server, restart, visit, tmp_path, example):
     visitor = visit(server)
     visitor.press("Load the example")
-    visitor.click("See the suspect entries")
+    visitor.to_the_desk()
     accepted = visitor.chosen_entry()
     visitor.press("Accept")
     edited = visitor.chosen_entry()
@@ -76,7 +76,7 @@ def test_decide_refresh_resume_and_export(server, restart, visit, tmp_path, exam
     visitor.sees("4 of 24 decided")
     visitor.go("Results")
     visitor.sees("another top cause")
-    visitor.click("Report, change log, project file and other formats")
+    visitor.click("Single files: report, change log, project file and other formats")
     log = pd.read_csv(visitor.download("Change log", tmp_path)).set_index(["question", "cause"])
     assert log["decision"].to_dict() == {
         accepted: "accept",
@@ -85,7 +85,7 @@ def test_decide_refresh_resume_and_export(server, restart, visit, tmp_path, exam
         undone: "defer",
     }
     assert log.loc[edited, "note"] == "seen in half"
-    exported = visitor.download("Probbase, CSV", tmp_path)
+    exported = visitor.unzipped(tmp_path) / "probbase.csv"
     after, before = (
         vacore.read_probbase(exported).to_frame().stack(),
         example[0].to_frame().stack(),
@@ -104,7 +104,7 @@ def test_decide_refresh_resume_and_export(server, restart, visit, tmp_path, exam
     assert differences.set_index(["question", "cause"])["value"].to_dict() == changes
     visitor.go("Data")
     visitor.upload("Probbase", exported)
-    visitor.go("Review")
+    visitor.to_the_desk()
     visitor.sees(re.compile("^0 of 2[23] decided"))
 
 
@@ -155,7 +155,7 @@ def test_text_stays_text_and_nothing_leaves_the_machine(browser, server, visit, 
     visitor.upload("Probbase", tmp_path / "table.csv")
     visitor.upload("Interviews", tmp_path / "![](x).csv")
     check_inert()
-    visitor.go("Review")
+    visitor.to_the_desk()
     assert set(visitor.chosen_entry()) <= set(names)
     check_inert()
     page.get_by_label("Note", exact=True).fill(names[3])
@@ -175,7 +175,7 @@ def test_text_stays_text_and_nothing_leaves_the_machine(browser, server, visit, 
     (plots := tmp_path / "plots.html").write_text(
         experiment_html(summarise(vacore.run_experiment(world, design))), "utf-8"
     )
-    visitor.click("Report, change log, project file and other formats")
+    visitor.click("Single files: report, change log, project file and other formats")
     report, requests = visitor.download("Report", tmp_path), []
     page = browser.new_page(offline=True)
     page.on("request", lambda request: requests.append(request.url))
@@ -206,35 +206,39 @@ def test_from_the_list_to_code_to_the_verdict(server, visit, tmp_path):
     visitor.upload("Known causes, as a file of ID and cause", path)
     visitor.click("A random sample of these deaths")
     visitor.sees("300 known causes in use")
+    expect(visitor.page.get_by_role("radio", name="From the interview, as by a physician")).to_be_checked()
+    visitor.click("Apart from the interview, as by a hospital's diagnosis or an autopsy")
 
-    visitor.go("Review")
+    visitor.to_the_desk()
     visitor.press("Decide many")
     visitor.page.get_by_label("All undecided").check()
     visitor.press("Accept these")
     visitor.go("Results")
     visitor.sees("is more accurate for single deaths, on 300 deaths of known cause")
     expect(visitor.page.get_by_test_id("stAlertContentSuccess")).to_have_count(1)
-    exported = vacore.read_probbase(visitor.download("Probbase, CSV", tmp_path))
+    exported = vacore.read_probbase(visitor.unzipped(tmp_path) / "probbase.csv")
     assert case.accuracy(exported)[0] > case.accuracy(case.table)[0] + 0.05
 
 
 def test_the_main_job_on_intervas_own_table(shared, server, visit, tmp_path):
     visitor, folder = visit(server), shared / "public/who2012"
     visitor.load(folder / "probbase3.csv", folder / "RandomVA1.csv")
-    visitor.click("See the suspect entries")
+    visitor.to_the_desk()
     visitor.press("Decide many")
     visitor.press("Accept these")
     visitor.go("Results")
+    visitor.sees("state the prevalence of HIV and malaria")
+    visitor.pick("HIV prevalence", "High")
+    visitor.pick("Malaria prevalence", "High")
     visitor.sees("With the export, InterVA gives")
     expect(visitor.page.get_by_test_id("stAlertContentSuccess")).to_have_count(0)
-    expect(visitor.button(re.compile("Probbase for InterVA4"))).to_be_in_viewport()
-    original = vacore.read_probbase(folder / "probbase3.csv")
-    balanced = vacore.read_probbase(path := visitor.download("Probbase for InterVA4", tmp_path))
-    assert (balanced.prior != original.prior).any()
-    assert path.name in visitor.download("Script that runs it", tmp_path).read_text()
+    expect(visitor.button(re.compile("Download the export"))).to_be_in_viewport()
+    original, unzipped = vacore.read_probbase(folder / "probbase3.csv"), visitor.unzipped(tmp_path)
+    assert (vacore.read_probbase(unzipped / "probbase.rda").prior != original.prior).any()
+    assert '"probbase.rda"' in (unzipped / "run.R").read_text()
     visitor.click("InSilicoVA")
     visitor.sees("With the export, InSilicoVA gives")
-    levelled = vacore.read_probbase(visitor.download("Probbase for InSilicoVA", tmp_path))
+    levelled = vacore.read_probbase(visitor.unzipped(tmp_path) / "probbase.rda")
     assert (levelled.prior == original.prior).all()
     assert levelled.scale is original.scale
 
@@ -257,7 +261,7 @@ def test_from_two_raw_exports_to_a_review(server, visit, tmp_path):
     visitor.load(tmp_path / "table.csv", [tmp_path / "raw0.csv", tmp_path / "raw1.csv"])
     visitor.sees("WHO 2016, version 1.5.3")
     visitor.sees("400 rows read, 10 left out")
-    visitor.click("See the suspect entries")
+    visitor.to_the_desk()
     visitor.sees("from 390 deaths")
 
 
@@ -276,6 +280,55 @@ def test_from_three_projects_to_an_export(server, visit, tmp_path, example):
     )
     chosen = visitor.chosen_entry()
     visitor.press("Accept")
+    visitor.press("Reject")
+    visitor.go("Sites")
+    visitor.sees("not a table to run")
+    changes = visitor.download("As changes", tmp_path)
+    assert pairs(pd.read_csv(changes)) == [chosen]
+    visitor.go("Data")
+    visitor.press("Back to my own data")
+    visitor.press("Open a project")
+    visitor.upload("Project file", projects[0])
     visitor.go("Results")
-    exported = vacore.read_probbase(visitor.download("Probbase, CSV", tmp_path)).to_frame().stack()
+    visitor.click("Load changes, such as those pooled from several sites")
+    visitor.upload("A file of question,cause,value, or a change log", changes)
+    visitor.press("Add the 1 changes")
+    exported = vacore.read_probbase(visitor.unzipped(tmp_path) / "probbase.csv").to_frame().stack()
     assert list(exported.index[exported != example[0].to_frame().stack()]) == [chosen]
+
+
+def test_from_a_card_through_a_typed_rate_to_the_zip(server, visit, tmp_path):
+    case = far_case()
+    vacore.write_probbase(case.table, tmp_path / "table.csv")
+    case.deaths.to_frame().to_csv(tmp_path / "deaths.csv", index=False)
+    visitor = visit(server)
+    visitor.load(tmp_path / "table.csv", tmp_path / "deaths.csv")
+    visitor.go("Review")
+    first, second = case.review.findings["cause"].unique()[:2]
+    visitor.sees(f"deaths look like {first}")
+    visitor.settle()
+    visitor.keys("s")
+    visitor.sees("They are never saved")
+    shown = visitor.page.locator(".st-key-small-deaths").inner_text()
+    visitor.keys("2")
+    visitor.sees(f"deaths look like {second}")
+    visitor.settle()
+    visitor.press(re.compile("Skip to the findings"))
+    entry = visitor.chosen_entry()
+    assert entry[1] == second
+    visitor.keys("e", *"95%", "Enter")
+    visitor.settle()
+    stored = visitor.page.evaluate("JSON.stringify([localStorage, sessionStorage])")
+    assert shown.split("; ")[1] not in stored
+
+    visitor.go("Results")
+    visitor.sees("this export")
+    folder = visitor.unzipped(tmp_path)
+    names = ["README.txt", "changes.csv", "deaths.csv", "probbase.csv", "report.html"]
+    assert sorted(path.name for path in folder.iterdir()) == names
+    assert "personal data" in (folder / "README.txt").read_text()
+    log = pd.read_csv(folder / "changes.csv").set_index("decision")
+    assert (log.loc["dismiss", "cause"], log.loc["edit", "decided_rate"]) == (first, 0.95)
+    (expected,) = vacore.decide(case.review, [entry], "edit", rate=0.95)
+    after = vacore.read_probbase(folder / "probbase.csv").to_frame().stack()
+    assert after[after != case.table.to_frame().stack()].to_dict() == {entry: expected.value}

@@ -17,7 +17,7 @@ BOTH = ["--probbase", FLAWED, "--interviews", DEATHS]
 
 
 def test_review_then_report(tmp_path, example_review):
-    assert "24 flagged" in run("review", *BOTH, "--out", tmp_path / "a").stdout
+    assert "24 findings" in run("review", *BOTH, "--out", tmp_path / "a").stdout
     entries = pd.read_csv(tmp_path / "a/entries.csv")
     columns = ["question", "cause", "current", "suggested", "low", "high", "priority", "status"]
     pd.testing.assert_frame_equal(

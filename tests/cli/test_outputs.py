@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import vacore
-from tests.making import EXAMPLE, A, run
+from tests.making import EXAMPLE, A, pairs, run
 
 
 @pytest.fixture
@@ -46,12 +46,20 @@ def test_a_folders_file_gives_way_to_an_input_of_its_name(both, tmp_path):
     assert (tmp_path / "changes.csv").read_bytes() == before
 
 
-def test_a_new_review_keeps_the_decisions_in_its_folder(both, example_review):
+def test_decisions_move_to_other_deaths_only_when_asked(both, example_review, tmp_path):
     made = vacore.Decisions().add(vacore.decide(example_review, [A], "reject"))
     vacore.save_project(vacore.Project(example_review, made), "project.vacore")
-    run("review", *both, "--out", ".")
-    project = vacore.open_project("project.vacore")
-    assert (project.review.account.used, project.decisions) == (800, made)
+    assert "not carried over" in run("review", *both, "--out", ".").stderr
+    assert not vacore.open_project("project.vacore").decisions.steps
+    (aside,) = tmp_path.glob("project-*.vacore")
+    assert vacore.open_project(aside).decisions == made
+
+    aside.replace("project.vacore")
+    for asked in (["--carry-decisions"], []):  # by the second time, they are these deaths' own
+        run("review", *both, *asked, "--out", ".")
+        project = vacore.open_project("project.vacore")
+        assert (project.review.account.used, project.decisions) == (800, made)
+    assert A not in pairs(pd.read_csv("changes.csv"))
 
 
 @pytest.mark.parametrize("command", ["assign", "pick -n 3", "simulate -n 3"])

@@ -15,7 +15,7 @@ import vacore
 from tests.making import ROOT, far_case, reopened, small_world, upload
 from vacore.curation.decisions import accepting
 from vacore.curation.project import project_bytes
-from vacore.curation.workbook import workbook_bytes
+from vacore.experts.workbook import workbook_bytes
 
 WORLD = small_world(40, 4)
 

@@ -23,9 +23,9 @@ from tests.making import (
     with_answers,
 )
 from vacore import Settings
-from vacore.curation.opinions import read_workbook
 from vacore.curation.project import project_bytes
-from vacore.curation.workbook import workbook_bytes
+from vacore.experts.opinions import read_workbook
+from vacore.experts.workbook import workbook_bytes
 from vacore.io.probbases.export import probbase_bytes
 from vacore.report import desk
 
@@ -126,7 +126,7 @@ def test_format_version_1_is_whole_after_saving_it_again():
     same = ["question", "cause", "current", "status", "reason"]
     pd.testing.assert_frame_equal(new.review.entries.loc[saved.index, same], saved[same])
     rows = desk.listed(new.review, desk.Scope("all"), new.decisions)
-    assert len(desk.contents(new.review, rows, [])["rows"]) == 14
+    assert len(desk.contents(new.review, rows, [], new.decisions)["rows"]) == 14
 
 
 def test_format_version_2_opens():

@@ -98,27 +98,27 @@ def test_discoveries_are_benjamini_and_hochbergs(z):
 def test_what_accept_writes_is_a_new_grade_within_the_range_shown():
     table = graded(far_case().table)
     review = vacore.review(table, far_case().deaths)
-    rows = desk.contents(review, review.findings, [])["rows"]
+    rows = desk.contents(review, review.findings, [], vacore.Decisions())["rows"]
     assert len(rows) > 50
     for row in rows:
         low, high = (sentences.written(row[f"proposed_{end}"], table) for end in ("low", "high"))
         assert low <= row["written"] <= high
         assert row["written"] != row["current"]
-        assert row["range"] in ("", f"{sentences.percent(low)} to {sentences.percent(high)}")
+        assert row["range"] in ("", " to ".join(table.scale.letters([low, high])))
 
 
 def test_the_desk_has_the_whole_row_across_causes(example_review):
-    shown = desk.contents(example_review, example_review.findings, [])
+    shown = desk.contents(example_review, example_review.findings, [], vacore.Decisions())
     now, _ = shown["across"]["Fever"]
     assert now == example_review.probbase.to_frame().loc["Fever"].tolist()
-    assert sorted(shown["commonest"]) == list(range(16))
+    assert sorted(shown["rivals"][0]) == list(range(16))
 
 
 def test_a_small_file_says_why_it_has_no_findings():
     case = far_case()
     review = vacore.review(case.table, case.deaths.subset(slice(80)))
     assert review.findings.empty
-    assert "With 80 deaths" in desk.overview(review)["advice"][0]
+    assert "With 80 deaths" in desk.overview(review, vacore.Decisions())["advice"][0]
     assert "Inconclusive" in sentences.finding(as_findings(review.entries).iloc[0], review)
 
 

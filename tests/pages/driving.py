@@ -35,6 +35,10 @@ class App:
         self.at.switch_page(f"pages/{page}.py")
         return self.finish()
 
+    def show(self, view):
+        self.at.session_state["view"] = view
+        return self.finish()
+
     def widget(self, kind, label):
         return next(w for w in getattr(self.at, kind) if w.label.startswith(label))
 

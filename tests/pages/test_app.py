@@ -10,7 +10,7 @@ from streamlit.testing.v1 import AppTest
 import vacore
 from pages.visitor import jobs
 from pages.visitor.jobs import Job
-from tests.making import EXAMPLE, ROOT, as_csv, raw_export, who_rows
+from tests.making import EXAMPLE, ROOT, as_csv, pairs, raw_export, who_rows
 from tests.pages.driving import App
 from vacore import workflow
 from vacore.curation.project import project_bytes
@@ -49,7 +49,6 @@ def test_nothing_is_computed_twice_and_no_change_is_missed(app, monkeypatch):
     [
         ("Probbase", b"", "empty"),
         ("Probbase", b"ID,a\n1,y\n2,n\n", "swapped"),
-        ("Interviews", b"ID,a\n1,y\n", "no questions in common"),
         ("Interviews", b"ID,Fever,Cough\n1,y,n\n2,her son said so,y\n3,n,n\n", "row 3"),
     ],
 )
@@ -165,7 +164,9 @@ def test_a_raw_export_shows_its_conversion_and_keeps_chosen_columns():
 
 def test_an_interva_table_defaults_to_interva_with_its_levels_in_sight():
     app = App().upload("Probbase", as_csv(who_rows(2016)))
-    app.upload("Interviews", "ID,i019a,i022a\n1,y,y\n2,n,y\n").set("selectbox", "HIV level", "l")
+    app.upload("Interviews", "ID,i019a,i022a\n1,y,y\n2,n,y\n").set(
+        "selectbox", "HIV prevalence", "l"
+    )
     assert (app.space.settings.algorithm, app.space.settings.hiv) == ("interva", "l")
 
 
@@ -192,13 +193,14 @@ def test_a_project_opens_without_interviews_and_notices_others(example):
 
 
 def test_a_workbooks_conflicts_are_shown(app):
-    app.go("review").decide("reject").go("results")
+    app.go("review").decide("reject").show("Workbooks")
     (first,) = app.space.desk.decisions.latest
     text = f"question,cause,decision\n{','.join(first)},accept\nCough,Stroke,reject\n"
     assert app.upload("Filled-in", text).says("Agreed by two or more: 0")
     assert app.press("Add the 1 that one expert").says("To settle: 1")
     assert app.actions == ["reject", "reject"]
     assert app.says("Already decided: Reject")
+    assert app.says("would lead you to expect")
     [button for button in app.at.button if button.label == "Take this"][1].click()
     assert app.finish().says("To settle: 0")
     assert app.actions == ["accept", "reject"]
@@ -216,13 +218,59 @@ def test_pooled_changes_are_loaded_at_a_site_and_leave_its_own_decisions(app):
     assert app.says("at 3 sites")
     app.press("Decide them at the desk").go("review")
     assert app.actions == []
-    changes = app.space.desk.review.changes.drop(columns="kind")
-    assert app.decide("accept").go("results").says("only on a site's own deaths")
+    assert app.decide("accept", 3).decide("reject", 2, start=3).go("results").says("not a table")
+    changes = app.space.desk.decisions.as_changes()
+    assert pairs(changes) == pairs(app.space.desk.review.findings.head(3))
     app.go("data").press("Back to my own data").go("results")
     assert app.actions == ["reject"]
-    app.upload("A file of question", changes.to_csv(index=False)).press("Add the")
-    assert app.actions == ["reject"] + ["edit"] * (len(changes) - 1)
+    app.upload("A file of question", changes.to_csv(index=False))
+    (shown,) = [table.value for table in app.at.dataframe if "new" in table.value]
+    assert app.press("Add the").actions == ["reject"] + ["edit"] * len(shown)
+    assert 2 <= len(shown) <= 3
     assert app.says("another top cause")
+
+
+def test_a_first_upload_need_not_match_the_example(app):
+    app.upload("Interviews", "ID,a\n1,y\n2,n\n")
+    assert (len(app.at.error), app.space.probbase, len(app.space.interviews)) == (0, None, 2)
+    app.upload("Probbase", "question,c,d\nother,0.1,0.2\nmore,0.3,0.4\n")
+    assert app.says("no questions in common")
+
+
+def test_an_export_for_interva_waits_for_the_prevalences():
+    app = App().upload("Probbase", as_csv(who_rows(2016)))
+    app.upload("Interviews", "ID,i019a,i022a\n1,y,y\n2,n,y\n").go("results")
+
+    def offers_the_zip():
+        return any(b.label == "Download the export" for b in app.at.get("download_button"))
+
+    assert app.says("state the prevalence of HIV and malaria")
+    app.set("selectbox", "HIV prevalence", "l")
+    assert not offers_the_zip()
+    app.set("selectbox", "Malaria prevalence", "v")
+    assert offers_the_zip()
+
+
+def test_how_causes_were_established_has_no_default(app):
+    app.set("selectbox", "Or a column", "reference cause")
+    assert app.widget("radio", "How were their causes").value is None
+    assert app.space.settings.known_source == "interview"
+    app.set("radio", "How were their causes", "reference")
+    assert app.space.settings.known_source == "reference"
+
+
+def test_a_card_withdraws_findings_or_reviews_again_and_can_be_undone(app):
+    desk = app.go("review").space.desk
+    first, before = desk.card, len(desk.review.findings)
+    app.press("These are other deaths")
+    assert app.says(f"Withdrawn: {(desk.review.findings['cause'] == first).sum()}")
+    second = desk.card
+    assert app.press("The cause does not occur").space.desk.review.settings.without_causes == (
+        second,
+    )
+    assert second not in set(desk.review.findings["cause"])
+    app.press("Undo").press("Undo")
+    assert (desk.card, len(desk.review.findings), desk.decisions.steps) == (first, before, ())
 
 
 def test_accuracy_against_reference_causes(app):

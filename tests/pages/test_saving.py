@@ -85,8 +85,30 @@ def test_another_sites_project_does_not_take_these_decisions(example):
     assert tab().actions == ["accept"]
 
 
-def test_a_new_review_keeps_the_decisions():
-    app = tab().decide("accept", 3).go("data")
+def test_decisions_stay_with_their_deaths_unless_brought_over():
     lines = (EXAMPLE / "interviews.csv").read_text().splitlines()
-    assert app.upload("Interviews", "\n".join(lines[:300])).go("review").actions == ["accept"] * 3
+    site_a, site_b = "\n".join(lines[:2000]), "\n".join([lines[0], *lines[2000:]])
+
+    def at(app, site):
+        return app.go("data").upload("Interviews", site).go("review")
+
+    at(tab(), site_b).decide("reject")
+    app = at(tab(), site_a).decide("accept", 3)
+    assert at(app, site_b).actions == at(tab(), site_b).actions == ["reject"]
+    assert at(app, site_a).actions == ["accept"] * 3
+    assert at(app, "\n".join(lines[:300])).actions == []
+    assert app.press("Bring them over").show("Desk").actions == ["accept"] * 3
     assert len(app.space.desk.contents[1]["rows"]) >= 3
+
+
+def test_two_tabs_that_decide_one_row_differently_are_both_told():
+    one, other = tab(), tab()
+    row = f"e{one.space.desk.review.findings.index[0]}"
+    one.event(values={row: None}, action="reject", seen={row: None})
+    other.event(values={row: 0.4}, action="edit", seen={row: None})
+    assert other.says("In force: Edited, to 40%. Replaced: Rejected.")
+    assert one.finish().says("Decided twice")
+    assert one.press("Take the replaced one").actions == ["reject"]
+    assert not other.finish().says("Decided twice")
+    other.event(values={row: None}, action="defer", seen={row: ["reject", None]})
+    assert not other.says("Decided twice")

@@ -15,7 +15,7 @@ from tests.making import (
 )
 from vacore import Decisions, decide
 from vacore.curation.decisions import accepting
-from vacore.curation.workbook import workbook_bytes
+from vacore.experts.workbook import workbook_bytes
 from vacore.io.lists import read_changes
 from vacore.io.probbases.export import probbase_bytes
 from vacore.io.tables.writing import csv_bytes

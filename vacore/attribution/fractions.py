@@ -2,15 +2,18 @@
 
 import numpy as np
 import pandas as pd
+from scipy.stats import hypergeom
 
 from vacore.attribution.attribution import Attribution, fraction_worth
 from vacore.attribution.dependence import block_warnings
 from vacore.constants import FEWEST_SHOWN, between
 from vacore.model import YES
 from vacore.model.angles import angle, probability
+from vacore.model.demography import age_bands
 from vacore.model.names import among
 from vacore.model.who.cause_names import who_number
 from vacore.notices import Beware, Caution, caution
+from vacore.study.groups import group_of
 from vacore.study.known import Known
 from vacore.study.study import Study
 
@@ -43,17 +46,30 @@ def fraction_table(attribution: Attribution) -> pd.DataFrame:
     return table.assign(counted=counted)
 
 
-def _error(attribution: Attribution) -> np.ndarray:
-    """(r,) the standard error of each fraction's angle. Most of it is the model's own."""
+def alternatives(attribution: Attribution) -> pd.DataFrame:
+    """By the probbase's column: the cause that would get most of a cause's deaths without it."""
+    study = attribution.study
+    shares = attribution.sharing.scorer.posterior(study.sample).astype(float) + 1e-12
+    shares /= shares.sum(axis=1, keepdims=True)
+    moved = (shares / np.maximum(1 - shares, 1e-12)).T @ shares
+    np.fill_diagonal(moved, 0)
+    table = {
+        "otherwise": np.array(study.cause_names)[moved.argmax(axis=1)],
+        "otherwise_share": (moved.max(axis=1) / shares.sum(axis=0)).round(1),
+    }
+    return pd.DataFrame(table, study.columns)[
+        attribution.counts.deaths >= study.constants.min_deaths
+    ]
+
+
+def _error(attribution: Attribution) -> float:
+    """The standard error of a fraction's angle: that of the random sample that it is worth."""
     study, labelled = attribution.study, attribution.labelled
     worth = fraction_worth(study, attribution.start)
-    # A common cause has more to be wrong about.
-    size = np.sqrt(attribution.estimated.fractions + 1 / len(study.answers))
-    model = np.sqrt(size / size.mean() / (4 * worth))
-    if labelled and attribution.counts_known_causes:
-        m = len(labelled.answers)
-        model = np.hypot(worth * model, np.sqrt(m) / 2) / (m + worth)
-    return np.sqrt(model**2 + 1 / (4 * len(study.answers)))
+    # A coder who reads the interview errs as the model does, so such labels narrow nothing.
+    if labelled and attribution.counts_known_causes and study.settings.known_source == "reference":
+        worth += len(labelled.answers)
+    return (1 / worth + 1 / len(study.answers)) ** 0.5 / 2
 
 
 def surely_present(attribution: Attribution) -> np.ndarray:
@@ -76,8 +92,35 @@ def known_warnings(attribution: Attribution) -> list[Caution]:
     known, labelled = attribution.study.known, attribution.labelled
     if not known or not labelled:
         return known.cautions if known else []
-    unlike = [caution(Beware.KNOWN_UNLIKE)] * (labelled.look_unlike and known.is_random)
-    return [*known.cautions, *unlike, *_hiv_and_tuberculosis(attribution.study, known)]
+    told = [*known.cautions, *_blanks(attribution, known)]
+    if labelled.look_unlike and known.is_random:
+        told.append(caution(Beware.KNOWN_UNLIKE))
+    return [*told, *_hiv_and_tuberculosis(attribution.study, known)]
+
+
+def _blanks(attribution: Attribution, known: Known) -> list[Caution]:
+    """A random sample whose blanks are one kind of death under-counts that kind."""
+    study, scorer = attribution.study, attribution.sharing.scorer
+    blank = known.labels.blank[study.cohort.used]
+    if not known.declared_random or not (count := int(blank.sum())):
+        return []
+    told, listed = [caution(Beware.KNOWN_BLANK, count=count)], blank.copy()
+    listed[known.deaths] = True
+    likeliest = scorer.scores(study.answers.of_deaths(listed)).argmax(axis=1)
+    kinds = {f"look like {study.cause_names[j]}": likeliest == j for j in np.unique(likeliest)}
+    for kind, words in (("stillbirth", "look like stillbirths"), ("injury", "look like injuries")):
+        kinds[words] = study.kinds[likeliest] == kind
+    ages = group_of(study.probbase, study.interviews, "age") if age_bands(study.probbase) else None
+    for code, name in enumerate([] if ages is None else ages.categories):
+        assert ages is not None
+        kinds[f"are in the age group {name}"] = ages.codes[study.cohort.used][listed] == code
+    members = np.array(list(kinds.values()))
+    among_blanks = members[:, blank[listed]].sum(axis=1)
+    chances = hypergeom.sf(among_blanks - 1, listed.sum(), members.sum(axis=1), count)
+    best = int(chances.argmin())
+    if chances[best] * len(kinds) < 0.05 and among_blanks[best] >= FEWEST_SHOWN:
+        told.append(caution(Beware.BLANKS_ALIKE, alike=list(kinds)[best]))
+    return told
 
 
 def _hiv_and_tuberculosis(study: Study, known: Known) -> list[Caution]:

@@ -22,7 +22,7 @@ class Labelled:
     look_unlike: bool  # their answers point to other causes than the other deaths' do
 
     def beyond_chance(self, fractions: np.ndarray) -> float:
-        """The share of the squared gap between their count and (r,) fractions that is not chance."""
+        """The share of the squared gap from (r,) fractions to their count that is not chance."""
         counted = self.counts.deaths / len(self.answers)
         by_chance = (counted * (1 - counted)).sum() / max(len(self.answers) - 1, 1e-9)
         return max(0, 1 - by_chance / max(((counted - fractions) ** 2).sum(), 1e-12))

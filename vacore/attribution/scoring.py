@@ -21,7 +21,8 @@ class Scorer:
 
     def scores(self, answers: Answers) -> np.ndarray:
         """(n, r), in the answers' precision."""
-        for_yes, for_no = answers.rounded(np.dstack(self.weights) if self.band_of else self.weights)
+        weights = np.dstack(list(self.weights)) if self.band_of else self.weights
+        for_yes, for_no = answers.rounded(weights)
         scores = answers.yes @ for_yes + answers.no @ for_no
         if self.band_of:
             by_band = scores.reshape(len(scores), -1, len(self.offsets))

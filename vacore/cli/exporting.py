@@ -10,26 +10,35 @@ from vacore.attribution.fractions import known_warnings
 from vacore.cli import inputs
 from vacore.cli import options as opt
 from vacore.cli.terminal import beside_inputs, progress_bar, remark, write, write_folder
-from vacore.curation import panel
-from vacore.curation.decisions import ACTIONS, Decisions, edits
+from vacore.curation.decisions import ACTIONS, Decisions, edits, on_cause
 from vacore.curation.export import Export, export_of, export_of_review, export_with, undecided
-from vacore.curation.opinions import read_workbooks
 from vacore.curation.outcome import Outcome, assess
 from vacore.curation.project import Project, open_project, project_bytes
-from vacore.curation.running import INSILICO
-from vacore.curation.workbook import workbook_bytes
+from vacore.curation.running import INSILICO, program_of
 from vacore.errors import InputError
+from vacore.experts import panel
+from vacore.experts.opinions import read_workbooks
+from vacore.experts.workbook import workbook_bytes
 from vacore.findings.result import Review
-from vacore.io.lists import LEVEL, change_rows, read_changes
+from vacore.io.lists import LEVEL, change_rows, read_cause_actions, read_changes
 from vacore.io.tables.writing import csv_bytes
 from vacore.model import Interviews, Probbase
 from vacore.report import loading, wording
+from vacore.report.bundle import bundle
 from vacore.report.html import report_html
 from vacore.report.script_deaths import copy_for_scripts, reading_of_empty, scripts_can_read
 from vacore.study.settings import Settings
 from vacore.study.table_faults import table_warnings
 
-_NEED_INTERVIEWS = ("known_causes", "known_sample", "cause_groups", "csmf", "reference", "only")
+_NEED_INTERVIEWS = (
+    "known_causes",
+    "known_sample",
+    "known_source",
+    "cause_groups",
+    "csmf",
+    "reference",
+    "only",
+)
 
 
 @click.command()
@@ -55,6 +64,8 @@ def apply(out: Path, changes: Path, numeric: bool, insilico: bool, **options: An
         # The changes' questions show which way round a plain table is.
         probbase = inputs.load_probbase(options, rows["question"])
     decisions = Decisions().add(edits(read_changes(changes, probbase, options["encoding"])))
+    on_causes = read_cause_actions(changes, options["encoding"]).items()
+    decisions = decisions.add(on_cause(probbase, cause, action) for cause, action in on_causes)
     has_levels = bool((rows["kind"] == LEVEL).any())
     if has_levels or insilico:
         options |= {"algorithm": options["algorithm"] or INSILICO}
@@ -65,7 +76,7 @@ def apply(out: Path, changes: Path, numeric: bool, insilico: bool, **options: An
     notes, warnings = probbase.readings(list(rows["cause"])), table_warnings(probbase)
     if interviews:
         with progress_bar() as progress:
-            attribution = undecided(probbase, interviews, settings, progress)
+            attribution = undecided(probbase, interviews, decisions.applied_to(settings), progress)
         export = export_with(attribution, decisions, numeric)
         notes += attribution.study.known_notes
         warnings += known_warnings(attribution)
@@ -118,6 +129,8 @@ def apply(out: Path, changes: Path, numeric: bool, insilico: bool, **options: An
 @opt.PROGRAM
 @opt.MOVE_LEVELS
 @opt.NUMERIC
+@opt.CAUSES
+@click.option("--zip", "as_zip", is_flag=True, help="Also write export.zip, as the app gives it.")
 @opt.out("The folder for the corrected probbase, change log, workbooks, report and project.")
 def report(
     out: Path, project: Path, workbook: tuple[Path, ...], numeric: bool, **options: Any
@@ -126,11 +139,10 @@ def report(
     _require_interviews(options)
     opened = open_project(project)
     decisions, files, notes, warnings = _with_workbooks(opened, workbook)
+    decisions = decisions.add(inputs.cause_decisions(options, opened.review.probbase))
+    warnings += [*opened.warnings, *wording.conflicts_in_words(decisions, opened.review.probbase)]
     if lapsed := decisions.lapsed(opened.review):
-        warnings.append(
-            f"{len(lapsed)} changes followed findings that this review no longer makes. They are "
-            "exported; to drop them, open the project in the app."
-        )
+        warnings.append(wording.lapsed_in_words(lapsed, opened.review.probbase))
 
     saved, interviews, outcome = opened.review.settings, None, None
     if options["interviews"]:
@@ -162,6 +174,11 @@ def report(
     if len(exports) > 1:
         files, notes = files | copy, notes + _about_copy(copy)
     records = _records(review, decisions, export, outcome, numeric)
+    if options["as_zip"]:
+        programs = loading.programs_of(review.probbase, program_of(review.probbase, settings))
+        about = (decisions, export, outcome, interviews, next(iter(programs), None), numeric)
+        files["export.zip"] = bundle(replace(review, settings=settings), *about)
+        notes += _about_copy({"export.zip": b""} if interviews else {})
     write_folder(out, exports | records | files, may_replace=["project"])
     inputs.tell_notes(review.probbase, interviews)
     remark("Note", [*notes, *(outcome.readings if outcome else ())])
@@ -195,7 +212,8 @@ def _with_workbooks(
 
 
 def _tell(outcome: Outcome) -> None:
-    lines = [wording.movement(outcome), wording.undetermined(outcome), *wording.parts(outcome)]
+    lines = [wording.recommendation(outcome)]
+    lines += [wording.movement(outcome), wording.undetermined(outcome), *wording.parts(outcome)]
     lines.append(wording.accuracy_verdict(outcome))
     if outcome.proof and not outcome.proof.obstacle:
         lines += [outcome.proof.table.round(3).to_string(index=False)]
@@ -223,7 +241,7 @@ def _context(
         where = path.resolve().as_posix()
         return loading.Context(where, settings.levels, reading_of_empty(interviews)), {}
     name, data = beside_inputs(copy).name, copy_for_scripts(probbase, interviews, settings)
-    return loading.Context(name, settings.levels), {name: data}
+    return loading.Context(name, settings.levels, has_strata=bool(settings.strata)), {name: data}
 
 
 def _about_copy(copy: dict[str, bytes]) -> list[str]:
@@ -233,7 +251,7 @@ def _about_copy(copy: dict[str, bytes]) -> list[str]:
 def _fitted_at(export: Export, settings: Settings) -> str:
     levels = {"hiv": "h", "malaria": "h"} | settings.levels
     at = ", ".join(f"--{name} {level}" for name, level in levels.items())
-    return f" The priors are for {at}." * bool(export.balanced and export.decided.standard)
+    return f" The priors are for {at}." if export.balanced and export.decided.standard else ""
 
 
 def _exports(

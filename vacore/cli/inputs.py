@@ -10,6 +10,7 @@ import click
 
 from vacore.cli.options import Options
 from vacore.cli.terminal import remark
+from vacore.curation.decisions import Decision, on_cause
 from vacore.errors import InputError, quote, some
 from vacore.io.interviews.answer_codes import code_of
 from vacore.io.interviews.known import read_known_causes
@@ -104,6 +105,11 @@ def load_both(options: Options, like_interva: bool = False) -> tuple[Probbase, I
     return load_probbase(options, loaded.questions), loaded
 
 
+def cause_decisions(options: Options, probbase: Probbase) -> list[Decision]:
+    given = once_each("--cause", pairs("--cause", options["on_causes"]))
+    return [on_cause(probbase, cause, key(action)) for cause, action in given.items()]
+
+
 def tell_notes(probbase: Probbase, interviews: Interviews | None = None) -> None:
     """Said once the work has succeeded, so that a refusal stays a single message."""
     alone = [f"{probbase.name}: {note}" for note in probbase.notes]
@@ -157,8 +163,7 @@ def context_settings(options: Options, interviews: Interviews | None) -> dict[st
     given: dict[str, Any] = dict(_levels(options))
     if options.get("known_causes") and interviews:
         given["known_causes"] = _known_causes(options, interviews)
-    if options.get("known_sample"):
-        given["known_sample"] = options["known_sample"]
+    given |= {name: options[name] for name in ("known_sample", "known_source") if options.get(name)}
     if options.get("cause_groups"):
         given["cause_groups"] = read_cause_groups(options["cause_groups"], options["encoding"])
     texts = click.get_current_context().find_root().params.get("constant", ())
@@ -177,10 +182,8 @@ def load_settings(
     interviews: Interviews | None,
     levels_imply_prior: bool = False,
 ) -> Settings:
-    for name in (
-        () if options.get("known_causes") else ("known_sample", "cause_groups", "known_column")
-    ):
-        if options.get(name):
+    for name in ("known_sample", "known_source", "cause_groups", "known_column"):
+        if options.get(name) and not options.get("known_causes"):
             raise InputError(
                 f"--{name.replace('_', '-')} is about known causes. Add --known-causes."
             )

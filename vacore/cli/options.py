@@ -11,7 +11,7 @@ from vacore.algorithms.registry import ALGORITHMS
 from vacore.io.odk.fields import FORMS
 from vacore.model.fractions import LEVEL_NAMES
 from vacore.model.grades import SCALES
-from vacore.study.settings import GAPS, KNOWN_SAMPLES, METHODS, Settings
+from vacore.study.settings import GAPS, KNOWN_SAMPLES, KNOWN_SOURCES, METHODS, Settings
 
 Options = dict[str, Any]
 Decorator = Callable[[Any], Any]
@@ -93,7 +93,7 @@ LEVELS = together(
         click.option(
             f"--{name}",
             type=click.Choice(list(LEVEL_NAMES), case_sensitive=False),
-            help=f"InterVA's {title} level: high, low or very low.",
+            help=f"InterVA's prevalence of {title}: high, low or very low.",
         )
         for name, title in (("hiv", "HIV"), ("malaria", "malaria"), ("covid", "Covid"))
     )
@@ -117,15 +117,32 @@ KNOWN = together(
         help="Only a random sample informs the cause fractions.",
     ),
     click.option(
+        "--known-source",
+        type=click.Choice(list(KNOWN_SOURCES)),
+        help="Established apart from the interview (reference), or coded from it.",
+    ),
+    click.option(
         "--cause-groups", type=FILE, help="A file of cause,group, for labels such as 'cancer'."
     ),
+)
+CAUSES = click.option(
+    "--cause",
+    "on_causes",
+    multiple=True,
+    metavar="CAUSE=DECISION",
+    help="Decide on a cause's deaths: confirm, dismiss, exclude, or lower (its prior too).",
+)
+CARRY = click.option(
+    "--carry-decisions",
+    is_flag=True,
+    help="Keep the decisions of a project in --out, even if it was made on other deaths.",
 )
 MOVE_LEVELS = click.option(
     "--levels",
     "move_levels",
     is_flag=True,
     default=None,
-    help="Also move each question to its level at this site. It is not for InterVA.",
+    help="Also move each question to its reporting level at this site. It is not for InterVA.",
 )
 PROGRAM = click.option(
     "--algorithm", type=click.Choice(list(ALGORITHMS)), help="The algorithm that the export is for."

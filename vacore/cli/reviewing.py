@@ -15,7 +15,6 @@ from vacore.attribution.attribution import attribute
 from vacore.cli import inputs
 from vacore.cli import options as opt
 from vacore.cli.terminal import progress_bar, remark, write, write_folder
-from vacore.curation.coding import coding_table, coding_workbook, deaths_to_code
 from vacore.curation.decisions import Decisions
 from vacore.curation.project import (
     Project,
@@ -24,19 +23,22 @@ from vacore.curation.project import (
     open_project,
     project_bytes,
 )
+from vacore.digests import digest
 from vacore.errors import AmbiguousInputError, InputError
+from vacore.experts.coding import coding_table, coding_workbook, deaths_to_code
 from vacore.findings.result import Review, fault_table
 from vacore.findings.review import findings
-from vacore.findings.sentences import headline
+from vacore.findings.sentences import false_flags, headline, status_counts
 from vacore.io.interviews.known import read_known_causes
 from vacore.io.lists import read_changes
 from vacore.io.tables.writing import csv_bytes, table_bytes
+from vacore.model import Probbase
 from vacore.pooling.pool import disagreements, odd_levels
 from vacore.pooling.sites import named
 from vacore.progress import part
 from vacore.report.html import report_html
 from vacore.report.reading import fault_counts
-from vacore.report.wording import WHAT_LABELS_BUY
+from vacore.report.wording import WHAT_LABELS_BUY, lapsed_in_words
 from vacore.study.study import prepare
 from vacore.threads import in_threads
 
@@ -48,6 +50,8 @@ from vacore.threads import in_threads
 @opt.KNOWN
 @opt.MOVE_LEVELS
 @click.option("--hold", type=opt.FILE, help="A file of question,cause,value to hold fixed.")
+@opt.CAUSES
+@opt.CARRY
 @opt.out("The folder for entries.csv, changes.csv, report.html and the rest.")
 def review(out: Path, hold: Path | None, **options: Any) -> None:
     """Rank the suspect entries and suggest corrections."""
@@ -59,11 +63,18 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
             inputs.load_settings(options, probbase, interviews),
             fixed=read_changes(hold, probbase, options["encoding"]) if hold else {},
         )
+        decisions, aside = _earlier_work(
+            out,
+            probbase,
+            lambda old: options["carry_decisions"] or old.is_study_of(interviews, settings),
+        )
+        carried, decisions = decisions, decisions.add(inputs.cause_decisions(options, probbase))
+        settings = decisions.applied_to(settings)
         study = prepare(probbase, interviews, settings, part(progress, 0.2, 0.3))
         result = findings(attribute(study, part(progress, 0.3, 0.5)), part(progress, 0.5, 0.95))
     tables = {
         "entries": result.entries,
-        "changes": result.changes,
+        "changes": _as_decided(result, decisions),
         "levels": result.levels,
         "questions": result.questions,
         "faults": fault_table(result.faults),
@@ -72,32 +83,55 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
         "left_out": study.cohort.left_out,
         "strata": result.strata,
     }
-    _write(out, result, tables)
+    _write(out, Project(result, decisions), tables, carried, aside)
     remark("Note", [*result.notes, *study.known_notes])
     remark("Warning", result.warnings)
-    account, aside = result.account, sum(fault.set_aside for fault in result.faults)
+    account, unused = result.account, sum(fault.set_aside for fault in result.faults)
     click.echo(
-        f"{account.read:,} rows read, {account.read - account.used:,} left out; {aside} questions "
+        f"{account.read:,} rows read, {account.read - account.used:,} left out; {unused} questions "
         "or causes set aside."
     )
     if result.faults:
         click.echo(f"Faults, listed in faults.csv: {fault_counts(result.faults)}.")
     if account.changed_by_checks is not None:
         click.echo(f"InterVA's checks changed {account.changed_by_checks:,} answers.")
-    click.echo(headline(result))
+    click.echo(
+        " ".join(filter(None, [headline(result), status_counts(result), false_flags(result)]))
+    )
 
 
-def _write(out: Path, result: Review, tables: dict[str, pd.DataFrame]) -> None:
-    """The decisions of a project that is already there are carried over, or else set aside."""
-    decisions, files, path = Decisions(), {}, out / "project.vacore"
-    if has_decisions(path):
-        old = open_project(path)
-        if old.review.probbase.digest == result.probbase.digest:
-            decisions = old.decisions
-        else:
-            files[f"project-{old.review.probbase.digest[:8]}.vacore"] = path.read_bytes()
+def _earlier_work(
+    out: Path, probbase: Probbase, belongs: Callable[[Project], bool]
+) -> tuple[Decisions, dict[str, bytes]]:
+    """The decisions of a project that is already there. Another study's is kept as a file."""
+    if not has_decisions(path := out / "project.vacore"):
+        return Decisions(), {}
+    old = open_project(path)
+    if old.review.probbase.digest == probbase.digest and belongs(old):
+        return old.decisions, {}
+    return Decisions(), {f"project-{digest(saved := path.read_bytes())[:8]}.vacore": saved}
+
+
+def _as_decided(result: Review, decisions: Decisions) -> pd.DataFrame:
+    """The suggested changes, with any decided values, and without what was turned down."""
+    changes = result.changes
+    withdrawn = result.findings.index.difference(decisions.findings(result).index)
+    changes = changes.assign(value=decisions.values(changes, changes["value"]))
+    return changes[
+        ~decisions.actions(changes).isin(["reject", "defer"]) & ~changes.index.isin(withdrawn)
+    ]
+
+
+def _write(
+    out: Path,
+    project: Project,
+    tables: dict[str, pd.DataFrame],
+    carried: Decisions,
+    aside: dict[str, bytes],
+) -> None:
+    result, decisions = project.review, project.decisions
     makers: dict[str, Callable[[], bytes]] = {  # the slowest first
-        "project.vacore": partial(project_bytes, Project(result, decisions)),
+        "project.vacore": partial(project_bytes, project),
         "report.html": lambda: report_html(result, decisions).encode(),
     }
     makers |= {
@@ -105,9 +139,18 @@ def _write(out: Path, result: Review, tables: dict[str, pd.DataFrame]) -> None:
         for name, table in tables.items()
         if len(table.columns)
     }
-    write_folder(out, dict(zip(makers, in_threads(call, makers.values()), strict=True)) | files)
-    if decisions.steps:
-        remark("Note", [f"The project in {out} had {decisions.count:,} decisions. They were kept."])
+    write_folder(out, dict(zip(makers, in_threads(call, makers.values()), strict=True)) | aside)
+    if carried.steps:
+        remark("Note", [f"The project in {out} had {carried.count:,} decisions. They were kept."])
+    for name in aside:
+        told = (
+            f"The project in {out} had decisions on other deaths, or on another table. It is now "
+            f"{name}, and they were not carried over. For the same table, --carry-decisions would "
+            "have kept them."
+        )
+        remark("Note", [told])
+    if lapsed := decisions.lapsed(result):
+        remark("Warning", [lapsed_in_words(lapsed, result.probbase)])
 
 
 @click.command()
@@ -115,6 +158,7 @@ def _write(out: Path, result: Review, tables: dict[str, pd.DataFrame]) -> None:
     "--project", "projects", required=True, multiple=True, type=opt.FILE, help="One for each site."
 )
 @opt.probbase(required=False)
+@opt.CARRY
 @opt.out("The folder for changes.csv, the project, the report and the rest.")
 def pool(out: Path, projects: tuple[Path, ...], **options: Any) -> None:
     """Find what several sites' projects agree on. It needs no interviews.
@@ -128,17 +172,24 @@ def pool(out: Path, projects: tuple[Path, ...], **options: Any) -> None:
     ]
     sites = named(list(in_threads(open_for_pooling, projects)), stems)
     result = vacore.pool(sites, inputs.load_probbase(options) if options["probbase"] else None)
+    decisions, aside = _earlier_work(
+        out,
+        result.probbase,
+        lambda old: (
+            options["carry_decisions"] or old.review.interviews_digest == result.interviews_digest
+        ),
+    )
     names = result.findings[["question", "cause"]]
     tables = {
-        "changes": result.changes.drop(columns="kind"),
+        "changes": _as_decided(result, decisions).drop(columns="kind"),
         "findings": result.findings.dropna(axis="columns", how="all") if len(names) else names,
         "sites": names.merge(result.sites, left_index=True, right_on="entry").drop(columns="entry"),
         "disagreements": disagreements(result),
         "levels": odd_levels(result),
     }
-    _write(out, result, tables)
+    _write(out, Project(result, decisions), tables, decisions, aside)
     remark("Note", result.notes)
-    remark("Warning", result.warnings)
+    remark("Warning", [*result.warnings, *(t for site in sites.values() for t in site.warnings)])
     click.echo(headline(result))
 
 

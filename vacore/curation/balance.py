@@ -19,7 +19,8 @@ from vacore.model.grades import Scale
 from vacore.model.probbase import Outcomes
 
 MOST_RAISED = 20  # times; beyond that, a prior reproduces one file and describes no population
-_LOWEST, _HIGHEST = 1e-5, 0.5  # the grades of a prior row that say neither never nor nearly always
+# The grades of a prior row that say neither never nor nearly always.
+LOWEST_PRIOR, _HIGHEST = 1e-5, 0.5
 _STEPS = 40
 
 
@@ -50,7 +51,8 @@ def balance(table: Probbase, attribution: Attribution, numeric: bool, counting: 
         return table
     answers, kept = study.as_read.interva
     answers = answers.of_deaths(kept & study.cohort.of_deaths(study.in_sample).used)
-    start, pull = levelled_prior(original, **levels), _Pull.of(table, answers)
+    # The table's own prior row differs from the original's only where that was decided.
+    start, pull = levelled_prior(table, **levels), _Pull.of(table, answers)
     target = _Pull.of(original, answers).fractions(start)
     if counting:
         target = _towards_the_sample(target, attribution)
@@ -58,7 +60,7 @@ def balance(table: Probbase, attribution: Attribution, numeric: bool, counting: 
     # InterVA sets some priors by level. A cause that the table or the user shut out stays as it is.
     free = (start > 0) & np.isin(np.arange(len(start)), study.columns)
     free[list(level_priors(table, **levels))] = False
-    low = np.where(free, np.minimum(_LOWEST, start), start)
+    low = np.where(free, np.minimum(LOWEST_PRIOR, start), start)
     high = np.where(free, np.clip(MOST_RAISED * start, None, np.maximum(_HIGHEST, start)), start)
     # A death is added to each side, which holds the priors of causes that draw none.
     prior, one = start, 1 / max(len(answers), 1)

@@ -10,14 +10,17 @@ import numpy as np
 import pandas as pd
 
 from vacore.attribution.levels import at_level
+from vacore.curation.change_log import change_log
 from vacore.errors import InputError, quote, require_choice
-from vacore.findings.layers import short_of_certainty
+from vacore.findings.layers import net_of_level, short_of_certainty
 from vacore.findings.listing import ALL_CAUSES
 from vacore.findings.result import Review
-from vacore.io.lists import BALANCING, LEVEL
+from vacore.io.lists import CAUSE_ACTIONS, ITS_DEATHS
 from vacore.model import Probbase
 from vacore.model.angles import two_digits
+from vacore.model.fractions import level_priors
 from vacore.model.names import positions
+from vacore.study.settings import Settings
 
 Entry = tuple[str, str]
 ACTIONS = ("accept", "edit", "reject", "defer")
@@ -25,7 +28,6 @@ EVIDENCE = (
     "status", "suggested", "low", "high", "chance_wrong", "deaths", "yes", "second_opinion",
     "level", "finding",
 )  # fmt: skip
-PRIOR_ROW = "(prior row)"
 
 
 @dataclass(frozen=True)
@@ -39,9 +41,12 @@ class Decision:
     reviewer: str = ""
     whole: bool = False  # it is part of one decision on the whole question
     overall: float | None = None  # there, the rate over all causes that the expert gave
+    rate: float | None = None  # the rate at this site that the expert gave, from which `value` came
+    # It replaced a different decision that its maker had not seen, as from another tab.
+    contested: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
-        require_choice("decision", self.action, ACTIONS)
+        require_choice("decision", self.action, CAUSE_ACTIONS if self.is_on_cause else ACTIONS)
         changes = self.action in ("accept", "edit")
         if changes != (self.value is not None) or not 0 <= (self.value or 0) <= 1:
             raise InputError("To accept or edit an entry, and only then, give a value from 0 to 1.")
@@ -49,6 +54,10 @@ class Decision:
     @property
     def entry(self) -> Entry:
         return self.question, self.cause
+
+    @property
+    def is_on_cause(self) -> bool:
+        return self.question == ITS_DEATHS
 
     def differs(self, other: "Decision") -> bool:
         return (self.action, self.value) != (other.action, other.value)
@@ -75,21 +84,66 @@ def decide(
     note: str = "",
     *,
     reviewer: str = "",
+    rate: float | None = None,
 ) -> list[Decision]:
     """The same decision on some (question, cause) entries, with the evidence as it now stands.
 
-    Accept takes the value net of the question's level. The cause "All causes" instead moves a whole
-    question to its rates here, and a value is then its rate over all causes.
+    An edit gives either the table's own `value`, or a `rate` among this site's deaths. A rate is
+    put on the table's scale, as Accept's is. The cause "All causes" instead moves a whole question
+    to its rates here, and a value is then its rate over all causes.
     """
+    if rate is not None and (action != "edit" or value is not None or not 0 <= rate <= 1):
+        raise InputError("A rate is from 0 to 1, and is given with edit, in place of a value.")
     entries = list(entries)
     whole = {cause for cause in {cause for _, cause in entries} if is_whole(review, cause)}
     k, j = review.probbase.locate([entry for entry in entries if entry[1] not in whole])
     single = review.entries.loc[k * len(review.probbase.causes) + j]
-    made = decide_rows(review, single.assign(value=value), action, note, reviewer)
+    values = value if rate is None else values_of_rate(review.probbase, single, rate)
+    made = decide_rows(review, single.assign(value=values), action, note, reviewer)
+    made, value = [replace(one, rate=rate) for one in made], value if rate is None else rate
     for question in (question for question, cause in entries if cause in whole):
         members = decide_rows(review, _whole_row(review, question, value), action, note, reviewer)
         made += [replace(member, whole=True, overall=value) for member in members]
     return made
+
+
+def values_of_rate(probbase: Probbase, rows: pd.DataFrame, rate: float) -> np.ndarray:
+    """For some rows of entries: the table's value that corresponds to this rate at the site."""
+    where = np.divmod(rows.index.to_numpy(int), len(probbase.causes))
+    return net_of_level(probbase, rows["level"].to_numpy(float), np.full(len(rows), rate), where)
+
+
+def decide_cause(
+    review: Review, cause: str, action: str, note: str = "", *, reviewer: str = ""
+) -> list[Decision]:
+    """A decision on the deaths that look like a cause.
+
+    "confirm": they look right. "dismiss": they are other deaths, so its findings are withdrawn.
+    "exclude": the cause does not occur here, so a review should leave it out. "lower": the same,
+    and the export gives it the lowest prior.
+    """
+    return [on_cause(review.probbase, cause, action, note, reviewer)]
+
+
+def on_cause(
+    probbase: Probbase, cause: str, action: str, note: str = "", reviewer: str = ""
+) -> Decision:
+    if (j := int(probbase.find_causes([cause])[0])) < 0:
+        raise InputError(f"{probbase.name} has no cause {quote(cause)}. Check the spelling.")
+    if action == "lower" and (why := why_not_lowered(probbase, j)):
+        raise InputError(why)
+    return Decision(ITS_DEATHS, probbase.causes[j], action, None, note, {}, reviewer)
+
+
+def why_not_lowered(probbase: Probbase, column: int) -> str:
+    if probbase.prior is None:
+        return f"{probbase.name} has no prior row to lower. Leave the cause out instead."
+    if column in level_priors(probbase):
+        return (
+            f"InterVA takes the prior of {probbase.cause_labels[column]} from a prevalence, "
+            "whatever the table says. Set that prevalence to very low instead."
+        )
+    return ""
 
 
 def decide_rows(
@@ -161,24 +215,73 @@ class Decisions:
         """Both histories, with what they share once. Where they part, the other's comes last."""
         pairs = zip(self.steps, other.steps, strict=False)
         shared = sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
-        return Decisions((*self.steps, *other.steps[shared:]))
+        ours, theirs = Decisions(self.steps[shared:]), Decisions(other.steps[shared:])
+        if not ours.steps:
+            return other
+        return Decisions((*self.steps, *(tuple(ours.unseen_by(step)) for step in theirs.steps)))
 
-    def conflicts(self, other: "Decisions") -> list[Decision]:
-        """Our decisions that joining the other history would replace by different ones."""
-        shared = len(self.steps) + len(other.steps) - len(self.joined(other).steps)
-        ours, theirs = (Decisions(history.steps[shared:]).latest for history in (self, other))
+    def unseen_by(self, decisions: Iterable[Decision]) -> list[Decision]:
+        """Decisions made without sight of these, each marked if it replaces another."""
         return [
-            made for entry, made in ours.items() if entry in theirs and made.differs(theirs[entry])
+            replace(made, contested=True)
+            if made.differs(self.standing.get(made.entry, made))
+            else made
+            for made in decisions
         ]
+
+    @property
+    def conflicts(self) -> list[tuple[Decision, Decision]]:
+        """Each standing decision that replaced another unseen, after the one that it replaced."""
+        contested = {entry: made for entry, made in self.standing.items() if made.contested}
+        replaced = {
+            old.entry: old
+            for step in self.steps
+            for old in step
+            if old.differs(contested.get(old.entry, old))
+        }
+        return [(old, contested[entry]) for entry, old in replaced.items()]
 
     @property
     def count(self) -> int:
         """Of the standing decisions, a whole question's being one."""
-        return len({made.question if made.whole else made.entry for made in self.latest.values()})
+        return len({d.question if d.whole else d.entry for d in self.standing.values()})
+
+    @cached_property
+    def standing(self) -> dict[Entry, Decision]:
+        """On entries and on causes."""
+        return {decision.entry: decision for step in self.steps for decision in step}
 
     @cached_property
     def latest(self) -> dict[Entry, Decision]:
-        return {decision.entry: decision for step in self.steps for decision in step}
+        """On entries."""
+        return {entry: made for entry, made in self.standing.items() if not made.is_on_cause}
+
+    @property
+    def on_causes(self) -> dict[str, Decision]:
+        return {made.cause: made for made in self.standing.values() if made.is_on_cause}
+
+    def causes(self, *actions: str) -> list[str]:
+        return [cause for cause, made in self.on_causes.items() if made.action in actions]
+
+    def findings(self, review: Review) -> pd.DataFrame:
+        """The review's findings, without those that a decision on their cause withdrew."""
+        found = review.findings
+        return found[~found["cause"].isin(self.causes("dismiss", "exclude", "lower"))]
+
+    def applied_to(self, settings: Settings) -> Settings:
+        """The settings for a review without the causes that do not occur here."""
+        without = dict.fromkeys([*settings.without_causes, *self.causes("exclude", "lower")])
+        return replace(settings, without_causes=tuple(without))
+
+    def taken_from(self, settings: Settings) -> Settings:
+        """The reverse of `applied_to`, so that undoing a decision brings its cause back."""
+        excluded = self.causes("exclude", "lower")
+        kept = [cause for cause in settings.without_causes if cause not in excluded]
+        return replace(settings, without_causes=kept)
+
+    @property
+    def alter_the_table(self) -> bool:
+        return bool(self.changes or self.causes("lower"))
 
     @property
     def changes(self) -> dict[Entry, float]:
@@ -205,7 +308,7 @@ class Decisions:
         )
 
     def as_changes(self) -> pd.DataFrame:
-        """`question`, `cause` and `value` of what was accepted or edited, for another site to load."""
+        """`question`, `cause` and `value` of what was accepted or edited, for a site to load."""
         rows = [(*entry, value) for entry, value in self.changes.items()]
         return pd.DataFrame(rows, columns=["question", "cause", "value"])
 
@@ -219,7 +322,7 @@ class Decisions:
 
     def lapsed(self, review: Review) -> list[Decision]:
         """Changes that followed a finding which this review no longer makes."""
-        found = review.findings
+        found = self.findings(review)
         standing = {*zip(found["question"], found["cause"], strict=True), *review.settings.fixed}
         return [
             made
@@ -233,28 +336,7 @@ class Decisions:
 
         The levels and the priors that were moved follow the decisions.
         """
-        where = before.locate(list(self.latest))
-        rows = [
-            {
-                "question": decision.question,
-                "cause": decision.cause,
-                "old": before.values[k, j],
-                "value": after.values[k, j],
-                "decision": decision.action,
-                "decided_value": decision.value,
-                "note": decision.note,
-                **decision.evidence,
-                "question_text": before.question_labels[k],
-                "cause_name": before.cause_labels[j],
-                "reviewer": decision.reviewer,
-                "whole_question": decision.whole,
-            }
-            for decision, k, j in zip(self.latest.values(), *where, strict=True)
-        ]
-        first = ["question", "cause", "old", "value", "decision", "decided_value", "note"]
-        last = ["method", "question_text", "cause_name", "reviewer", "whole_question"]
-        balanced = _undecided_cells(before, after, list(self.changes))
-        return pd.DataFrame(rows + balanced, columns=[*first, *EVIDENCE, *last])
+        return change_log(list(self.standing.values()), before, after, EVIDENCE)
 
 
 def accepting(review: Review, first: int | None = None) -> Decisions:
@@ -286,28 +368,3 @@ def keep_lapsed(lapsed: Iterable[Decision]) -> list[Decision]:
 def drop_lapsed(lapsed: Iterable[Decision]) -> list[Decision]:
     note = "Dropped: no longer a finding."
     return [Decision(*old.entry, "defer", None, note, {}, old.reviewer) for old in lapsed]
-
-
-def _undecided_cells(before: Probbase, after: Probbase, changed: list[Entry]) -> list[dict]:
-    old, new = before.values, after.values
-    touched = np.abs(old - new) > 0
-    touched[before.locate(changed)] = False
-    if before.prior is not None and after.prior is not None:
-        old, new = np.vstack([old, before.prior]), np.vstack([new, after.prior])
-        touched = np.vstack([touched, before.prior != after.prior])
-    questions, texts = [*before.questions, PRIOR_ROW], [*before.question_labels, "The prior row"]
-    return [
-        {
-            "question": questions[k],
-            "cause": before.causes[j],
-            "old": old[k, j],
-            "value": new[k, j],
-            "decision": BALANCING if k == len(before.questions) else LEVEL,
-            "note": "",
-            "question_text": texts[k],
-            "cause_name": before.cause_labels[j],
-            "reviewer": "",
-            "whole_question": False,
-        }
-        for k, j in np.argwhere(touched)
-    ]

@@ -7,6 +7,7 @@ from `blurred`.
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -73,7 +74,10 @@ def _entries(entries: pd.DataFrame, kept: pd.Series) -> pd.DataFrame:
     """The rows that are `kept` keep their rates to two digits, but none keeps a true count."""
     answered, current = to_fives(entries["answered"].to_numpy(float)), entries["current"]
     hidden, step = np.isnan(answered), FEWEST_SHOWN / answered
-    new = {"answered": answered, "deaths": to_fives(entries["deaths"].to_numpy(float))}
+    new: dict[str, Any] = {
+        "answered": answered,
+        "deaths": to_fives(entries["deaths"].to_numpy(float)),
+    }
     new["yes"] = _yes(entries, answered, kept)
     for name in filter(entries.__contains__, _RATES):
         values = entries[name]
@@ -131,7 +135,12 @@ def _strata(strata: pd.DataFrame) -> pd.DataFrame:
 
 def _fractions(fractions: pd.DataFrame, deaths: int, known: int) -> pd.DataFrame:
     step = FEWEST_SHOWN / deaths
-    ways = {"in_use": np.round, "suggested": np.round, "low": np.floor, "high": np.ceil}
+    ways: dict[str, Any] = {
+        "in_use": np.round,
+        "suggested": np.round,
+        "low": np.floor,
+        "high": np.ceil,
+    }
     new = {name: (way(fractions[name] / step) * step).clip(0, 1) for name, way in ways.items()}
     counted = to_fives(fractions["counted"].to_numpy(float) * known) / max(known, 1)
     return fractions.assign(**new, counted=counted.clip(0, 1))

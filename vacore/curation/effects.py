@@ -26,7 +26,7 @@ DECISIONS, KNOWN, LEVELS, WHOLE = (
 )
 
 
-def _names(probbase: Probbase) -> np.ndarray:
+def cause_names(probbase: Probbase) -> np.ndarray:
     """Indexed by `Assigned.top`."""
     return np.array([*probbase.cause_labels, "Skipped", UNDETERMINED], object)
 
@@ -62,13 +62,13 @@ def parts(
 
 
 def moves(probbase: Probbase, before: Assigned, after: Assigned) -> pd.DataFrame:
-    names, old, new = _names(probbase), before.top, after.top
+    names, old, new = cause_names(probbase), before.top, after.top
     pairs = pd.DataFrame({"before": names[old[old != new]], "after": names[new[old != new]]})
     return pairs.value_counts().rename("deaths").reset_index()
 
 
 def by_death(study: Study, before: Assigned, after: Assigned) -> pd.DataFrame:
-    names, table = _names(study.probbase), {"ID": study.interviews.ids[study.cohort.used]}
+    names, table = cause_names(study.probbase), {"ID": study.interviews.ids[study.cohort.used]}
     for when, found in (("before", before), ("after", after)):
         table[f"cause_{when}"] = names[found.top]
         table[f"probability_{when}"] = found.posterior.max(axis=1).round(3)

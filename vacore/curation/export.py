@@ -9,7 +9,7 @@ import pandas as pd
 from vacore.algorithms.insilico_rules import ignored_entries
 from vacore.attribution.attribution import Attribution, attribute
 from vacore.attribution.fractions import known_warnings
-from vacore.curation.balance import balance
+from vacore.curation.balance import LOWEST_PRIOR, balance
 from vacore.curation.decisions import Decisions
 from vacore.curation.running import INSILICO, INTERVA, program_of
 from vacore.errors import InputError, require_type
@@ -55,7 +55,7 @@ def corrected(
     settings = settings or Settings()
     if interviews is None:
         return export_of(probbase, decisions, numeric, settings).probbase
-    attribution = undecided(probbase, interviews, settings)
+    attribution = undecided(probbase, interviews, decisions.applied_to(settings))
     export = export_with(attribution, decisions, numeric)
     for text in (*known_warnings(attribution), *export.warnings):
         warnings.warn(text, stacklevel=2)
@@ -83,7 +83,7 @@ def export_of(
     layers: Layers | None = None,
 ) -> Export:
     """Without interviews. `layers` are needed if the settings move the levels."""
-    changed = probbase.with_changes(decisions.changes)
+    changed = _with_lowered_priors(probbase.with_changes(decisions.changes), decisions)
     decided, levelled, told = as_exported(changed, numeric), None, []
     if settings.move_levels:
         if not layers:
@@ -91,7 +91,7 @@ def export_of(
                 "Moving the questions' levels needs the interviews of one site. Give them "
                 "(--interviews)."
             )
-        levelled = as_exported(probbase.with_values(layers.at_this_site(changed.values)), numeric)
+        levelled = as_exported(changed.with_values(layers.at_this_site(changed.values)), numeric)
     program = program_of(probbase, settings)
     if program == INTERVA and (decided.values != probbase.values).any():
         told.append(caution(Beware.UNBALANCED))
@@ -100,6 +100,13 @@ def export_of(
     if program == INSILICO:
         told += ignored_changes(probbase, decided)
     return Export(decided, None, levelled, tuple(told))
+
+
+def _with_lowered_priors(probbase: Probbase, decisions: Decisions) -> Probbase:
+    if probbase.prior is None or not (causes := decisions.causes("lower")):
+        return probbase
+    most = np.where(np.isin(probbase.causes, causes), LOWEST_PRIOR, np.inf)
+    return replace(probbase, prior=np.minimum(probbase.prior, most))
 
 
 def export_of_review(review: Review, decisions: Decisions, numeric: bool) -> Export:
@@ -139,7 +146,7 @@ def export_with(
 
 def prior_changes(probbase: Probbase, export: Export) -> pd.DataFrame:
     """`cause_name`, `before` and `after`, for the priors that were refitted."""
-    old, new = probbase.prior, export.probbase.prior
+    old, new = export.decided.prior, export.probbase.prior
     rows = pd.DataFrame({"cause_name": probbase.cause_labels, "before": old, "after": new})
     return rows.head(0) if old is None else rows[old != new]
 

@@ -66,6 +66,7 @@ class Outcome:
     notes: tuple[str, ...]  # how those were read, as far as a report may say
     readings: tuple[str, ...] = field(repr=False)  # and in full
     warnings: tuple[Caution, ...]
+    program: str = ""  # "interva", "insilico", or nothing for another algorithm
 
     @property
     def exported(self) -> Probbase:
@@ -90,7 +91,8 @@ def assess(
     """`reference` names an extra column of known causes, which serves for accuracy alone."""
     require_type(review, Review, "review")
     stretch = part(progress, 0, 0.1, "Preparing the interviews")
-    attribution = undecided(review.probbase, interviews, review.settings, stretch)
+    settings = decisions.applied_to(review.settings)
+    attribution = undecided(review.probbase, interviews, settings, stretch)
     return outcome_of(attribution, decisions, numeric, reference, balance, part(progress, 0.1, 1))
 
 
@@ -157,6 +159,7 @@ def outcome_of(
             *export.warnings,
             *known_warnings(attribution),
         ),
+        program=runner.program,
     )
 
 

@@ -47,6 +47,10 @@ class Project:
         """Adding a column of known causes does not make them other interviews."""
         return interviews.resembles(self.review.interviews_digest)
 
+    def is_study_of(self, interviews: Interviews, settings: Settings) -> bool:
+        """Decisions belong to the deaths that they were made on."""
+        return self.review.settings.only == settings.only and self.was_made_from(interviews)
+
 
 def save_project(project: Project, path: str | os.PathLike[str]) -> None:
     require_type(project, Project, "Project")
@@ -176,7 +180,7 @@ def _unpack(archive: zipfile.ZipFile, about: dict[str, Any], with_curves: bool) 
         **tables,
     )
     decisions = decisions_from(archive.read("decisions.json"))
-    probbase.locate(list(decisions.latest))
+    probbase.locate([*decisions.latest, *((probbase.questions[0], c) for c in decisions.on_causes)])
     current = review.entries[COLUMNS]["current"].sort_index()
     if not np.array_equal(current, probbase.values.ravel()):
         raise InputError("Its results are not those of its probbase.")
@@ -220,6 +224,8 @@ def _settings_json(settings: Settings) -> dict[str, Any]:
         saved["fractions"] = vars(fractions) | {"values": fractions.values.tolist()}
     if isinstance(known := settings.known_causes, KnownCauses | UnsavedCauses):
         saved["known_causes"] = {"name": known.name, "digest": known.digest}
+    if not settings.is_source_stated:
+        del saved["known_source"]
     return saved | {
         "algorithm": settings.algorithm if isinstance(settings.algorithm, str) else None,
         "blocks": asdict(settings.blocks) if settings.blocks else None,

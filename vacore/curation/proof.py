@@ -13,6 +13,7 @@ from vacore.curation.folds import Fold
 from vacore.curation.running import Assigned, Runner
 
 TOP, CSMF, SCORE = "Top-cause accuracy", "CSMF accuracy", "Quadratic score"
+AGREEMENT = "Agreement with the coder"
 OURS = "This review"
 FEWEST = 20  # known deaths
 _Z95 = 1.96
@@ -28,6 +29,7 @@ class Proof:
     is_random: bool
     uncoded: int = 0  # deaths whose cause could still be found
     obstacle: str = ""  # why there is no verdict at all; the table is then empty
+    by_coder: bool = False  # the causes were coded from the interviews, so may be wrong as we are
 
     @property
     def _found(self) -> int:
@@ -39,13 +41,23 @@ class Proof:
 
     @property
     def direction(self) -> int:
-        """1 for a gain over all deaths, which selected deaths cannot show; -1 for a loss."""
-        return self._found if self.is_random else min(self._found, 0)
+        """1 for a gain in accuracy, which only a random sample of reference causes can show.
+
+        It is -1 for a loss.
+        """
+        return self._found if self.is_random and not self.by_coder else min(self._found, 0)
+
+    @property
+    def is_split(self) -> bool:
+        """The score rises while top causes fall. More deaths like these would not change that."""
+        return not self.obstacle and self.table["gain"].iloc[1] > 0 > self.table["gain"].iloc[0]
 
     @property
     def more_needed(self) -> int | None:
         """About how many more known causes would settle it, if the gain stayed as it is."""
-        if self.obstacle or self._found or not (score := self.table.iloc[1])["gain"]:
+        if self.obstacle or self._found or self.is_split:
+            return None
+        if not (score := self.table.iloc[1])["gain"]:
             return None
         ratio = (score["high"] - score["low"]) / 2 / abs(score["gain"])
         more = max(self.deaths * (ratio**2 - 1), self.deaths / 2)
@@ -56,6 +68,8 @@ class Proof:
         if self.obstacle:
             return f"No verdict. {self.obstacle}"
         name, basis = self.table["algorithm"].iloc[0], f"{self.deaths:,} deaths of known cause"
+        if self.by_coder:
+            return self._on_agreement(name)
         if self._found < 0:
             return f"With the export, {name} is less accurate, on {basis}. Do not use it as it is."
         if self.direction:
@@ -65,30 +79,50 @@ class Proof:
                 f"With the export, {name} does better on the {basis}. They are not a random "
                 "sample, so this may not hold for other deaths."
             )
-        more = (
-            f"About {self.more_needed:,} more would settle it, if the difference stays this size."
-            if self.more_needed
-            else "The difference is so small that coding all the other deaths might not settle it."
-        )
         return (
             f"Cannot tell yet: {basis} do not show whether the export makes {name} better or "
-            f"worse. {more}"
+            f"worse. {self._what_would_settle_it}"
         )
+
+    def _on_agreement(self, name: str) -> str:
+        basis = f"{self.deaths:,} deaths that were coded from their interviews"
+        limit = "The coder can be wrong too, so this says nothing about accuracy."
+        if self._found:
+            how = "better" if self._found > 0 else "worse"
+            return f"With the export, {name} agrees {how} with the coder, on {basis}. {limit}"
+        return (
+            f"Cannot tell yet: {basis} do not show whether the export makes {name} agree better "
+            f"with the coder. {self._what_would_settle_it}"
+        )
+
+    @property
+    def _what_would_settle_it(self) -> str:
+        if self.is_split:
+            return (
+                "Its probabilities fit them better, but fewer get their known cause as the top "
+                "cause. More deaths would settle it only if one of those two turned round."
+            )
+        if more := self.more_needed:
+            return f"About {more:,} more would settle it, if the difference stays this size."
+        return "The difference is so small that coding all the other deaths might not settle it."
 
 
 def obstacle(runner: Runner) -> str:
     known = runner.attribution.study.known
     assert known
-    few = f"That takes at least {FEWEST} known causes, and there are {len(known.deaths)}."
-    return known.obstacle or few * (len(known.deaths) < FEWEST)
+    if known.obstacle or len(known.deaths) >= FEWEST:
+        return known.obstacle or ""
+    return f"That takes at least {FEWEST} known causes, and there are {len(known.deaths)}."
 
 
 def prove(runner: Runner, before: Assigned, folds: list[Fold]) -> Proof | None:
     study = runner.attribution.study
     if not (known := study.known):
         return None
-    if why := obstacle(runner) or "There are too few deaths to hold some out." * (not folds):
-        return Proof(pd.DataFrame(columns=_COLUMNS), len(known.deaths), known.is_random, 0, why)
+    by_coder = study.settings.known_source == "interview"
+    if why := obstacle(runner) or ("" if folds else "There are too few deaths to hold some out."):
+        empty = pd.DataFrame(columns=_COLUMNS)
+        return Proof(empty, len(known.deaths), known.is_random, 0, why, by_coder)
     is_known = np.isin(np.arange(len(study.answers)), known.deaths)
     allowed, old = study.widened(known.allowed) > 0, before.of_deaths(is_known)
     theirs, printed, ours = np.zeros((3, *allowed.shape))
@@ -112,7 +146,10 @@ def prove(runner: Runner, before: Assigned, folds: list[Fold]) -> Proof | None:
         table.append((name, TOP, *_paired_shares(hits(old.printed), hits(shown))))
         table.append((name, SCORE, *_paired_means(scores(old.posterior), scores(posterior))))
     uncoded = len(study.answers) - len(allowed)
-    return Proof(pd.DataFrame(table, columns=_COLUMNS), len(allowed), known.is_random, uncoded)
+    figures = pd.DataFrame(table, columns=_COLUMNS)
+    if by_coder:
+        figures = figures.replace({"measure": {TOP: AGREEMENT}})
+    return Proof(figures, len(allowed), known.is_random, uncoded, by_coder=by_coder)
 
 
 def _paired_shares(before: np.ndarray, after: np.ndarray) -> tuple[float, ...]:

@@ -73,13 +73,15 @@ def _log_odds(values: np.ndarray) -> np.ndarray:
     return logit(np.clip(values, _LOWEST, 1 - FLOOR))
 
 
-def net_of_level(probbase: Probbase, level: np.ndarray, rate: np.ndarray) -> np.ndarray:
+def net_of_level(
+    probbase: Probbase, level: np.ndarray, rate: np.ndarray, where: Any = ...
+) -> np.ndarray:
     """Rates here, on the table's scale: its odds, moved as far as the rate's are from the level's.
 
     A ratio keeps the balance between causes that InterVA goes by. Where there is no level, this is
-    the rate.
+    the rate. The arrays are for the entries at the index `where`, or else for all.
     """
-    current, shift = probbase.values, logit(clamp(rate)) - logit(clamp(level))
+    current, shift = probbase.values[where], logit(clamp(rate)) - logit(clamp(level))
     raised = np.minimum(expit(logit(clamp(current)) + shift), rate)
     lowered = expit(_log_odds(current) + shift)
     net = np.where(level == current, rate, np.where(rate > level, raised, lowered))
@@ -90,8 +92,11 @@ def net_of_level(probbase: Probbase, level: np.ndarray, rate: np.ndarray) -> np.
 
 def short_of_certainty(probbase: Probbase, current: Any, values: Any) -> Any:
     """Only an expert may write never or always, so these values stop a grade short of them."""
-    highest = _HIGHEST if probbase.usual_scale else 0.99
-    return np.clip(values, np.minimum(current, _LOWEST), np.maximum(current, highest))
+    return np.clip(values, np.minimum(current, _LOWEST), np.maximum(current, highest(probbase)))
+
+
+def highest(probbase: Probbase) -> float:
+    return _HIGHEST if probbase.usual_scale else 0.99
 
 
 def changes_grade(probbase: Probbase, values: np.ndarray) -> np.ndarray:

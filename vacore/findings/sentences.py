@@ -12,12 +12,21 @@ from vacore.model import Probbase
 STRENGTH_IN_WORDS = {
     "strong": "Strong evidence, and no cross-check objects.",
     "moderate": "Moderate evidence.",
-    "weak": "Weak evidence: it may well be chance, or the question's level.",
+    "weak": "Weak evidence: it may well be chance, or the reporting level.",
+}
+CAUSE_DECISIONS = {
+    "confirm": "They look right",
+    "dismiss": "These are other deaths",
+    "exclude": "The cause does not occur here",
+    "lower": "The cause does not occur here, and its prior is lowered",
 }
 _OPENING = re.compile(
     r"^(during the (final )?illness( that led to death)?,? )?"
     r"((did|was) (\(s\)he|s\(he\)|s/he|she) (have )?(any |an? )?|(did|was) the (?=baby))?",
     re.IGNORECASE,
+)
+_DIAGNOSIS = re.compile(
+    r"^was there (?:any|a) diagnosis by a health professional of (.+?)\??$", re.I
 )
 
 
@@ -37,6 +46,14 @@ def graded(value: float, probbase: Probbase) -> str:
     scale = probbase.scale
     is_grade = scale and pd.notna(value) and abs(scale.nearest(value) - value) < 1e-12
     return percent(value) + (f" ({scale.letters(value)})" if scale and is_grade else "")
+
+
+def in_the_table(value: float, probbase: Probbase) -> str:
+    """As the table has it: a grade, or else a percentage."""
+    scale = probbase.scale
+    return (
+        str(scale.letters(value)) if scale and written(value, probbase) == value else percent(value)
+    )
 
 
 def named(label: str, code: str) -> str:
@@ -62,42 +79,37 @@ def written(value: float, probbase: Probbase) -> float:
 
 def brief(label: str) -> str:
     """A question without the opening that many share, for narrow columns."""
-    short = _OPENING.sub("", label) or label
+    short = _OPENING.sub("", _DIAGNOSIS.sub(r"\1 diagnosed?", label.strip())) or label
     return short if short == label else short[0].upper() + short[1:]
 
 
 def finding(row: Mapping[str, Any], review: Review) -> str:
     """One row of a table of findings, in words."""
-    answer, probbase = row["answer"].capitalize(), review.probbase
-    told = [f"The probbase says {graded(row['current'], probbase)} answer {answer}."]
-    if percent(row["level"]) != percent(row["current"]):
-        how = "more" if row["level"] > row["current"] else "less"
-        told.append(
-            f"Relatives here say so {how} often whatever the cause, which would make that "
-            f"{percent(row['level'])}."
-        )
+    answer, probbase, told = row["answer"].capitalize(), review.probbase, []
     if review.is_pooled and pd.notna(row["answered"]):
         told.append(f"The sites that could judge it have {row['answered']:,.0f} such deaths.")
     elif pd.notna(row["yes"]):
         gaps = row["deaths"] - row["answered"] >= max(1, 0.05 * row["deaths"])
-        whom = f"the {row['answered']:,.0f} with an answer" if gaps else "them"
+        whom = f" of the {row['answered']:,.0f} with an answer" if gaps else ""
         told.append(
-            f"About {row['deaths']:,.0f} deaths look like this cause, and "
-            f"{percent(row['yes'] / row['answered'])} of {whom} answered {answer}."
+            f"Of about {row['deaths']:,.0f} deaths that look like this cause, "
+            f"{percent(row['yes'] / row['answered'])}{whom} answered {answer}."
         )
+    told.append(f"The probbase would lead you to expect {percent(row['level'])} here.")
     if pd.notna(row["known_answered"]):
         told.append(
             f"Of the {row['known_answered']:,.0f} known to be of this cause, "
-            f"{row['known_yes']:,.0f} did."
+            f"{row['known_yes']:,.0f} answered {answer}."
         )
     if (value := written(row["proposed"], probbase)) != row["current"]:
-        net = ", net of that habit" if row["level"] != row["current"] else ""
-        likely = likely_range(row, probbase)
-        told.append(f"Suggested{net}: {graded(value, probbase)}{likely and '; likely '}{likely}.")
+        verb = "raise" if value > row["current"] else "lower"
+        what = "the grade" if probbase.scale else "the table's value"
+        old, new = (in_the_table(one, probbase) for one in (row["current"], value))
+        told.append(f"Suggested: {verb} {what} from {old} to {new}.")
     if row["finding"]:
         return " ".join(told)
     if row["status"] == "flagged":
-        told.append("The table is off here, but the question's level may explain that.")
+        told.append("The table is off here, but the reporting level may explain that.")
     elif row["status"] == "consistent":
         told.append("The interviews rule out a large error.")
     else:
@@ -111,7 +123,10 @@ def likely_range(row: Mapping[str, Any], probbase: Probbase) -> str:
     """For what Accept writes, and so in grades if the table is. Empty if it is one value."""
     if not row["proposed_high"] - row["proposed_low"] < 1:
         return ""
-    low, high = (percent(written(row[end], probbase)) for end in ("proposed_low", "proposed_high"))
+    low, high = (
+        in_the_table(written(row[end], probbase), probbase)
+        for end in ("proposed_low", "proposed_high")
+    )
     return f"{low} to {high}" if low != high else ""
 
 
@@ -165,12 +180,13 @@ def why_no_findings(review: Review) -> list[str]:
     else:
         why = (
             f"{len(present)} of the {len(review.fractions)} causes have enough deaths to be "
-            "judged, and none of their entries clearly departs from what the table and the levels "
-            "expect. That does not clear the other causes."
+            "judged, and none of their entries clearly departs from what the table would lead you "
+            "to expect here. That does not clear the other causes."
         )
     return [
         why,
-        f"You can still see the {len(review.levels):,} questions whose level differs here and the "
+        f"You can still see the {len(review.levels):,} questions whose reporting level differs "
+        f"and the "
         f"{faults:,} data faults, under Levels. Under Show, each entry says what it lacks.",
         "To learn more, add other years' interviews or known causes on Data, or pool this project "
         "with others on Sites.",
@@ -183,8 +199,8 @@ def status_counts(review: Review) -> str:
         counts.get(s, 0) for s in ("flagged", "consistent", "inconclusive")
     )
     return (
-        f"{flagged:,} flagged, {consistent:,} consistent and {unsure:,} inconclusive, "
-        f"from {review.account.used:,} deaths."
+        f"Compared with the rates here, whatever the reason for a difference, {flagged:,} entries "
+        f"are flagged, {consistent:,} consistent and {unsure:,} inconclusive."
     )
 
 
@@ -197,5 +213,7 @@ def false_flags(review: Review) -> str:
 def headline(review: Review) -> str:
     if review.is_pooled:
         return finding_count(review)
-    found = f"Findings about a cause: {len(review.findings):,}."
-    return " ".join(filter(None, [status_counts(review), false_flags(review), found]))
+    return (
+        f"{finding_count(review)} A finding is an entry whose cause stands out from the others. "
+        f"Apart from those, {len(review.levels):,} questions have a reporting level of their own."
+    )

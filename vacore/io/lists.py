@@ -17,6 +17,8 @@ from vacore.model import Blocks, CauseFractions, Probbase
 from vacore.model.names import key, positions, require_unique
 
 BALANCING, LEVEL = "balance", "level"  # in a change log, in place of a decision
+ITS_DEATHS = "(its deaths)"  # in place of a question, for a decision on a cause
+CAUSE_ACTIONS = ("confirm", "dismiss", "exclude", "lower")
 _CHANGE_COLUMNS = ("question", "cause", "value")
 _SYNONYMS = {
     "cause": ("cause", "causes", "cod", "cause.c.", "cause.c.10", "code", "cause of death"),
@@ -170,7 +172,7 @@ def change_rows(source: Readable, encoding: str | None = None) -> tuple[Table, p
         source, _CHANGE_COLUMNS, ["decision", "kind"], may_be_empty=True, encoding=encoding
     )
     decisions = frame["decision"].map(key)
-    held_back = decisions.isin(["reject", "defer", BALANCING, LEVEL])
+    held_back = decisions.isin(["reject", "defer", BALANCING, LEVEL, *CAUSE_ACTIONS])
     unknown = ~held_back & ~decisions.isin(["accept", "edit"]) & (decisions != "").any()
     for row in frame.index[unknown][:1]:
         raise InputError(
@@ -178,6 +180,15 @@ def change_rows(source: Readable, encoding: str | None = None) -> tuple[Table, p
             "the row."
         )
     return table, frame[~held_back]
+
+
+def read_cause_actions(source: Readable, encoding: str | None = None) -> dict[str, str]:
+    """By cause, the decisions on causes that a change log lists."""
+    _, frame = read_columns(
+        source, _CHANGE_COLUMNS, ["decision"], may_be_empty=True, encoding=encoding
+    )
+    rows = frame[frame["question"] == ITS_DEATHS]
+    return dict(zip(rows["cause"], rows["decision"].map(key), strict=True))
 
 
 def read_changes(

@@ -20,6 +20,7 @@ class KnownCauses:
     name: str = "known causes"
     id_heading: str = ""  # of the file's own column, by which to find the interviews'
     notes: tuple[str, ...] = ()
+    from_interviews: bool = False  # it is our own list of deaths to code, filled in
 
     def __post_init__(self) -> None:
         ids, causes = (

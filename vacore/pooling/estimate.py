@@ -48,7 +48,7 @@ class Estimate:
 
 
 def between_sites(departures: np.ndarray, variances: np.ndarray) -> float:
-    """DerSimonian and Laird's variance, for the whole table: a few sites say little of one entry."""
+    """DerSimonian and Laird's variance, for the whole table. Few sites say little of one entry."""
     weights = 1 / variances
     total = weights.sum(axis=0) + 1e-12
     fixed = (weights * departures).sum(axis=0) / total

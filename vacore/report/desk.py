@@ -8,11 +8,14 @@ import numpy as np
 import pandas as pd
 
 from vacore.curation.decisions import Decision, Decisions, Entry, decide_rows
-from vacore.curation.workbook import rows_to_decide
 from vacore.errors import InputError
+from vacore.experts.workbook import rows_to_decide, shown_values
 from vacore.findings import listing, sentences
+from vacore.findings.layers import highest
 from vacore.findings.result import Review
 from vacore.io.probbases.export import stays_graded
+from vacore.model import FLOOR
+from vacore.model.demography import age_questions, sex_questions
 
 MOST_ROWS = 1000
 FINDINGS = "findings"
@@ -67,6 +70,8 @@ def entry_of(review: Review, name: str) -> Entry:
 
 
 def id_of(review: Review, decision: Decision) -> str:
+    if decision.is_on_cause:
+        return ""
     (k,), (j,) = review.probbase.locate([decision.entry])
     return row_id(k * len(review.probbase.causes) + j * (not decision.whole), decision.whole)
 
@@ -78,11 +83,12 @@ def decisions_on(
     action: str,
     note: str,
     reviewer: str,
+    rate: float | None = None,
 ) -> list[Decision]:
-    """`values` has, by row, the value that the expert saw or typed."""
+    """`values` has, by row, the table's value that the expert saw, chose, or got by a `rate`."""
     single = {int(name[1:]): value for name, value in values.items() if name[0] == "e"}
     rows = review.entries.loc[list(single)].assign(value=pd.Series(single, dtype=object))
-    made = decide_rows(review, rows, action, note, reviewer)
+    made = [replace(one, rate=rate) for one in decide_rows(review, rows, action, note, reviewer)]
     for name in (name for name in values if name[0] != "e"):
         if values[name] is not None:
             raise InputError("A whole question can be kept, rejected or deferred.")
@@ -93,6 +99,19 @@ def decisions_on(
     return made
 
 
+def marked_if_unseen(
+    review: Review, standing: Decisions, made: list[Decision], seen: dict[str, list | None]
+) -> list[Decision]:
+    """`seen` has, by row, the action and value that the browser showed when they were made."""
+    shown = {entry_of(review, name): pair for name, pair in seen.items()}
+    unseen = [
+        old
+        for entry, old in standing.latest.items()
+        if shown.get(entry, [old.action, old.value]) != [old.action, old.value]
+    ]
+    return Decisions().add(unseen).unseen_by(made)
+
+
 def noted(review: Review, standing: Decisions, name: str, note: str) -> list[Decision]:
     """A row's standing decision with another note. It stays its maker's."""
     entry = entry_of(review, name)
@@ -101,15 +120,19 @@ def noted(review: Review, standing: Decisions, name: str, note: str) -> list[Dec
     return [replace(decision, note=note) for decision in made]
 
 
-def contents(review: Review, rows: pd.DataFrame, wholes: list[Decision]) -> dict[str, Any]:
+def contents(
+    review: Review, rows: pd.DataFrame, wholes: list[Decision], decisions: Decisions
+) -> dict[str, Any]:
     """The first rows, and the whole row across causes for each of their questions.
 
     `wholes` has a decision for each question that was decided as a whole.
     """
     first, probbase = rows.head(MOST_ROWS), review.probbase
+    first = first.assign(proposed=shown_values(review, decisions, first))
     graded = probbase.scale and stays_graded(probbase, numeric=False)
     entries, shape = review.entries.sort_index(), probbase.values.shape
     seen = (entries["yes"] / entries["answered"]).to_numpy(float).reshape(shape)
+    expected = entries["level"].to_numpy(float).reshape(shape)
     asked = {*first["question"], *(decision.question for decision in wholes)}
     sites = dict(list(review.sites.groupby("entry"))) if review.is_pooled else {}
     return {
@@ -119,9 +142,11 @@ def contents(review: Review, rows: pd.DataFrame, wholes: list[Decision]) -> dict
         ],
         "total": len(rows) + len(wholes),
         "causes": list(probbase.cause_labels),
-        "commonest": np.argsort(-review.fractions["in_use"].to_numpy(), kind="stable").tolist(),
+        "rivals": _rivals(review).tolist(),
+        "highest": highest(probbase),
+        "floor": FLOOR,
         "across": {
-            question: [[*map(_number, probbase.values[k])], [*map(_number, seen[k].round(3))]]
+            question: [[*map(_number, expected[k].round(4))], [*map(_number, seen[k].round(3))]]
             for k, question in enumerate(probbase.questions)
             if question in asked
         },
@@ -129,6 +154,17 @@ def contents(review: Review, rows: pd.DataFrame, wholes: list[Decision]) -> dict
         "grades": list(probbase.scale.grades.items()) if probbase.scale else [],
         "borders": probbase.scale.borders.tolist() if probbase.scale and graded else [],
     }
+
+
+def _rivals(review: Review) -> np.ndarray:
+    """(r, r): for each cause, all the causes, with most deaths at its own ages and sexes first."""
+    probbase = review.probbase
+    overlap = np.ones((len(probbase.causes),) * 2)
+    for rows in filter(None, (age_questions(probbase), sex_questions(probbase))):
+        shares = probbase.values[list(rows)] + 1e-9
+        shares /= shares.sum(axis=0)
+        overlap *= np.minimum(shares[:, :, None], shares[:, None, :]).sum(axis=0)
+    return np.argsort(-overlap * (review.fractions["in_use"].to_numpy() + 1e-4), kind="stable")
 
 
 def _on_curve(review: Review) -> np.ndarray:
@@ -193,13 +229,15 @@ def statuses(review: Review, decisions: Decisions) -> dict[str, dict[str, Any]]:
     return found
 
 
-def overview(review: Review) -> dict[str, Any]:
+def overview(review: Review, decisions: Decisions) -> dict[str, Any]:
     """Where the findings lie, and where an hour is best spent."""
-    findings, causes = review.findings, listing.by_cause(review.findings)
+    causes = listing.by_cause(findings := decisions.findings(review))
     questions = findings.groupby(["question", "question_text"], sort=False).size()
     questions = questions.sort_values(ascending=False, kind="stable")
     return {
-        "advice": [_advice(findings)] if len(findings) else sentences.why_no_findings(review),
+        "advice": [_advice(findings)]
+        if len(review.findings)
+        else sentences.why_no_findings(review),
         "causes": causes[["cause", "cause_name", "findings", "deaths"]].round().to_numpy().tolist(),
         "questions": [
             [code, sentences.brief(text), int(n)] for (code, text), n in questions.items()
@@ -209,8 +247,9 @@ def overview(review: Review) -> dict[str, Any]:
 
 def _advice(findings: pd.DataFrame) -> str:
     strong = int((findings["strength"] == "strong").sum())
-    told = f"{len(findings):,} finding{'s' * (len(findings) > 1)} to decide. "
-    told += f"The evidence is strong for {strong:,}. " * (strong > 0)
+    told = f"{len(findings):,} finding{'' if len(findings) == 1 else 's'} to decide. "
+    if strong:
+        told += f"The evidence is strong for {strong:,}. "
     if len(findings) <= 1.2 * _HOUR:
         return told + "About an hour should be enough for all."
     return told + f"With one hour, take the first {_HOUR}: later ones are more often wrong."

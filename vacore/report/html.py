@@ -5,7 +5,8 @@ from datetime import date
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from vacore.curation.decisions import ACTIONS, Decisions
+from vacore.constants import FEWEST_SHOWN
+from vacore.curation.decisions import ACTIONS, Decisions, accepted_values
 from vacore.curation.disclosure import blurred
 from vacore.curation.export import export_of_review, prior_changes
 from vacore.curation.outcome import Outcome
@@ -18,7 +19,7 @@ from vacore.report import wording
 from vacore.report.reading import describe_account, fault_counts
 from vacore.version import __version__
 
-MOST_FINDINGS, MOST_LEVELS = 500, 40
+MOST_FINDINGS, MOST_LEVELS = 50, 15
 
 
 def _render(template: str, **context: object) -> str:
@@ -32,7 +33,9 @@ def _render(template: str, **context: object) -> str:
         "named": sentences.named,
         "without_flags": without_flags,
         "whole": "{:,.0f}".format,
-        "share": "{:.1%}".format,
+        "share": lambda value: "" if pd.isna(value) else f"{value:.1%}",
+        "in_the_table": sentences.in_the_table,
+        "brief": sentences.brief,
     }
     return pages.get_template(template).render(version=__version__, today=date.today(), **context)
 
@@ -52,8 +55,11 @@ def report_html(
     log = decisions.log(probbase, export.probbase)
     faults = fault_table(review.faults)
     unasked = faults["kind"] == FaultKind.NEVER_ASKED
-    findings, strata = review.findings, review.strata
-    findings = findings.assign(decision=decisions.actions(findings))
+    findings, strata = decisions.findings(review), review.strata
+    findings = findings.assign(
+        decision=decisions.actions(findings),
+        proposed=decisions.values(findings, accepted_values(probbase, findings)),
+    )
     shown = findings.head(MOST_FINDINGS)
     by_site = review.sites[review.sites["entry"].isin(shown.index)] if review.is_pooled else None
     return _render(
@@ -79,12 +85,23 @@ def report_html(
         .fillna("undecided")
         .value_counts()
         .to_dict(),
-        fractions=review.fractions.nlargest(15, "in_use").to_dict("records"),
+        fractions=review.fractions.nlargest(10, "in_use").to_dict("records"),
         strata=(strata["status"] == "flagged").groupby(strata["stratum"]).sum().to_dict()
         if len(strata)
         else {},
         log=log[log["decision"].isin(ACTIONS)].to_dict("records"),
-        lapsed=len(decisions.lapsed(review)),
+        lapsed=decisions.lapsed(review),
+        conflicts=wording.conflicts_in_words(decisions, probbase),
+        on_causes=[
+            (
+                sentences.cause_labels(probbase)[cause],
+                wording.decision_in_words(d, probbase),
+                d.note,
+            )
+            for cause, d in decisions.on_causes.items()
+        ],
+        withdrawn=len(review.findings) - len(findings),
+        fewest=FEWEST_SHOWN,
         export=export,
         outcome=outcome,
         wording=wording,

@@ -9,6 +9,7 @@ from pathlib import PurePath
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from vacore.curation.export import Export
+from vacore.curation.running import INSILICO, INTERVA
 from vacore.io.probbases.export import (
     form_of,
     insilico_bytes,
@@ -22,7 +23,7 @@ from vacore.io.probbases.export import (
 from vacore.io.probbases.positional import bare_table, standard_order
 from vacore.model import Probbase
 from vacore.model.grades import FIFTEEN
-from vacore.report.script_deaths import CODES
+from vacore.report.script_deaths import CODES, STRATUM
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,11 @@ def programs(probbase: Probbase) -> list[Program]:
     if not probbase.standard or not standard_order(probbase):
         return []
     return [p for p in _PROGRAMS[probbase.standard.year] if probbase.rules or not p.is_interva]
+
+
+def programs_of(probbase: Probbase, algorithm: str) -> list[Program]:
+    """The versions of "interva" or of "insilico" that can run the table."""
+    return [p for p in programs(probbase) if algorithm == (INTERVA if p.is_interva else INSILICO)]
 
 
 @dataclass(frozen=True)
@@ -148,6 +154,7 @@ class Context:
     interviews: str = "deaths.csv"
     levels: Mapping[str, str] = field(default_factory=dict)
     empty: str = ""  # what an empty cell means, if that is known
+    has_strata: bool = False  # the interviews have a column of them
 
 
 def script(program: Program, file: ExportFile, context: Context) -> str:
@@ -182,6 +189,7 @@ def script(program: Program, file: ExportFile, context: Context) -> str:
         first_cause=len(order.before) + 1,
         codes=CODES,
         empty=context.empty,
+        strata=STRATUM if context.has_strata else "",
         year=probbase.standard.year,
         id_column=2 if probbase.standard.year == "2012" else 1,
         causes=len(probbase.causes),
@@ -192,8 +200,10 @@ def script(program: Program, file: ExportFile, context: Context) -> str:
 
 def advice(program: Program, file: ExportFile) -> str:
     if not program.is_interva:
-        holds = "the decided changes" + (" and this site's levels" if file.levelled else " alone")
-        rounded = " The script takes each number to its nearest grade." * (not file.is_graded)
+        holds = "the decided changes" + (
+            " and this site's reporting levels" if file.levelled else " alone"
+        )
+        rounded = "" if file.is_graded else " The script takes each number to its nearest grade."
         return (
             f"This file has {holds}. InSilicoVA runs as usual: it estimates the grades' values, "
             f"and rules out impossible causes.{rounded}"
@@ -201,7 +211,7 @@ def advice(program: Program, file: ExportFile) -> str:
     if file.balanced:
         return (
             "This file has the decided changes, and a prior row fitted for InterVA to these deaths "
-            "at the HIV and malaria levels in the script. For other deaths or levels, export again."
+            "at the prevalences in the script. For other deaths or prevalences, export again."
         )
     return (
         "This file has the decided changes alone. Its prior row was not refitted, so InterVA may "

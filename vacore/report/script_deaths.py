@@ -4,14 +4,16 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from vacore.io.interviews.writing import interview_bytes
 from vacore.model import Interviews, Probbase
 from vacore.model.matching import literal_answers, match_questions
 from vacore.model.names import key
-from vacore.study.groups import in_groups
+from vacore.study.groups import group_of, in_groups
 from vacore.study.settings import Settings
 
+STRATUM = "stratum"
 # The codes that the scripts know. What an empty cell means is stated to them.
 CODES = {
     "yes": ["y", "yes", "1", "true"],
@@ -21,12 +23,16 @@ CODES = {
 
 
 def copy_for_scripts(probbase: Probbase, interviews: Interviews, settings: Settings) -> bytes:
-    """The chosen deaths as ID, then y, n or . for each of the table's questions."""
+    """The chosen deaths as ID, then y, n or . for each question, and any stratum."""
     chosen = np.ones(len(interviews), dtype=bool)
     for by, groups in settings.only.items():
         chosen &= in_groups(probbase, interviews, by, list(groups))
     answers = literal_answers(probbase, interviews)[chosen]
-    return interview_bytes(Interviews(probbase.questions, answers, interviews.ids[chosen]))
+    extras = pd.DataFrame(index=range(len(answers)))
+    if settings.strata:
+        extras[STRATUM] = group_of(probbase, interviews, settings.strata)[chosen]
+    deaths = Interviews(probbase.questions, answers, interviews.ids[chosen], extras)
+    return interview_bytes(deaths, list(extras))
 
 
 def reading_of_empty(interviews: Interviews) -> str:
@@ -37,7 +43,9 @@ def scripts_can_read(
     path: Path, probbase: Probbase, interviews: Interviews, settings: Settings
 ) -> bool:
     """Whether they would find in this file the very deaths and answers that we did."""
-    if settings.only or interviews.conversions or interviews.source_column or interviews.empty_rows:
+    if settings.only or settings.strata:
+        return False
+    if interviews.conversions or interviews.source_column or interviews.empty_rows:
         return False
     if path.suffix.lower() not in (".csv", ".tsv") or not path.is_file():
         return False

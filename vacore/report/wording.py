@@ -1,14 +1,26 @@
 """Settings and outcomes in plain sentences. Whoever shows them escapes them."""
 
+import numpy as np
 import pandas as pd
 
+from vacore.curation.decisions import Decision, Decisions
 from vacore.curation.export import Export, prior_changes
 from vacore.curation.outcome import Outcome
+from vacore.curation.running import INSILICO
 from vacore.findings.result import Review
+from vacore.findings.sentences import (
+    CAUSE_DECISIONS,
+    brief,
+    cause_labels,
+    in_the_table,
+    question_labels,
+    written,
+)
 from vacore.model import Probbase
 from vacore.model.fractions import LEVEL_NAMES
+from vacore.notices import Beware
 from vacore.objectives import OBJECTIVES
-from vacore.study.settings import GAPS, KNOWN_SAMPLES, METHODS, RECOMMENDED
+from vacore.study.settings import GAPS, KNOWN_SAMPLES, KNOWN_SOURCES, METHODS, RECOMMENDED
 
 OBJECTIVE_TITLES = {name: kind.title for name, kind in OBJECTIVES.items()}
 OBJECTIVE_LIMITS = {
@@ -19,43 +31,123 @@ LEVEL_TITLES = {"hiv": "HIV", "malaria": "Malaria", "covid": "Covid"}
 LIMITS = (
     "Without deaths of known cause, nobody can tell whether a changed table assigns causes "
     "better. An error that also changes which deaths look like a cause cannot be seen at all.",
-    "A finding says that a cause's deaths differ from what the table and the question's level "
-    "expect. On real deaths, about one in eight of an hour's findings was wrong, and more among "
+    "A finding says that a cause's deaths differ from what the table would lead you to expect "
+    "here. On real deaths, about one in eight of an hour's findings was wrong, and more among "
     "children and newborns. It need not hold for another population.",
-    "Inconclusive is not a clean bill of health: rare causes need very many interviews.",
-    "A refitted prior row is made for these deaths, at these HIV and malaria levels.",
+    "An inconclusive entry may still be wrong, because rare causes need very many interviews.",
+    "A refitted prior row is made for these deaths, at these prevalences of HIV and malaria.",
 )
 UNPROVEN = (
     "Whether that is closer to the truth cannot be told from these interviews alone. In our tests, "
     "a review without known causes gave a truer table and left accuracy about where it was."
 )
 WHAT_LABELS_BUY = (
-    "In our tests on real deaths, a random 100 with known causes raised InterVA's CSMF accuracy by "
-    "about 0.11, and its top-cause accuracy by about 0.03. Most of the gain comes from "
-    "counting the known causes, and not from accepting findings."
+    "In our tests on real deaths, 100 random deaths with a hospital's diagnosis made InterVA's "
+    "cause fractions clearly more accurate. Causes coded from the interview gave about half that "
+    "gain. Most of it comes from counting the known causes, and not from accepting findings."
 )
 WHAT_LEVELS_ARE = (
-    "A question's level is how much more or less often relatives here say yes than the table "
-    "expects, whatever the cause. It comes from wording, translation and interviewers, and seldom "
-    "holds elsewhere. It is for the analyst to check, and not for a physician to decide."
+    "A reporting level is how often a question is answered yes here, whatever the cause. It comes "
+    "from wording, translation and interviewers, and seldom holds elsewhere. It is for the analyst "
+    "to check, and not for a physician to decide."
 )
 WHAT_LEVELS_DO = (
     "This moves every cause's entry to how often the question is answered yes here, as far as "
-    "InSilicoVA heeds its No answers. The table is then for this site alone. In our tests it "
-    "raised InSilicoVA's CSMF accuracy by about 0.03 more than the decisions alone."
+    "InSilicoVA heeds its No answers. The table is then for this site alone. In our tests it made "
+    "InSilicoVA's cause fractions more accurate than the decisions alone did."
 )
 WHAT_A_PROJECT_HOLDS = (
-    "A project holds the probbase, the settings (with any names of causes that you mapped), the "
-    "files' names, digests and column headings, and the decisions with their notes and reviewers' "
-    "names. "
-    "Of the deaths it holds totals alone: the cause "
-    "fractions, the faults by question, and for each entry, in all and in any group, how many "
-    "answered and said yes. Where fewer than five answered, those figures are left out. It holds "
-    "no ID, no interview and no death's cause."
+    "A project holds the probbase, the settings, the files' names, digests and column headings, "
+    "and the decisions with their notes and reviewers' names. It holds no ID, no interview and no "
+    "death's cause. Of the deaths it holds rounded totals, for each entry and each stratum. Any "
+    "total for fewer than five deaths is left out, and so is any stratum that small. "
+    "This does not hide what a whole group has in common, such as an answer that all its deaths "
+    "gave. Nor does it protect what someone typed in a note, or guard against a person who holds "
+    "many projects made from almost the same deaths."
+)
+OWN_ESTIMATE = (
+    "In our tests on real deaths, the review's own estimate was more accurate on average than "
+    "InterVA's or InSilicoVA's. It is not a method that WHO lists, so report it beside theirs. "
+    "Both programs are shown with the original table, as we reproduce them."
 )
 NO_VERDICT_ON_FRACTIONS = (
     "There is no verdict on the cause fractions, since the known deaths helped to shape them."
 )
+
+
+def recommendation(outcome: Outcome) -> str:
+    """Whether to use the export with this program, and why, in one sentence."""
+    name, proof, export = outcome.algorithm, outcome.proof, outcome.export
+    kinds = {getattr(text, "kind", None) for text in outcome.warnings}
+    if proof and proof.direction < 0:
+        why = (
+            "agrees worse with your coder" if proof.by_coder else "does worse on your known causes"
+        )
+        return f"Do not use this export: with it, {name} {why}."
+    if kinds & {Beware.KNOWN_UNLIKE, Beware.BLANKS_ALIKE}:
+        return (
+            "Do not use this export yet: it treats your known causes as a random sample, and they "
+            "do not look like one."
+        )
+    if Beware.UNBALANCED in kinds:
+        return (
+            f"Do not use this export with {name} until its prior row is refitted, because raised "
+            "entries draw deaths to their causes."
+        )
+    check = ", but have a physician check the large move first" if Beware.FAR_MOVE in kinds else ""
+    if proof and proof.direction > 0:
+        return f"Use this export with {name}: it does better on your known causes{check}."
+    if export.balanced and outcome.fractions["counted"].notna().any():
+        return (
+            f"Use this export for {name}'s cause fractions: in our tests a random sample of known "
+            f"causes usually made them more accurate{check}."
+        )
+    if export.levelled and outcome.program == INSILICO:
+        return (
+            f"Use this export with {name}, at this site only: in our tests the reporting levels "
+            f"usually made its cause fractions more accurate{check}."
+        )
+    if check:
+        return (
+            "Do not publish with this export until a physician has checked it: the cause fractions "
+            "move far, and nothing here shows that they move towards the truth."
+        )
+    return (
+        f"You may use this export with {name}: it holds your decisions, but nothing here shows "
+        "that it assigns causes better."
+    )
+
+
+def lapsed_in_words(lapsed: list[Decision], probbase: Probbase) -> str:
+    names = "; ".join(subject_of(made, probbase) for made in lapsed)
+    return f"{lapsed_count(lapsed)}: {names}. They are exported unless you drop them."
+
+
+def lapsed_count(lapsed: list[Decision]) -> str:
+    if len(lapsed) == 1:
+        return "1 change is no longer a finding"
+    return f"{len(lapsed):,} changes are no longer findings"
+
+
+def decision_in_words(made: Decision, probbase: Probbase) -> str:
+    told = CAUSE_DECISIONS[made.action] if made.is_on_cause else DECIDED[made.action].capitalize()
+    if made.value is not None:
+        told += f", to {in_the_table(written(made.value, probbase), probbase)}"
+    return f"{told}, by {made.reviewer}" if made.reviewer else told
+
+
+def subject_of(made: Decision, probbase: Probbase) -> str:
+    question = question_labels(probbase).get(made.question, "The deaths")
+    return f"{brief(question)} in {cause_labels(probbase)[made.cause]}"
+
+
+def conflicts_in_words(decisions: Decisions, probbase: Probbase) -> list[str]:
+    return [
+        f"Decided twice, without sight of each other: {subject_of(new, probbase)}. "
+        f"In force: {decision_in_words(new, probbase)}. "
+        f"Replaced: {decision_in_words(old, probbase)}."
+        for old, new in decisions.conflicts
+    ]
 
 
 def movement(outcome: Outcome) -> str:
@@ -87,20 +179,23 @@ def undetermined(outcome: Outcome) -> str:
 
 def parts(outcome: Outcome) -> list[str]:
     """What each part of the export does alone, if it has several."""
-    return [
-        f"{row.part}: {row.deaths:,} deaths get another top cause"
-        + f", and {row.cause_name} goes from {row.before:.1%} to {row.after:.1%}" * bool(row.deaths)
-        + "."
-        for row in outcome.parts.iloc[:-1].itertuples()
-    ]
+    told = []
+    for row in outcome.parts.iloc[:-1].itertuples():
+        most = f", and {row.cause_name} goes from {row.before:.1%} to {row.after:.1%}"
+        told.append(
+            f"{row.part}: {row.deaths:,} deaths get another top cause{most if row.deaths else ''}."
+        )
+    return told
 
 
 def export_holds(probbase: Probbase, export: Export) -> str:
     decided = export.decided.values != probbase.values
     told = f"Entries changed by decisions: {decided.sum():,}."
+    if lowered := int(np.count_nonzero(export.decided.prior != probbase.prior)):
+        told += f" Priors lowered by decisions: {lowered:,}."
     if export.levelled:
         moved = (export.levelled.values != probbase.values) & ~decided
-        told += f" Entries moved to this site's levels: {moved.sum():,}."
+        told += f" Entries moved to this site's reporting levels: {moved.sum():,}."
     if export.balanced:
         told += f" Priors refitted for InterVA: {len(prior_changes(probbase, export)):,}."
     return f"{told} Nothing else differs from {probbase.name}."
@@ -124,10 +219,12 @@ def why_fractions_differ(outcome: Outcome) -> str:
 
 def table_distance(review: Review) -> str:
     if review.distance < 0.5:
-        return "The table is close to these interviews overall, so its entries guide the review."
+        return (
+            "The table is close to these interviews overall, so it has much weight in the review."
+        )
     return (
         "The table is far from these interviews overall, as physicians' tables usually are. So the "
-        "review trusts only its contrasts between causes, and flags only causes that surely occur."
+        "review leans on the interviews, and has findings only for causes that surely occur."
     )
 
 
@@ -136,22 +233,27 @@ def settings_in_words(review: Review) -> dict[str, str]:
     levels = settings.levels.items()
     if review.is_pooled:
         return {"Method": "Pooled from the sites' own reviews, with a random-effects estimate"}
-    known = f"{review.known_deaths:,} deaths. {KNOWN_SAMPLES[settings.known_sample]}"
+    known = (
+        f"{review.known_deaths:,} deaths. {KNOWN_SAMPLES[settings.known_sample]}. "
+        f"{KNOWN_SOURCES[settings.known_source]}."
+    )
     told = {
         "Method": METHODS[settings.method],
         "Algorithm": settings.algorithm_title,
         "What is used": settings.uses,
-        "Questions' levels in the export": "yes" * settings.move_levels,
-        "InterVA's levels": ", ".join(
+        "Reporting levels in the export": "yes" if settings.move_levels else "",
+        "Prevalences": ", ".join(
             f"{LEVEL_TITLES[name]} {LEVEL_NAMES[level]}" for name, level in levels
         ),
-        "Known causes": known * bool(review.known_deaths),
+        "Known causes": known if review.known_deaths else "",
         "Cause fractions": settings.fractions.name
         if settings.fractions
         else "estimated from the interviews",
         "Blocks": f"{len(set(review.blocks.labels))}, {review.blocks.name}",
         "An error is an entry": settings.error_rule,
-        "A flag is at least": f"{settings.certainty:.0%} sure" * (settings.method == RECOMMENDED),
+        "A flag is at least": f"{settings.certainty:.0%} sure"
+        if settings.method == RECOMMENDED
+        else "",
         "A missing answer means": GAPS[settings.gaps],
         "InterVA's checks in the review": "off"
         if changed is None

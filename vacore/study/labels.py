@@ -39,6 +39,7 @@ class Labels:
     readings: pd.DataFrame
     notes: tuple[str, ...]
     by_row_number: bool
+    blank: np.ndarray  # (all deaths,) mask of those that a file lists without giving a cause
 
     @property
     def unmatched(self) -> pd.DataFrame:
@@ -47,6 +48,7 @@ class Labels:
 
 def match_labels(probbase: Probbase, interviews: Interviews, settings: Settings) -> Labels:
     given, notes, by_row_number = settings.known_causes, [], False
+    blank = np.zeros(len(interviews), dtype=bool)
     if isinstance(given, UnsavedCauses):
         raise InputError(
             f"This review used the known causes in {given.name}, which a project does not hold. "
@@ -55,6 +57,7 @@ def match_labels(probbase: Probbase, interviews: Interviews, settings: Settings)
     if isinstance(given, KnownCauses):
         heading, own = ids.id_column_for(given, interviews)
         source, (texts, unused) = given.name, _by_id(given, own, interviews)
+        blank = _left_blank(given, own)
         by_row_number = not heading and not interviews.has_ids
         notes = [
             *given.notes,
@@ -99,7 +102,9 @@ def match_labels(probbase: Probbase, interviews: Interviews, settings: Settings)
     asked = readings.loc[~readings["matched"], "label"].head(200)
     readings["hint"] = pd.Series([_hint(name, probbase) for name in asked], asked.index, "str")
     readings = readings.fillna({"hint": ""})
-    return Labels(source, codes, names, causes, unused, readings, tuple(notes), by_row_number)
+    return Labels(
+        source, codes, names, causes, unused, readings, tuple(notes), by_row_number, blank
+    )
 
 
 def _from_column(column: str, interviews: Interviews, source: str) -> pd.Series:
@@ -139,6 +144,17 @@ def _by_id(
     unused = {kind: int((why == i).sum()) for i, kind in enumerate(tests)}
     texts = own.map(given[why < 0].set_index("id")["cause"])
     return texts.mask(ids.continuations(own, interviews)), unused
+
+
+def _left_blank(known: KnownCauses, own: pd.Series) -> np.ndarray:
+    """(all deaths,) mask. In a list of every death, mostly blank, the blanks were never sampled."""
+    listed, own = ids.comparable(pd.Series(known.ids, dtype="str"), own)
+    has_cause = ~pd.Series(known.causes, dtype="str").map(key).isin(_NO_LABEL)
+    coded, is_listed = (
+        np.asarray(ids.within(own, some_ids) & (own != ""))
+        for some_ids in (listed[has_cause], listed)
+    )
+    return is_listed & ~coded & (is_listed.mean() < 0.9 or coded.mean() > 0.5)
 
 
 def _merged(groups: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:

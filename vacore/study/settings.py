@@ -25,11 +25,22 @@ KNOWN_SAMPLES = {
     "selected": "Not random, or I am not sure: such as a hospital's deaths",
     "random": "A random sample of these deaths",
 }
+KNOWN_SOURCES = {
+    "reference": "Apart from the interview, as by a hospital's diagnosis or an autopsy",
+    "interview": "From the interview, as by a physician who read it",
+}
 GAPS = {
     "either": "Either way: a flag must hold under both readings",
     "no": "No: the question was skipped because it did not apply",
     "unknown": "Unknown: the answer could have been anything",
 }
+
+
+class _Unstated(str):
+    """A default that gives way to what a file says about itself."""
+
+
+_REFERENCE = _Unstated("reference")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,13 +67,14 @@ class Settings:
     strata: str | None = None  # "age", "sex" or an extra column
     fixed: Mapping[tuple[str, str], float] = field(default_factory=dict)  # decided entries
 
-    # InterVA's levels: h, l or v. They inform where the review starts, and the export's balance.
+    # InterVA's prevalences: h, l or v. They inform the review, and the export's prior row.
     hiv: str | None = None
     malaria: str | None = None
     covid: str | None = None
 
     known_causes: str | KnownCauses | UnsavedCauses | None = None  # a column's name, or a file's
     known_sample: str = "selected"  # only a random sample informs the cause fractions
+    known_source: str = _REFERENCE  # or "interview", which a filled-in list of ours implies
     cause_groups: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by label
 
     move_levels: bool = False  # export each question at this site's level; never for InterVA
@@ -83,6 +95,9 @@ class Settings:
         for level in self.levels.values():
             require_choice("level", level, LEVELS)
         require_choice("kind of sample", self.known_sample, KNOWN_SAMPLES)
+        require_choice("source of known causes", self.known_source, KNOWN_SOURCES)
+        if not self.is_source_stated and getattr(self.known_causes, "from_interviews", False):
+            settle(self, known_source="interview")
         if not isinstance(self.known_causes, str | UnsavedCauses | None):
             require_type(self.known_causes, KnownCauses, "read_known_causes")
         if self.fractions is not None:
@@ -115,6 +130,10 @@ class Settings:
         return {name: level for name, level in given.items() if level}
 
     @property
+    def is_source_stated(self) -> bool:
+        return not isinstance(self.known_source, _Unstated)
+
+    @property
     def cautions(self) -> list[Caution]:
         return [caution(Beware.REMOVED, name=name) for name in self.constants if name in REMOVED]
 
@@ -139,9 +158,9 @@ class Settings:
         """Which choices the method depends on, in words."""
         if self.method == RECOMMENDED:
             return (
-                "What is flagged depends on the levels, any known causes or cause fractions, and "
-                "the reading of gaps. The algorithm and the blocks only affect the order of the "
-                "flags, and the before-and-after figures."
+                "The findings depend on the prevalences, on any known causes or cause fractions, "
+                "and on how missing answers are read. The algorithm and the blocks affect only "
+                "the cross-checks and the figures for before and after."
             )
         kind = OBJECTIVES[self.method]
         used = {"the algorithm": kind.uses_algorithm, "the blocks": kind.min_blocks > 0}

@@ -7,10 +7,10 @@ from pages.panels.data.names import name_panel
 from pages.panels.widgets import KEPT, alert, as_upload, download, small_print, table, warnings
 from pages.visitor import loading
 from pages.visitor.state import Workspace
-from vacore.curation.coding import coding_workbook
 from vacore.digests import digest
+from vacore.experts.coding import coding_workbook
 from vacore.report.wording import WHAT_LABELS_BUY
-from vacore.study.settings import KNOWN_SAMPLES
+from vacore.study.settings import KNOWN_SAMPLES, KNOWN_SOURCES
 from vacore.workflow import Prepared, label_readings
 
 
@@ -18,7 +18,7 @@ def choose(space: Workspace) -> bool:
     """False if what was chosen cannot be used, which has then been said."""
     assert space.probbase and space.interviews  # noqa: PT018
     st.markdown(
-        "**Known causes** (optional). About 100 deaths coded by a physician improve the cause "
+        "**Known causes** (optional). About 100 deaths of known cause improve the cause "
         "fractions, and are the only way to test an export. They are never saved."
     )
     left, right = st.columns(2, gap="medium")
@@ -28,13 +28,13 @@ def choose(space: Workspace) -> bool:
         _from_column(space)
     if space.settings.known_causes is None:
         return True
+    left, right = st.columns(2, gap="medium")
     at = list(KNOWN_SAMPLES).index(space.settings.known_sample)
     question = "How were these deaths chosen? Only a random sample may correct the cause fractions."
-    space.choose(
-        known_sample=st.radio(
-            question, KNOWN_SAMPLES, at, KNOWN_SAMPLES.__getitem__, space.key("sample")
-        )
-    )
+    sample = left.radio(question, KNOWN_SAMPLES, at, KNOWN_SAMPLES.__getitem__, space.key("sample"))
+    space.choose(known_sample=sample)
+    with right:
+        _ask_source(space)
     try:
         name_panel(space, label_readings(space.probbase, space.interviews, space.settings))
     except vacore.InputError as error:
@@ -43,9 +43,22 @@ def choose(space: Workspace) -> bool:
     return True
 
 
-def _adopt(space: Workspace, causes: object, sample: str = "selected") -> None:
-    """Nothing says that other deaths were chosen as the last were."""
-    space.choose(known_causes=causes, known_sample=sample)
+def _ask_source(space: Workspace) -> None:
+    at = list(KNOWN_SOURCES).index(space.settings.known_source) if space.knows_source else None
+    question = "How were their causes established?"
+    if source := st.radio(
+        question, KNOWN_SOURCES, at, KNOWN_SOURCES.__getitem__, space.key("source")
+    ):
+        space.choose(known_source=source)
+        space.knows_source = True
+    else:
+        st.warning("Please say. Until you do, no claim is made about accuracy.")
+
+
+def _adopt(space: Workspace, causes: object, sample: str = "selected", source: str = "") -> None:
+    """Nothing says that other deaths were chosen or coded as the last were."""
+    space.choose(known_causes=causes, known_sample=sample, known_source=source or "interview")
+    space.knows_source = bool(source) or getattr(causes, "from_interviews", False)
     space.generation += 1
     st.rerun()
 
@@ -95,7 +108,7 @@ def _from_column(space: Workspace) -> None:
                 space.choose(cause_groups={})
                 _adopt(space, None)
         elif loading.is_example(space) and st.button("Use the example's 100"):
-            _adopt(space, loading.example_known_causes(), "random")
+            _adopt(space, loading.example_known_causes(), "random", "reference")
 
 
 def show(space: Workspace, start: Prepared | None) -> None:

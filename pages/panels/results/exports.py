@@ -1,66 +1,57 @@
 """The Results page's downloads."""
 
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
 import vacore
-from pages.panels.levels import level_names
 from pages.panels.results.program import Plan
 from pages.panels.widgets import (
     alert,
     download,
     download_table,
     share_column,
-    stamped,
     switch,
     table,
     warnings,
 )
 from pages.visitor.autosave import is_local
 from pages.visitor.computed import review_identity
+from pages.visitor.navigation import link
 from pages.visitor.resuming import show_safety
 from pages.visitor.state import Workspace
 from vacore.curation.export import Export, export_of_review, prior_changes
 from vacore.curation.project import project_bytes
-from vacore.curation.running import INSILICO, INTERVA
 from vacore.findings.sentences import percent
-from vacore.model.fractions import LEVEL_NAMES
+from vacore.notices import Beware
 from vacore.report import loading
-from vacore.report.script_deaths import copy_for_scripts
-from vacore.report.wording import LEVEL_TITLES, WHAT_A_PROJECT_HOLDS, export_holds
+from vacore.report.bundle import bundle
+from vacore.report.wording import WHAT_A_PROJECT_HOLDS, export_holds
 
 
-def for_the_program(space: Workspace, plan: Plan, outcome: vacore.Outcome | None) -> Export:
+def for_the_program(space: Workspace, plan: Plan, outcome: vacore.Outcome | None) -> Export | None:
+    """Offers the zip. None while the export waits for something."""
     review, decisions = plan.review, space.desk.decisions
+    if plan.unstated:
+        st.warning(
+            f"Before an export for InterVA, state the prevalence of "
+            f"{' and '.join(plan.unstated.values())} above. Choose what you give InterVA: the "
+            "prior row and the script are made for it."
+        )
+        return None
+    if plan.balance and not outcome and (decisions.alter_the_table or review.known_deaths):
+        st.caption("The download will be here once the prior row has been refitted.")
+        return None
     export = outcome.export if outcome else export_of_review(review, decisions, plan.numeric)
-    if plan.balance and not outcome and (decisions.changes or review.known_deaths):
-        st.caption("The file will be here once its prior row has been refitted.")
-        return export
+    programs = {one.title: one for one in loading.programs_of(review.probbase, plan.program)}
+    title = switch("version", list(programs)) if len(programs) > 1 else next(iter(programs), "")
+    _offer_zip(space, plan, programs.get(title), export, outcome)
     told = [export_holds(review.probbase, export)]
     changed = int((export.decided.values != review.probbase.values).sum())
     if unmoved := len(decisions.changes) - changed:
         told.append(f"Decided values that round to the old grade: {unmoved:,}.")
     st.text(" ".join(told))
-    programs = {
-        program.title: program
-        for program in loading.programs(review.probbase)
-        if plan.program == (INTERVA if program.is_interva else INSILICO)
-    }
-    if programs:
-        title = switch("version", list(programs)) if len(programs) > 1 else next(iter(programs))
-        file = loading.file_for(programs[title], export, plan.numeric, "probbase")
-        _offer(space, programs[title], file, plan)
-    else:
-        file = loading.ExportFile("probbase.csv", export.probbase, plan.numeric)
-        download("Probbase, CSV", file.name, file, file.data, type="primary")
-        st.caption("Your table, in the layout that it came in.")
-        warnings(file.warnings())
-    if not outcome:
-        warnings(
-            review.warnings if review.is_pooled and plan.program == INTERVA else export.warnings
-        )
+    warnings([*space.desk.file_warnings, *(() if outcome else export.warnings)])
     if len(priors := prior_changes(review.probbase, export)):
         with st.expander("The prior row, before and after"):
             graded = priors[["before", "after"]].map(percent)
@@ -69,37 +60,59 @@ def for_the_program(space: Workspace, plan: Plan, outcome: vacore.Outcome | None
     return export
 
 
-def _offer(
-    space: Workspace, program: loading.Program, file: loading.ExportFile, plan: Plan
+def _offer_zip(
+    space: Workspace,
+    plan: Plan,
+    program: loading.Program | None,
+    export: Export,
+    outcome: vacore.Outcome | None,
 ) -> None:
+    review, decisions, interviews = plan.review, space.desk.decisions, space.interviews
     try:
-        file.check()
+        if program:
+            loading.file_for(program, export, plan.numeric, "probbase").check()
     except vacore.InputError as error:
         alert("error", str(error))
         return
-    review, interviews = plan.review, None if plan.review.is_pooled else space.interviews
-    chosen = (review.probbase.questions, interviews, review.settings.only)
-    name = stamped("deaths.csv", chosen) if interviews else "deaths.csv"
-    context = loading.Context(name, review.settings.levels)
-    script = loading.script(program, replace(file, name=stamped(file.name, file)), context)
-    with st.container(horizontal=True):
-        download(f"Probbase for {program.name}", file.name, file, file.data, type="primary")
-        download("Script that runs it", loading.script_name(program, file), script, script.encode)
-        if interviews:
-            copy = partial(copy_for_scripts, review.probbase, interviews, review.settings)
-            download("Deaths for it", "deaths.csv", chosen, copy, help="This is personal data.")
-    told = f"Save these in one folder. {loading.advice(program, file)}"
-    if program.is_interva and (names := level_names(space)):
-        levels = [
-            f"{LEVEL_TITLES[n]} {LEVEL_NAMES[space.settings.levels.get(n, 'h')]}" for n in names
-        ]
-        told += f" Levels: {', '.join(levels)}. If yours differ, change them on Set-up."
-    st.caption(told)
-    with st.expander("Show the script"):
-        st.code(script, program.language)
+    make = partial(bundle, review, decisions, export, outcome, interviews, program, plan.numeric)
+    judged = None if outcome is None else outcome.accuracy
+    inputs = (review_identity(review), decisions, export, judged, interviews, program, plan.numeric)
+    download("Download the export", "export.zip", inputs, make, type="primary")
+    script = f"a script that runs {program.name} on it, " if program else ""
+    deaths = " It also holds the deaths, which are personal data." if interviews else ""
+    st.caption(f"One zip has the table, {script}the change log, the report and a read-me.{deaths}")
 
 
-def records(space: Workspace, plan: Plan, export: Export, outcome: vacore.Outcome | None) -> None:
+def pooled(space: Workspace, review: vacore.Review) -> None:
+    """Pooled findings give changes for each site to load, and no table to run."""
+    decisions = space.desk.decisions
+    with st.container(key="lead"):
+        st.text("Send these changes to each site, and to those who keep the table.")
+    warnings([Beware.POOLED.value])
+    changes = decisions.as_changes()
+    st.text(f"Changes that were accepted or edited: {len(changes):,}.")
+    if len(changes):
+        download_table("As changes", "pooled-changes.csv", changes)
+    else:
+        link("review", "Decide some findings first")
+    plan = Plan(review, "", False, False, {})
+    _records(space, plan, export_of_review(review, decisions, False), None)
+
+
+def records(
+    space: Workspace, plan: Plan, export: Export | None, outcome: vacore.Outcome | None
+) -> None:
+    if export:
+        with st.container(horizontal=True):
+            for form, title in (("csv", "CSV"), ("xlsx", "Excel")):
+                file = loading.ExportFile(f"probbase.{form}", export.probbase, plan.numeric)
+                download(f"In your own layout, {title}", file.name, file, file.data)
+        warnings(file.warnings())
+    decided = export or export_of_review(plan.review, space.desk.decisions, plan.numeric)
+    _records(space, plan, decided, outcome)
+
+
+def _records(space: Workspace, plan: Plan, export: Export, outcome: vacore.Outcome | None) -> None:
     desk, review, numeric = space.desk, plan.review, plan.numeric
     decisions, log = desk.decisions, desk.decisions.log(review.probbase, export.probbase)
     inputs, saved = (review_identity(review), decisions), desk.review or review
@@ -118,10 +131,6 @@ def records(space: Workspace, plan: Plan, export: Export, outcome: vacore.Outcom
         project = partial(project_bytes, vacore.Project(saved, decisions))
         about = WHAT_A_PROJECT_HOLDS
         download("Project file", "project.vacore", inputs, project, on_click=mark_kept, help=about)
-        for form, title in (("csv", "CSV"), ("xlsx", "Excel")):
-            file = loading.ExportFile(f"probbase.{form}", export.probbase, numeric)
-            download(f"In your own layout, {title}", file.name, file, file.data)
-    warnings([*file.warnings(), *(export.warnings if plan.balance and not outcome else ())])
     show_safety(space)
     columns = {"question_text": "Question", "cause_name": "Cause", "decision": "Decision"}
     values = {"old": share_column("Old"), "value": share_column("Exported")}

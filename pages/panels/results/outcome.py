@@ -19,19 +19,15 @@ from pages.visitor.navigation import lacking, link
 from pages.visitor.running import compute
 from pages.visitor.state import Workspace
 from vacore.report import wording
-from vacore.report.figures import fraction_intervals, paired_fractions
+from vacore.report.figures import paired_fractions
 
 
 def measured(space: Workspace, plan: Plan) -> vacore.Outcome | None:
     review, decisions = plan.review, space.desk.decisions
-    if not (decisions.changes or review.known_deaths or review.settings.move_levels):
+    if not (decisions.alter_the_table or review.known_deaths or review.settings.move_levels):
         lacking("Nothing has been changed yet. Accept or edit some findings first.", "review")
         return None
-    if review.is_pooled:
-        st.info(
-            "What these changes do can be measured only on a site's own deaths. Send each site the "
-            "change log, to load on its Results page."
-        )
+    if plan.unstated:
         return None
     if not space.interviews:
         lacking(
@@ -43,7 +39,7 @@ def measured(space: Workspace, plan: Plan) -> vacore.Outcome | None:
         return None
     reference = st.session_state.get(space.key("reference"))
     choices = (plan.numeric, reference, plan.balance)
-    inputs = (review_identity(review), space.interviews, decisions.latest, choices)
+    inputs = (review_identity(review), space.interviews, decisions.standing, choices)
     found = compute(
         "Testing the changes", inputs, lambda bar: start.outcome(decisions, *choices, bar)
     )
@@ -54,10 +50,12 @@ def measured(space: Workspace, plan: Plan) -> vacore.Outcome | None:
 
 def verdict(outcome: vacore.Outcome) -> None:
     with st.container(key="lead"):
-        st.text(wording.movement(outcome), width="stretch")
+        st.text(wording.recommendation(outcome), width="stretch")
+    st.text(wording.movement(outcome), width="stretch")
+    verdict = wording.accuracy_verdict(outcome)
+    warnings(text for text in outcome.warnings if text not in verdict)
     direction = outcome.proof.direction if outcome.proof else 0
-    alert({1: "success", 0: "info", -1: "error"}[direction], wording.accuracy_verdict(outcome))
-    warnings(text for text in outcome.warnings if text not in wording.accuracy_verdict(outcome))
+    alert({1: "success", 0: "info", -1: "error"}[direction], verdict)
 
 
 def movement(outcome: vacore.Outcome) -> None:
@@ -74,7 +72,7 @@ def accuracy(outcome: vacore.Outcome) -> None:
     if not (proof := outcome.proof) or proof.obstacle:
         link("data", "Add known causes, or get a list of deaths to code")
         return
-    st.subheader("Accuracy on the known deaths")
+    st.subheader("Agreement with the coder" if proof.by_coder else "Accuracy on the known deaths")
     rows = proof.table
     gains = [f"{r.gain:+z.2f} ({r.low:+z.2f} to {r.high:+z.2f})" for r in rows.itertuples()]
     figures = {
@@ -84,7 +82,7 @@ def accuracy(outcome: vacore.Outcome) -> None:
     columns = {"algorithm": "Assigned by", "measure": "Measure", **figures}
     table(rows.assign(gain=gains), columns | {"gain": "Gain (95% interval)"})
     st.caption(
-        "Each fifth of the known deaths meets a table made without it. Top-cause accuracy is the "
+        "Each fifth of the known deaths meets a table made without it. The first measure is the "
         "share given their known cause. The verdict goes by the quadratic score: 1 for certainty "
         "in the known cause, and 0 for certainty in another. Before is always your program with "
         f"the original table. {wording.NO_VERDICT_ON_FRACTIONS}"
@@ -161,16 +159,3 @@ def details(space: Workspace, outcome: vacore.Outcome) -> None:
                 "Each measures how far the answers are from what the table predicts; Compare "
                 "explains them. They are on all the deaths, so they flatter the changes."
             )
-
-
-def own_fractions(review: vacore.Review) -> None:
-    with st.expander("The review's own cause fractions, with intervals"):
-        counted = bool(review.known_deaths)
-        chart(fraction_intervals(review.fractions, bool(review.settings.fractions), counted))
-        told = "From the review's own sharing of the deaths, as on Set-up, with 90% intervals."
-        if counted and review.settings.known_sample == "random":
-            told += " Most of their accuracy is that of simply counting the known causes."
-        elif counted:
-            told += " The known causes are not a random sample, so their count was not used."
-        st.caption(told)
-        download_table("Cause fractions", "fractions.csv", review.fractions)

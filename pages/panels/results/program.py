@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 import streamlit as st
 
 import vacore
+from pages.panels.prevalences import choose_prevalences
 from pages.panels.widgets import KEPT
 from pages.visitor.state import Workspace
 from vacore.algorithms.registry import ALGORITHMS
+from vacore.curation.export import unstated_prevalences
 from vacore.curation.running import INSILICO, INTERVA, program_of
 from vacore.io.probbases.export import stays_graded
 from vacore.report.wording import WHAT_LEVELS_DO
@@ -19,6 +21,7 @@ class Plan:
     program: str  # an algorithm's name
     numeric: bool
     balance: bool
+    unstated: dict[str, str]  # the prevalences that InterVA still needs
 
 
 def choose(space: Workspace, review: vacore.Review) -> Plan:
@@ -37,13 +40,16 @@ def choose(space: Workspace, review: vacore.Review) -> Plan:
         horizontal=True,
     )
     levels = balance = numeric = False
-    has_deaths = bool(space.interviews) and not review.is_pooled
+    has_deaths = bool(space.interviews)
     if now != INTERVA and len(review.levels) and review.has_levels:
-        label, usually = "Also move the questions' levels", now == INSILICO or settings.move_levels
+        label, usually = "Also move the reporting levels", now == INSILICO or settings.move_levels
         levels = st.checkbox(label, usually, f"levels {now}", WHAT_LEVELS_DO, **KEPT)
     if now == INTERVA and probbase.prior is not None and has_deaths:
         balance = st.checkbox("Refit the prior row", True, "balance", **KEPT)
     if now != INSILICO and stays_graded(probbase, numeric=False):
         numeric = st.checkbox("Write numbers, not grades", key="numeric", **KEPT)
-    chosen = replace(settings, move_levels=levels, fixed={})
-    return Plan(replace(review, settings=chosen), now, numeric, balance)
+    if now == INTERVA:
+        choose_prevalences(space)
+    chosen = replace(space.review_settings, move_levels=levels, fixed={})
+    unstated = unstated_prevalences(probbase, chosen) if now == INTERVA else {}
+    return Plan(replace(review, settings=chosen), now, numeric, balance, unstated)

@@ -1,12 +1,13 @@
 """What stands above and below the desk."""
 
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
 import streamlit as st
 
 import vacore
-from pages.panels.widgets import download, share_column, small_print, table, warnings
+from pages.panels.widgets import download, small_print, table, warnings
 from pages.visitor.autosave import is_local
 from pages.visitor.computed import review_identity
 from pages.visitor.navigation import link
@@ -15,14 +16,29 @@ from vacore.curation.decisions import drop_lapsed, keep_lapsed
 from vacore.findings import sentences
 from vacore.io.tables.writing import csv_bytes
 from vacore.notices import Beware
-from vacore.report.wording import settings_in_words, table_distance
+from vacore.report.wording import (
+    conflicts_in_words,
+    decision_in_words,
+    lapsed_count,
+    settings_in_words,
+    subject_of,
+    table_distance,
+)
 from vacore.study.settings import RECOMMENDED
 
-_URGENT = (Beware.FRACTIONS_CONFLICT, Beware.KNOWN_UNLIKE, Beware.KNOWN_BY_CHANCE, Beware.LOWERED)
+_URGENT = (
+    Beware.FRACTIONS_CONFLICT,
+    Beware.KNOWN_UNLIKE,
+    Beware.KNOWN_BY_CHANCE,
+    Beware.LOWERED,
+    Beware.BLANKS_ALIKE,
+)
 
 
 def headline(space: Workspace, review: vacore.Review) -> None:
-    st.markdown(f"**{sentences.finding_count(review)}**", width="stretch")
+    withdrawn = len(review.findings) - len(space.desk.decisions.findings(review))
+    more = f" Withdrawn: {withdrawn:,}." if withdrawn else ""
+    st.markdown(f"**{sentences.finding_count(review)}**{more}", width="stretch")
     if review.is_pooled:
         st.button("Back to my own data", on_click=space.leave_pool)
     if (count := space.desk.picked_up) > 0 and is_local():
@@ -32,6 +48,28 @@ def headline(space: Workspace, review: vacore.Review) -> None:
                 "afresh, all the decisions are set aside, and can be resumed on the Data page."
             )
             st.button("Start afresh", on_click=space.desk.start_afresh)
+    if offer := space.desk.on_offer:
+        with st.popover("Other deaths' decisions"):
+            st.text(
+                f"You made {offer.decisions.count:,} decisions on other deaths, from "
+                f"{offer.review.interviews_name}. They are kept with that study, and do not apply "
+                "here unless you bring them over."
+            )
+            st.button("Bring them over", on_click=space.desk.bring_over)
+
+
+def conflicts(space: Workspace, review: vacore.Review) -> None:
+    """Decisions that replaced others unseen, as from two tabs."""
+    desk = space.desk
+    if not (found := desk.decisions.conflicts):
+        return
+    with st.container(horizontal=True, vertical_alignment="center", key="small-conflict"):
+        more = f" {len(found) - 1:,} more follow." if len(found) > 1 else ""
+        told = conflicts_in_words(desk.decisions, review.probbase)[0]
+        st.text(f"⚠ {told}{more}", width="stretch")
+        old, new = found[0]
+        for label, made in (("Keep it", new), ("Take the replaced one", old)):
+            st.button(label, on_click=desk.add, args=([replace(made, contested=False)],))
 
 
 def assumptions(review: vacore.Review) -> None:
@@ -41,7 +79,7 @@ def assumptions(review: vacore.Review) -> None:
         if review.is_pooled:
             small_print("notes", [*settings, *review.notes])
             return
-        counts = f"Entries: {sentences.status_counts(review)} {sentences.false_flags(review)}"
+        counts = f"{sentences.status_counts(review)} {sentences.false_flags(review)}"
         small_print("notes", [counts, table_distance(review), "", *settings, "", *review.notes])
         link("setup", "Change the settings")
 
@@ -50,6 +88,10 @@ def alerts(space: Workspace, review: vacore.Review) -> None:
     if review.settings.method != RECOMMENDED:
         st.warning(review.settings.uses)
     warnings(text for text in review.warnings if text.kind in _URGENT)
+    if told := space.desk.file_warnings:
+        small_print(
+            "file", [f"⚠ {text} The project file on Results is such a copy." for text in told]
+        )
     if not review.has_levels:
         st.caption(
             "An earlier release saved this project, and did not tell findings from levels. Load "
@@ -62,17 +104,16 @@ def lapsed(space: Workspace, review: vacore.Review) -> None:
     decisions = space.desk.decisions
     if not (found := decisions.lapsed(review)):
         return
-    with st.popover(f"⚠ {len(found):,} changes are no longer findings"):
+    with st.popover(f"⚠ {lapsed_count(found)}"), st.container(width=640):
         st.markdown("This review does not support them. They are exported unless you drop them.")
-        questions, causes = (
-            sentences.question_labels(review.probbase),
-            sentences.cause_labels(review.probbase),
-        )
         rows = pd.DataFrame(
-            [(questions[d.question], causes[d.cause], d.value, d.note) for d in found],
-            columns=["q", "c", "value", "note"],
+            [
+                (subject_of(d, review.probbase), decision_in_words(d, review.probbase))
+                for d in found
+            ],
+            columns=["entry", "decision"],
         )
-        columns = {"q": "Question", "c": "Cause", "value": share_column("Decided"), "note": "Note"}
+        columns = {"entry": "Entry", "decision": "Decision"}
         key = f"lapsed {len(decisions.steps)} {len(found)}"
         ticked = table(
             rows, columns, on_select="rerun", key=key, height=min(250, 38 + 35 * len(rows))

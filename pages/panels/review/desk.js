@@ -148,11 +148,11 @@ class Desk {
     this.choose(rows[Math.max(0, Math.min(rows.length - 1, at + step))]?.id);
   }
 
-  decide(action, value = null) {
+  decide(action, value = null, rate = null) {
     const { row, panel } = this;
     if (!row || this.waiting || (action === "accept" && !panel.canAccept(row))) return;
     if (action !== "edit" && panel.value.value.trim()) return panel.say("You typed a value. Use it, or clear it first.", true);
-    this.record([row], action, value, panel.note.value);
+    this.record([row], action, value, panel.note.value, rate);
   }
 
   annotate(id, note) {
@@ -162,10 +162,13 @@ class Desk {
     this.send({ type: "note", row: id, note });
   }
 
-  record(rows, action, value, note) {
+  record(rows, action, value, note, rate = null) {
     const before = this.rows, at = before.findIndex((row) => row.id === this.selected);
     this.history.push(rows.map((row) => [row.id, this.statuses[row.id]]));
     const values = Object.fromEntries(rows.map((row) => [row.id, action === "accept" ? row.proposed : value]));
+    // With what it replaces here, the server can tell if another tab decided it meanwhile.
+    const asSeen = (status) => (status ? [status.action, status.value] : null);
+    const seen = Object.fromEntries(rows.map((row) => [row.id, asSeen(this.statuses[row.id])]));
     for (const row of rows) this.statuses[row.id] = { action, value: values[row.id], note, reviewer: this.reviewer.value };
     this.steps += 1;
     // On to the next that is waiting, in the order shown.
@@ -173,7 +176,7 @@ class Desk {
     const next = onward.find((row) => !this.statuses[row.id]) ?? (this.state ? onward.find((row) => this.passes(row)) : null);
     this.selected = next?.id ?? this.selected;
     this.panel.clear(rows);
-    this.send({ type: "decide", values, action, note });
+    this.send({ type: "decide", values, action, note, rate, seen });
     this.choose(this.selected);
   }
 
@@ -272,11 +275,11 @@ class Desk {
     this.nodes = new Map(rows.map((row) => {
       const box = el("input", { type: "checkbox", tabindex: -1, "aria-label": "Tick", onclick: (event) => this.tick(row.id, event.shiftKey) });
       const name = [row.no && el("span", { class: "tag no" }, "No"), row.brief];
-      const cells = [box, name, row.cause, percent(row.current), percent(row.written), row.strength || row.status, ""];
+      const cells = [box, name, row.cause, percent(row.level), percent(row.observed), "", ""];
       return [row.id, line(cells, { id: `desk-${row.id}`, title: `${row.question}\n${row.cause}`, onclick: () => this.choose(row.id) }, "gridcell")];
     }));
     this.list.replaceChildren(
-      line(["", "Question", "Cause", "Now", "New", "Evidence", "Decision"], { class: "head" }, "columnheader"), ...this.nodes.values(),
+      line(["", "Question", "Cause", "Expect", "Seen", "Table", "Decision"], { class: "head" }, "columnheader"), ...this.nodes.values(),
       total > rows.length ? el("p", {}, `These are the first ${count(rows.length)} of ${count(total)}. Choose a cause or a question to see others.`) : "");
   }
 
@@ -289,11 +292,12 @@ class Desk {
     }
     for (const row of this.data.rows) {
       const node = this.nodes.get(row.id), status = this.statuses[row.id];
-      const text = !status ? "" : status.action === "edit" && status.value != null ? `✎ ${percent(asWritten(status.value, this.data))}` : DECIDED[status.action];
-      const looks = [text, !this.passes(row), row.id === this.selected, this.ticked.has(row.id)];
+      const text = status ? DECIDED[status.action] : "";
+      const looks = [text, !this.passes(row), row.id === this.selected, this.ticked.has(row.id), change(row, status, this.data)];
       if (node.looks === looks.join()) continue;
       node.looks = looks.join();
-      node.lastChild.replaceChildren(text && el("span", { class: `tag ${status.action}` }, text));
+      node.lastChild.replaceChildren(text ? el("span", { class: `tag ${status.action}` }, text) : el("small", {}, row.strength || row.status));
+      node.children[5].textContent = looks[4];
       node.hidden = looks[1];
       node.setAttribute("aria-selected", looks[2]);
       node.querySelector("input").checked = looks[3];

@@ -12,10 +12,12 @@ from typing import Any
 import streamlit as st
 
 import vacore
+from pages.panels.review.around import conflicts
 from pages.visitor.autosave import name_for
 from pages.visitor.desk_state import Desk
 from pages.visitor.resuming import safety
 from pages.visitor.state import Workspace
+from vacore.experts.workbook import shown_values
 from vacore.findings.listing import as_findings
 from vacore.findings.sentences import brief, cause_labels, question_labels
 from vacore.report import desk as data
@@ -36,6 +38,8 @@ _component = st.components.v2.component(
 def desk(space: Workspace, review: vacore.Review, alone: bool) -> None:
     """`alone` leaves the list out, for a view that chooses the entry some other way."""
     own = space.desk
+    with st.container():
+        conflicts(space, review)
     shown = {
         "statuses": data.statuses(review, own.decisions),
         "steps": len(own.decisions.steps),
@@ -50,6 +54,7 @@ def desk(space: Workspace, review: vacore.Review, alone: bool) -> None:
 
 def courier(space: Workspace, review: vacore.Review) -> None:
     """For a page without the desk: it delivers the decisions that are still in the browser."""
+    conflicts(space, review)
     with st.container(key="courier"):
         _mount(space, review, "courier", {"courier": True})
 
@@ -78,13 +83,16 @@ def _contents(desk: Desk, review: vacore.Review, alone: bool) -> dict[str, Any]:
             for question, made in desk.decisions.on_whole_questions().items()
             if desk.scope.question in ("", question)
         ]
-    wanted = (review, desk.scope, alone, rows.index.tolist(), [made.question for made in wholes])
+    # A value that was accepted in an earlier review is shown in place of this one's suggestion.
+    values = shown_values(review, desk.decisions, rows.head(data.MOST_ROWS)).tolist()
+    listing = (rows.index.tolist(), values, [made.question for made in wholes])
+    wanted = (review, desk.scope, alone, listing, desk.decisions.on_causes)
     if desk.contents is None or desk.contents[0] != wanted:
         probbase = review.probbase
-        contents = data.contents(review, rows, wholes) | {
+        contents = data.contents(review, rows, wholes, desk.decisions) | {
             "alone": alone,
             "scope": asdict(desk.scope),
-            "overview": data.overview(review),
+            "overview": data.overview(review, desk.decisions),
             "choices": {
                 "show": list(data.SHOWN.items()),
                 "order": list(data.ORDERS.items()),
@@ -120,13 +128,17 @@ def _take(space: Workspace, review: vacore.Review, event: dict[str, Any]) -> Non
         desk.scope = data.Scope(**event["scope"])
     elif event["type"] == "decide":
         decided = event["values"], event["action"], note, space.reviewer
-        desk.decisions = desk.decisions.add(data.decisions_on(review, desk.decisions, *decided))
+        made = data.decisions_on(review, desk.decisions, *decided, event.get("rate"))
+        made = data.marked_if_unseen(review, desk.decisions, made, event.get("seen", {}))
+        desk.decisions = desk.decisions.add(made)
     elif event["type"] == "note":
         desk.decisions = desk.decisions.add(data.noted(review, desk.decisions, event["row"], note))
     elif event["type"] == "undo" and desk.decisions.steps:
         last = data.id_of(review, desk.decisions.steps[-1][0])
         if event["steps"] != len(desk.decisions.steps) and last != event["row"]:
             raise vacore.InputError("Another tab has decided since, so nothing was undone.")
+        if not last:
+            raise vacore.InputError("The last decision was on a cause. Undo it under Causes.")
         if not event["row"]:  # the browser does not know which rows the step decided
             desk.look_at(last)
         desk.decisions = desk.decisions.undo()

@@ -52,17 +52,17 @@ function dotChart(label, first, others) {
   return el("div", { class: "chart", role: "img", "aria-label": label }, draw(first), el("div", { class: "others" }, others.map(draw)), axis(top));
 }
 
-// The whole row, commonest causes first.
+// Expected and seen rates for every cause, with those of the same ages and sexes first.
 function acrossCauses(row, data) {
   const [now, seen] = data.across[row.code];
-  const line = (j) => ({ name: data.causes[j], now: now[j], seen: seen[j], title: `${data.causes[j]}: the table says ${percent(now[j])}; seen here ${percent(seen[j])}` });
-  const [first, ...others] = [row.column, ...data.commonest.filter((j) => j !== row.column)].filter((j) => j != null).map(line);
-  return dotChart("The question across causes", { ...first, written: row.written !== row.current ? row.written : null }, others);
+  const line = (j) => ({ name: data.causes[j], now: now[j], seen: seen[j], title: `${data.causes[j]}: expected ${percent(now[j])}; seen ${percent(seen[j])}` });
+  const [first, ...others] = [row.column, ...data.rivals[row.column ?? 0].filter((j) => j !== row.column)].filter((j) => j != null).map(line);
+  return dotChart("The question across causes", first, others);
 }
 
 function forestPlot(row, data) {
   const site = ({ site, value, low, high, answered, decision, decided_value }) => {
-    const decided = decision ? `: ${DECIDED[decision]}${decided_value == null ? "" : ` ${percent(asWritten(decided_value, data))}`}` : "";
+    const decided = decision ? `: ${DECIDED[decision]}${decided_value == null ? "" : ` ${inTheTable(decided_value, data)}`}` : "";
     return { name: site + decided, seen: value, low, high, title: `${site}${decided}. ${percent(value)}, from ${count(answered ?? 0)} deaths` };
   };
   return dotChart("Each site's estimate", { name: "Pooled", now: row.current, written: row.proposed, low: row.proposed_low, high: row.proposed_high }, row.sites.map(site));
@@ -75,7 +75,7 @@ function misfitCurve(row, { curveValues: values }) {
   svg.setAttribute("preserveAspectRatio", "none");
   path.setAttribute("points", row.curve.map((height, i) => `${100 * values[i]},${100 - height}`).join(" "));
   svg.append(path);
-  const marks = [["now", row.current], ["seen", row.observed]].map(([kind, at]) => el("i", { class: kind, style: { left: along(at) } }));
+  const marks = [["now", row.level], ["seen", row.observed]].map(([kind, at]) => el("i", { class: kind, style: { left: along(at) } }));
   return el("div", { class: "chart", role: "img", "aria-label": "How badly each value fits" },
     el("div", { class: "line tall" }, el("span", {}, "How badly each value fits the answers. Lowest is best."), el("div", { class: "track" }, svg, marks)),
     axis());

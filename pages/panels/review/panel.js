@@ -4,29 +4,55 @@ const DECIDED = {
   accept: "✓ accepted", edit: "✎ edited", reject: "✕ rejected", defer: "… deferred",
 };
 
-// A number from 0 to 1, a percentage or a grade; NaN for anything else.
-function parseValue(text, grades) {
+const LOWEST = 1e-5;
+
+// A grade, or a number after the word "table", is the table's own value. Any other number is a rate
+// among this site's deaths. Null for what is neither.
+function parseTyped(text, row, data) {
   const typed = text.replace(/\s/g, "").replace("−", "-").replace(",", ".").toUpperCase();
-  const grade = grades.find(([letter]) => letter === typed);
-  if (grade) return grade[1];
-  if (!/^(\d+\.?\d*|\.\d+)(E-?\d+)?%?$/.test(typed)) return NaN;
-  const value = Number((parseFloat(typed) / (typed.endsWith("%") ? 100 : 1)).toPrecision(12));
-  return value <= 1 ? value : NaN;
+  const figure = typed.replace(/^TABLE/, ""), grade = data.grades.find(([letter]) => letter === figure);
+  if (grade) return { value: grade[1], rate: null };
+  if (!/^(\d+\.?\d*|\.\d+)(E-?\d+)?%?$/.test(figure)) return null;
+  const number = Number((parseFloat(figure) / (figure.endsWith("%") ? 100 : 1)).toPrecision(12));
+  if (number > 1) return null;
+  return figure === typed ? { value: netOfLevel(number, row, data), rate: number } : { value: number, rate: null };
+}
+
+// The same as net_of_level in vacore/findings/layers.py. A browser test holds the two together.
+function netOfLevel(rate, { current, level }, { highest, floor }) {
+  const clip = (value, low, high) => Math.min(Math.max(value, low), high);
+  const logOdds = (value, low = floor) => Math.log(1 / (1 / clip(value, low, 1 - floor) - 1));
+  const moved = (start) => 1 / (1 + Math.exp(logOdds(level) - logOdds(rate) - start));
+  if (rate === level) return current;
+  const raised = Math.min(moved(logOdds(current)), rate), lowered = moved(logOdds(current, LOWEST));
+  const exact = level === current ? rate : rate > level ? raised : lowered;
+  const net = clip(Number(exact.toPrecision(2)), Math.min(current, LOWEST), Math.max(current, highest));
+  return rate > level ? Math.max(net, current) : Math.min(net, current);
 }
 
 function nearestGrade(value, data) {
   return data.borders.length ? data.grades[data.borders.filter((border) => border > value).length] : null;
 }
 
-const gradeText = ([letter, value]) => `${percent(value)} (${letter})`;
-
 const asWritten = (value, data) => nearestGrade(value, data)?.[1] ?? value;
 
+// A value as the table has it: a grade, or else a percentage.
+const inTheTable = (value, data) => nearestGrade(value, data)?.[0] ?? percent(value);
+
+// Such as "B → A-": to the decided value, or to the suggested one while there is no decision.
+function change(row, status, data) {
+  if (row.whole) return "";
+  const value = status ? status.value ?? row.current : row.proposed;
+  const [old, next] = [row.current, value].map((one) => inTheTable(one, data));
+  return old === next ? old : `${old} → ${next}`;
+}
+
 // What an export will hold for a value.
-function whatIsWritten(row, value, typed, data) {
-  const grade = nearestGrade(value, data), same = asWritten(value, data) === row.current;
-  const lead = typed ? `${percent(value)} will be written as` : "Accept writes";
-  return { text: `${lead} ${grade ? gradeText(grade) : percent(value)}${same ? ", which is no change" : ""}.`, doubt: same };
+function whatIsWritten(row, { value, rate }, isTyped, data) {
+  const same = asWritten(value, data) === row.current, grade = nearestGrade(value, data);
+  const lead = !isTyped ? "Accept writes" : rate == null ? "This writes" : `A rate of ${percent(rate)} here writes`;
+  const what = grade ? `the grade ${grade[0]}` : `${percent(value)} in the table`;
+  return { text: `${lead} ${what}${same ? ", which is no change" : ""}.`, doubt: same };
 }
 
 class Panel {
@@ -34,7 +60,7 @@ class Panel {
     this.desk = desk;
     this.drafts = new Map(); // notes on rows that have no decision yet
     const field = (label, more) => el("input", { "aria-label": label, autocomplete: "off", onkeydown: (e) => this.typed(e), ...more });
-    this.value = field("Your value", { placeholder: "Your value", oninput: () => this.preview() });
+    this.value = field("Your value", { placeholder: "Your rate, %", title: "The rate that you would expect here, such as 30%. For the table's own value, pick a grade or type: table 30%", oninput: () => this.preview() });
     this.note = field("Note", { placeholder: "Note", onchange: () => this.keepNote() });
     this.grades = el("span");
     this.written = el("p", { class: "written", "aria-live": "polite" });
@@ -61,13 +87,11 @@ class Panel {
     this.row = row;
     this.controls.hidden = !row;
     if (!row) return this.evidence.replaceChildren(el("p", {}, data.scope.cause || data.scope.question || this.desk.state ? "No entry passes these filters." : "There is nothing to decide here."));
-    const gradeOf = (value) => data.grades.find((grade) => grade[1] === value)?.[0];
-    const figure = (label, value, kind, small) =>
-      value != null && el("div", {}, el("small", {}, kind && el("i", { class: kind }), label), el("b", {}, percent(value)), small && el("small", {}, small));
+    const figure = (label, text, kind) => el("div", {}, el("small", {}, kind && el("i", { class: kind }), label), el("b", {}, text));
     const charts = [row.sites.length && "Sites", "Causes", row.curve.length && "Fit"].filter(Boolean);
     const chart = charts.includes(this.chart) ? this.chart : charts[0];
     const drawn = { Sites: forestPlot, Causes: acrossCauses, Fit: misfitCurve }[chart];
-    const value = status?.value != null && (row.whole ? percent(status.value) : percent(asWritten(status.value, data)));
+    const value = status?.value != null && (row.whole ? percent(status.value) : inTheTable(status.value, data));
     const made = status && [DECIDED[status.action], status.whole && "whole question", value, status.reviewer && `by ${status.reviewer}`, status.note];
     // Drawn again only if it differs, so that the row of causes stays where it was scrolled to.
     const looks = JSON.stringify([row.id, data.version, chart, made]);
@@ -79,17 +103,16 @@ class Panel {
         row.code !== row.question && el("code", {}, row.code),
         made && el("span", { class: `tag ${status.action}` }, made.filter(Boolean).join(" · "))),
       el("div", { class: "figures" },
-        figure("Current", row.current, "now", gradeOf(row.current)),
-        percent(row.level) !== percent(row.current) && figure("With the level", row.level),
-        figure("Seen here", row.observed, "seen"),
-        this.canAccept(row) && figure("Accept writes", row.written, "new", gradeOf(row.written)),
+        row.level != null && figure("Expected here", percent(row.level), "now"),
+        row.observed != null && figure("Seen here", percent(row.observed), "seen"),
+        !row.whole && figure(`${data.borders.length ? "Grade" : "Table"}, ${status ? "as decided" : "as suggested"}`, change(row, status, data)),
         charts.length > 1 && tabs(charts, chart, (name) => { this.chart = name; this.desk.draw(); })),
       drawn(row, data),
       el("div", { class: "words" }, el("p", {}, row.sentence), el("p", { class: "remarks" }, row.remarks.join(" "))));
     this.looks = looks;
     this.accept.disabled = !this.canAccept(row);
     this.value.disabled = Boolean(row.whole);
-    const picks = [["", "Grade"], ...data.grades.map((one) => [one[0], gradeText(one)])];
+    const picks = [["", "Grade"], ...data.grades.map((one) => [one[0], `${one[0]} (${percent(one[1])})`])];
     if (!this.grades.contains(document.activeElement)) {
       this.grades.replaceChildren(data.grades.length && !row.whole ? dropdown("Pick a grade", picks, "", (letter) => this.picked(letter)) : "");
     }
@@ -124,21 +147,21 @@ class Panel {
 
   preview() {
     const { row, desk } = this, typed = this.value.value.trim();
-    const value = typed ? parseValue(typed, desk.data.grades) : row.proposed;
-    if (Number.isNaN(value)) {
-      this.say(`That is not a probability. Type 0.3 or 30%${desk.data.grades.length ? ", or a grade" : ""}.`, true);
+    const given = typed ? parseTyped(typed, row, desk.data) : { value: row.proposed };
+    if (!given) {
+      this.say(`That is not a rate. Type 0.3 or 30%${desk.data.grades.length ? ", or a grade" : ""}.`, true);
     } else if (!typed && !this.canAccept(row)) {
       this.say("No change is suggested.");
     } else {
-      const { text, doubt } = whatIsWritten(row, value, typed, desk.data);
+      const { text, doubt } = whatIsWritten(row, given, typed, desk.data);
       this.say(!typed && row.range ? `${text} The likely range is ${row.range}.` : text, doubt);
     }
   }
 
   submit() {
-    const value = parseValue(this.value.value, this.desk.data.grades);
-    if (Number.isNaN(value)) this.value.focus();
-    else this.desk.decide("edit", value);
+    const given = parseTyped(this.value.value, this.row, this.desk.data);
+    if (given) this.desk.decide("edit", given.value, given.rate);
+    else this.value.focus();
   }
 
   typed(event) {

@@ -43,11 +43,13 @@ def heatmap(space: Workspace, review: Review) -> None:
         for point in st.session_state[key]["selection"]["points"][:1]:
             space.desk.look_at(row_id(page.index[point["point_index"]]))
 
-    figure = change_heatmap(review.probbase, page)
+    figure = change_heatmap(
+        review.probbase, page.assign(proposed=space.desk.decisions.values(page, page["proposed"]))
+    )
     with st.container(key="wide"):  # it scrolls sideways on a phone
         st.plotly_chart(figure, config=CHART, key=key, on_select=select, selection_mode="points")
     st.caption(
-        "Colour is the change net of the level, and a dot is a finding. Click a cell to see it."
+        "Colour is the decided or suggested change. A dot is a finding. Click a cell to see it."
     )
 
 
@@ -55,9 +57,7 @@ def levels(review: Review) -> None:
     st.caption(f"{WHAT_LEVELS_ARE} Results offers to export them, except for InterVA.")
     left, right = st.columns(2, gap="large")
     with left:
-        st.markdown(
-            f"**{len(review.levels):,} questions have a level of their own**, most unusual first"
-        )
+        st.markdown(f"**{len(review.levels):,} questions have a reporting level of their own**")
         rows = review.levels.assign(question_text=review.levels["question_text"].map(brief))
         columns = {
             "question_text": st.column_config.TextColumn("Question", width=270),

@@ -14,7 +14,8 @@ from vacore.io.tables.table import Expectation, Table
 from vacore.model.known import KnownCauses
 from vacore.model.names import require_unique, skeleton, unguard
 
-KNOWN_SHEET = "Deaths"
+KNOWN_SHEET, GUIDE_SHEET, CAUSES_SHEET = "Deaths", "How to fill it in", "Causes"
+ANSWERS_COLUMN = "questions answered yes"
 _EXPECTED = Expectation(limits.DEATHS, "deaths", {*ID_HEADINGS, "cause", "cod"}, any_sheet=True)
 _CAUSE = re.compile(
     r"((known|underlying|immediate|final|main|physician|true) )?(causes?( of death)?|u?cod)( ?\d)?|"
@@ -30,7 +31,7 @@ def read_known_causes(
 
     `column` names the causes' column. With several, as from two physicians, a death may be of any.
     """
-    table = _sheet(as_source(source), encoding)
+    table = _sheet(source := as_source(source), encoding)
     headings = [text.strip() for text in table.header]
     named = [i for i, text in enumerate(headings) if text]
     rows = np.flatnonzero(table.filled) + table.first_row - 1
@@ -64,7 +65,8 @@ def read_known_causes(
         [" | ".join(dict.fromkeys(filter(None, map(str.strip, row)))) for row in cells[:, causes]],
         table.name,
         headings[ids],
-        (f"The causes are from {used}, and not from {some(unused)}.",) * bool(unused),
+        (f"The causes are from {used}, and not from {some(unused)}.",) if unused else (),
+        ANSWERS_COLUMN in headings or {KNOWN_SHEET, GUIDE_SHEET} <= set(sheet_names(source)),
     )
 
 

@@ -64,18 +64,34 @@ def download(year: str) -> Path:
     host = os.environ.get("VACORE_MIRROR", "https://raw.githubusercontent.com").rstrip("/")
     url = f"{host}/{_OWNER}/{table.repository}/{table.commit}/{table.path}"
     pooch.get_logger().setLevel("WARNING")
+    cache = pooch.create(
+        home() / "standard",
+        "",
+        registry={table.name: table.sha256},
+        urls={table.name: url},
+        retry_if_failed=2,
+    )
     try:
-        fetch = pooch.HTTPDownloader(timeout=30)
-        return Path(
-            pooch.retrieve(url, table.sha256, table.name, home() / "standard", downloader=fetch)
-        )
+        return Path(cache.fetch(table.name, downloader=pooch.HTTPDownloader(timeout=30)))
     except (OSError, ValueError) as error:
-        why = (
-            "the connection failed"
-            if isinstance(error, OSError)
-            else "what came is not the published file"
-        )
         raise InputError(
-            f"{table.name} could not be downloaded: {why}. On any computer that is online, open "
-            f"{table.page} and choose Download. Then load that file as the probbase."
+            f"{table.name} could not be downloaded: {_why(error)}. Try again, or open {table.page} "
+            "on any computer that is online and choose Download. Then load that file as the "
+            "probbase."
         ) from None
+
+
+def _why(error: Exception) -> str:
+    from requests import exceptions
+
+    if isinstance(error, exceptions.HTTPError) and error.response is not None:
+        return f"the server answered with the error {error.response.status_code}"
+    reasons: dict[type[Exception], str] = {
+        exceptions.SSLError: "the server's certificate was not trusted, as behind some proxies",
+        exceptions.ProxyError: "the proxy did not let the request through",
+        exceptions.Timeout: "the server took too long to answer",
+        exceptions.RequestException: "the connection failed",
+        OSError: f"it could not be saved in {home() / 'standard'}",
+        ValueError: "what came is not the published file",
+    }
+    return next(why for kind, why in reasons.items() if isinstance(error, kind))

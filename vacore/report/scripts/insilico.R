@@ -15,7 +15,16 @@ corrected <- own
 corrected[1, columns] <- prior_grades(corrected[1, columns])
 corrected[-1, columns] <- entry_grades(corrected[-1, columns])
 {% endif %}
-if (!exists("chain_length")) chain_length <- 4000
+# As usual, the chain is made longer until it converges. Set chain_length first to fix its length.
+lengthen <- !exists("chain_length")
+steps <- if (lengthen) 4000 else chain_length
+{% if strata %}
+# The review's strata are the subpopulations.
+if (!"{{ strata }}" %in% names(given)) stop(deaths_file, " has no column {{ strata }}. Export it again.")
+subpopulations <- given[["{{ strata }}"]]
+{% else %}
+subpopulations <- NULL
+{% endif %}
 {% if year != "2016" %}
 # For WHO {{ year }} it takes no such table as an argument, so copies of its functions are handed ours.
 used <- FALSE
@@ -26,14 +35,22 @@ ours$data <- function(name, envir) {
   assign(name, corrected, envir)
 }
 for (name in c("insilico", "insilico.fit")) ours[[name]] <- `environment<-`(get(name, asNamespace("{{ package }}")), ours)
-fit <- ours$insilico(deaths, data.type = "WHO{{ year }}", Nsim = chain_length, burnin = chain_length / 2, auto.length = FALSE)
+fit <- ours$insilico(deaths, data.type = "WHO{{ year }}", subpop = subpopulations,
+  Nsim = steps, burnin = steps / 2, auto.length = lengthen)
 if (!used) {
   rm(fit)
   stop("This version of InSilicoVA did not take the corrected table.")
 }
 {% else %}
-fit <- {{ package }}::insilico(deaths, data.type = "WHO{{ year }}", sci = as.data.frame(corrected),
-  Nsim = chain_length, burnin = chain_length / 2, auto.length = FALSE)
+fit <- {{ package }}::insilico(deaths, data.type = "WHO{{ year }}", sci = as.data.frame(corrected), subpop = subpopulations,
+  Nsim = steps, burnin = steps / 2, auto.length = lengthen)
 {% endif %}
 summary(fit)
+likeliest <- max.col(fit$indiv.prob, "first")
+write.csv(data.frame(ID = rownames(fit$indiv.prob), cause = colnames(fit$indiv.prob)[likeliest],
+  probability = apply(fit$indiv.prob, 1, max)), "{{ program }}-causes.csv", row.names = FALSE)
+chains <- if (is.list(fit$csmf)) fit$csmf else list(all = fit$csmf)
+fractions <- lapply(names(chains), function(group)
+  data.frame(group, cause = colnames(chains[[group]]), fraction = colMeans(chains[[group]])))
+write.csv(do.call(rbind, fractions), "{{ program }}-fractions.csv", row.names = FALSE)
 {% endblock %}

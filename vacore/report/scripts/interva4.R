@@ -15,4 +15,6 @@ if (!used) {
   stop("This version of InterVA4 did not take the corrected table.")
 }
 summary(fit)
+results <- fit$VA
+{% include "interva_results.R" %}
 {% endblock %}

@@ -8,7 +8,7 @@ import pytest
 import vacore
 from tests.making import EXAMPLE, far_case, run, upload
 from vacore.attribution.attribution import attribute
-from vacore.curation.coding import coding_workbook, pick
+from vacore.experts.coding import coding_workbook, pick
 from vacore.study.study import prepare
 
 CASE = far_case()

@@ -1,4 +1,4 @@
-"""Others' decisions: workbooks, where they agree, settling the rest, and lists of changes."""
+"""Others' decisions: workbooks, where they agree, and settling the rest."""
 
 from functools import partial
 
@@ -8,16 +8,15 @@ import vacore
 from pages.panels.widgets import alert, as_upload, download, download_table, small_print, table
 from pages.visitor.computed import review_identity
 from pages.visitor.state import Workspace
-from vacore.curation import panel as experts
-from vacore.curation.decisions import edits
-from vacore.curation.opinions import Opinion, read_workbooks
-from vacore.curation.workbook import workbook_bytes
+from vacore.experts import panel as experts
+from vacore.experts.opinions import Opinion, read_workbooks
+from vacore.experts.workbook import workbook_bytes
 from vacore.findings.sentences import cause_labels, question_labels
-from vacore.io.lists import LEVEL, change_rows, read_changes
 
 _AT_ONCE = 10
 
 
+@st.fragment
 def panel(space: Workspace, review: vacore.Review) -> None:
     desk = space.desk
     inputs, make = (
@@ -70,9 +69,12 @@ def _disputes(space: Workspace, review: vacore.Review, found: experts.Panel) -> 
         if opinion.reviewer != experts.STANDING:
             space.desk.add(opinion.decisions(review))
 
-    for (question, cause), opinions in list(found.disputed.items())[:_AT_ONCE]:
+    for place, ((question, cause), opinions) in enumerate(list(found.disputed.items())[:_AT_ONCE]):
         with st.container(border=True, gap="xsmall"):
-            st.text(f"To settle: {questions[question]}\n{causes.get(cause, cause)}")
+            st.text(
+                f"To settle: {questions.get(question, 'The deaths')}\n{causes.get(cause, cause)}"
+            )
+            small_print(f"dispute-{place}", [experts.evidence_for(review, (question, cause))])
             columns = st.columns(max(2, len(opinions)))
             for i, (column, opinion) in enumerate(zip(columns, opinions, strict=False)):
                 view = experts.in_words(opinion, review)
@@ -84,28 +86,3 @@ def _disputes(space: Workspace, review: vacore.Review, found: experts.Panel) -> 
         st.caption(f"{len(found.disputed) - _AT_ONCE:,} more follow as these are settled.")
     if found.disputed:
         download_table("All the conflicts", "conflicts.csv", experts.dispute_table(found, review))
-
-
-def load_changes(space: Workspace, review: vacore.Review) -> None:
-    """An entry that was decided here keeps that decision."""
-    label = "A file of question,cause,value, or a change log"
-    if not (file := st.file_uploader(label, key=space.key("changes"))):
-        return
-    try:
-        changes = read_changes(as_upload(file), review.probbase)
-        _, rows = change_rows(as_upload(file))
-    except vacore.InputError as error:
-        alert("error", str(error))
-        return
-    if (rows["kind"] == LEVEL).any():
-        st.error("This file holds one site's levels, which are no decisions. Use one without them.")
-        return
-    new = {
-        entry: value for entry, value in changes.items() if entry not in space.desk.decisions.latest
-    }
-    told = f"Already decided here, and left so: {len(changes) - len(new):,} of {len(changes):,}."
-    small_print("changes", [told, *review.probbase.readings(list(rows["cause"]))])
-    made = edits(new, f"From {file.name}.")
-    st.button(
-        f"Add the {len(new):,} changes", on_click=space.desk.add, args=(made,), disabled=not new
-    )

@@ -9,9 +9,9 @@ import pytest
 import vacore
 from tests.making import A, B, C, entry, filled_in, pairs, run, upload
 from vacore import Decisions, decide
-from vacore.curation.opinions import Opinion, read_workbook, read_workbooks
-from vacore.curation.panel import agreement, convene, decisions_of, dispute_table
-from vacore.curation.workbook import workbook_bytes
+from vacore.experts.opinions import Opinion, read_workbook, read_workbooks
+from vacore.experts.panel import agreement, convene, decisions_of, dispute_table
+from vacore.experts.workbook import workbook_bytes
 from vacore.model.grades import FIFTEEN
 
 NONE = Decisions()
@@ -111,13 +111,13 @@ def test_a_copied_sheet_a_closing_remark_and_a_second_column(example_review):
     book = openpyxl.load_workbook(io.BytesIO(workbook_bytes(example_review, NONE)))
     assert "no decision" in read(book).summary
     copy = book.copy_worksheet(book["Entries"])
-    copy["G2"], copy["A40"] = "reject", "That is all."
+    copy["H2"], copy["A40"] = "reject", "That is all."
     assert "gave 1 decision" in read(book).summary
-    book["Entries"]["G3"] = "accept"
+    book["Entries"]["H3"] = "accept"
     with pytest.raises(vacore.InputError, match="each hold"):
         read(book)
     book.remove(copy)
-    book["Entries"]["Q1"] = "Decision"
+    book["Entries"]["T1"] = "Decision"
     with pytest.raises(vacore.InputError, match="twice"):
         read(book)
 

@@ -8,21 +8,31 @@ from dataclasses import dataclass, replace
 from math import isclose
 from pathlib import PurePath
 
+import numpy as np
 import pandas as pd
 
-from vacore.curation.decisions import ACTIONS, Decision, Decisions, Entry, decide, is_whole
+from vacore.curation.decisions import (
+    ACTIONS,
+    Decision,
+    Decisions,
+    Entry,
+    decide,
+    decide_cause,
+    is_whole,
+)
 from vacore.errors import InputError, quote
+from vacore.findings.layers import net_of_level
 from vacore.findings.listing import ALL_CAUSES
 from vacore.findings.result import Review
-from vacore.io.lists import entry_value, locate_rows, read_columns
+from vacore.io.lists import CAUSE_ACTIONS, ITS_DEATHS, entry_value, locate_rows, read_columns
 from vacore.io.tables.containers import sheet_names
 from vacore.io.tables.source import Source, name_of
 from vacore.io.tables.table import Table
 from vacore.model.names import key, require_unique
 
-SHEET = "Entries"
+SHEET, CAUSE_SHEET = "Entries", "Causes"
 _NEEDED = ("question", "cause", "decision")
-_OPTIONAL = ("value", "note", "suggested", "current", "reviewer", "decided_by", "sent")
+_OPTIONAL = ("value", "note", "suggested", "current", "reviewer", "decided_by", "sent", "expected")
 _TYPED = ["decision", "value", "note"]
 
 
@@ -35,17 +45,22 @@ class Opinion:
     value: float | None
     note: str
     reviewer: str
+    rate: float | None = None  # at this site, if the value came from one
 
     @classmethod
     def behind(cls, made: Decision) -> "Opinion":
         finding = (made.question, ALL_CAUSES) if made.whole else made.entry
         value = made.overall if made.whole else made.value
-        return cls(finding, made.action, value, made.note, made.reviewer)
+        return cls(finding, made.action, value, made.note, made.reviewer, made.rate)
 
     def decisions(self, review: Review) -> list[Decision]:
-        return decide(
+        if self.finding[0] == ITS_DEATHS:
+            about = (self.finding[1], self.action, self.note)
+            return decide_cause(review, *about, reviewer=self.reviewer)
+        made = decide(
             review, [self.finding], self.action, self.value, self.note, reviewer=self.reviewer
         )
+        return [replace(one, rate=self.rate) for one in made]
 
     def repeats(self, other: "Opinion") -> bool:
         alike = self.finding == other.finding and self.action == other.action
@@ -70,7 +85,7 @@ def _close(a: float | None, b: float | None) -> bool:
 
 
 def standing_opinions(decisions: Decisions) -> dict[Entry, Opinion]:
-    return {o.finding: o for o in map(Opinion.behind, decisions.latest.values())}
+    return {o.finding: o for o in map(Opinion.behind, decisions.standing.values())}
 
 
 def read_workbooks(
@@ -100,7 +115,32 @@ def read_workbook(
             f"{name_of(source)}: the sheets {' and '.join(map(quote, map(str, filled)))} each hold "
             "decisions. Save each as a workbook of its own, or delete the one that is not meant."
         )
-    return next(iter(filled.values()), [])
+    opinions = next(iter(filled.values()), [])
+    names = {opinion.reviewer for opinion in opinions}
+    usual = names.pop() if len(names) == 1 else unnamed or PurePath(name_of(source)).stem
+    return opinions + _on_causes(source, review, usual)
+
+
+def _on_causes(source: Source, review: Review, usual: str) -> list[Opinion]:
+    """The sheet of causes, which older and blind workbooks lack."""
+    if CAUSE_SHEET not in sheet_names(source):
+        return []
+    optional = ("note", "reviewer")
+    table, rows = read_columns(source, ("cause", "decision"), optional, CAUSE_SHEET, True)
+    opinions = []
+    for at, row in rows[rows["decision"] != ""].iterrows():
+        if (action := key(row["decision"])) not in CAUSE_ACTIONS:
+            raise InputError(
+                f"{table.place(at)}: unknown decision on a cause. Write confirm, dismiss, exclude "
+                "or lower."
+            )
+        reviewer = row["reviewer"] or usual
+        try:
+            (made,) = decide_cause(review, row["cause"], action, row["note"], reviewer=reviewer)
+        except InputError as error:
+            raise InputError(f"{table.place(at)}: {error}") from None
+        opinions.append(Opinion.behind(made))
+    return opinions
 
 
 def _sheets(source: Source) -> dict[str | None, tuple[Table, pd.DataFrame]]:
@@ -182,7 +222,7 @@ def _opinion(
     row: pd.Series, review: Review, place: str, entry: Entry, ours: Opinion | None
 ) -> Opinion | None:
     """None for a row in which nothing was typed."""
-    probbase, whole = review.probbase, entry[1] == ALL_CAUSES
+    whole = entry[1] == ALL_CAUSES
     action = key(row["decision"]) or ("edit" if row["value"] else "defer" * bool(row["note"]))
     if action and action not in ACTIONS:
         raise InputError(f"{place}: unknown decision. Write accept, edit, reject or defer.")
@@ -191,7 +231,7 @@ def _opinion(
             f"{place}: there is a value, but the decision is {action}. Write edit, or clear the "
             "value."
         )
-    value = entry_value(row["value"] or "?", probbase, place) if action == "edit" else None
+    value, rate = _typed_value(row, review, place, entry) if action == "edit" else (None, None)
     if whole and action:
         try:
             decide(review, [entry], "defer")
@@ -206,7 +246,23 @@ def _opinion(
             )
         if action == "accept":  # what the expert saw, even if the review has moved on
             action, value = ("accept" if was_sent else "edit"), shown
-    return Opinion(entry, action, value, row["note"], row["reviewer"]) if action else None
+    return Opinion(entry, action, value, row["note"], row["reviewer"], rate) if action else None
+
+
+def _typed_value(
+    row: pd.Series, review: Review, place: str, entry: Entry
+) -> tuple[float, float | None]:
+    """The table's value, and the rate that it came from, if it did.
+
+    A number is a rate only beside an expected rate, which older and blind workbooks do not show.
+    """
+    probbase, text = review.probbase, key(row["value"])
+    figure = entry_value(text.removeprefix("table").strip().upper() or "?", probbase, place)
+    if not row["expected"] or text[0].isalpha() or entry[1] == ALL_CAUSES:
+        return figure, None
+    level = np.array([entry_value(row["expected"], probbase, place)])
+    value = net_of_level(probbase, level, np.array([figure]), probbase.locate([entry]))
+    return float(value[0]), figure
 
 
 def _suggestion(

@@ -9,7 +9,7 @@ import pandas as pd
 from vacore.attribution.assignment import own_posterior
 from vacore.attribution.attribution import Attribution, attribute
 from vacore.errors import InputError
-from vacore.io.interviews.known import KNOWN_SHEET
+from vacore.io.interviews.known import ANSWERS_COLUMN, CAUSES_SHEET, GUIDE_SHEET, KNOWN_SHEET
 from vacore.io.tables.workbooks import new_workbook, write_row
 from vacore.model import YES, Interviews, Probbase
 from vacore.model.matching import literal_answers
@@ -20,7 +20,8 @@ _HELP = (
     f"In the sheet {KNOWN_SHEET}, give each death's underlying cause. Pick it from the list.",
     "Leave a cell empty where the cause cannot be told. Do not skip deaths for being hard: the "
     "list is a random sample, and only a whole one can correct the cause fractions.",
-    "Then load this file as the known causes, and say that they are a random sample.",
+    "Then load this file as the known causes, and say that they are a random sample. They count "
+    "as coded from the interview, unless you say that they came from other records.",
     "This file is personal data. Keep it as you keep the interviews.",
 )
 
@@ -63,7 +64,7 @@ def coding_table(
 ) -> pd.DataFrame:
     table = pd.DataFrame({"ID": list(ids), "cause": ""})
     if with_answers:
-        table["questions answered yes"] = _yes_answers(probbase, interviews, ids)
+        table[ANSWERS_COLUMN] = _yes_answers(probbase, interviews, ids)
     return table
 
 
@@ -83,7 +84,7 @@ def coding_workbook(
             write_row(sheet, row, cells)
         sheet.freeze_panes(1, 0)
 
-        guide, causes = book.add_worksheet("How to fill it in"), book.add_worksheet("Causes")
+        guide, causes = book.add_worksheet(GUIDE_SHEET), book.add_worksheet(CAUSES_SHEET)
         for row, line in enumerate(_HELP):
             write_row(guide, row, [line])
         for row, name in enumerate(sorted(probbase.cause_labels)):

@@ -8,12 +8,16 @@ from itertools import combinations
 import pandas as pd
 
 from vacore.curation.decisions import Decision, Decisions, Entry
-from vacore.curation.opinions import Opinion, standing_opinions
+from vacore.experts.opinions import Opinion, standing_opinions
+from vacore.findings.cards import card
 from vacore.findings.listing import ALL_CAUSES
 from vacore.findings.result import Review
-from vacore.findings.sentences import cause_labels, graded, question_labels
+from vacore.findings.sentences import CAUSE_DECISIONS, cause_labels, graded, question_labels
+from vacore.findings.sentences import finding as in_a_sentence
+from vacore.io.lists import ITS_DEATHS
 
 _IN_WORDS = {"accept": "Accept", "edit": "Change to", "reject": "Reject", "defer": "Defer"}
+_IN_WORDS |= CAUSE_DECISIONS
 STANDING = "Already decided"
 
 
@@ -65,6 +69,8 @@ def convene(review: Review, decisions: Decisions, opinions: Iterable[Opinion]) -
 
 def _stance(review: Review, opinion: Opinion) -> Hashable:
     """ "keep", "suggested", or the other value that would be exported."""
+    if opinion.finding[0] == ITS_DEATHS:
+        return opinion.action
     if opinion.value is None:
         return "keep" if opinion.action == "reject" else "suggested"
     if opinion.finding[1] == ALL_CAUSES:
@@ -119,6 +125,16 @@ def in_words(opinion: Opinion, review: Review) -> str:
     )
 
 
+def evidence_for(review: Review, entry: Entry) -> str:
+    """What the interviews say about a finding, or about a cause's deaths."""
+    if entry[0] == ITS_DEATHS:
+        return card(review, entry[1]).words
+    if entry[1] == ALL_CAUSES:
+        return ""
+    (k,), (j,) = review.probbase.locate([entry])
+    return in_a_sentence(review.entries.loc[k * len(review.probbase.causes) + j], review)
+
+
 def dispute_table(panel: Panel, review: Review) -> pd.DataFrame:
     """A row for each view on each disputed finding."""
     return opinion_table([view for views in panel.disputed.values() for view in views], review)
@@ -128,7 +144,7 @@ def opinion_table(opinions: list[Opinion], review: Review) -> pd.DataFrame:
     questions, causes = question_labels(review.probbase), cause_labels(review.probbase)
     rows = [
         (
-            questions[o.finding[0]],
+            questions.get(o.finding[0], "Its deaths"),
             causes.get(o.finding[1], ALL_CAUSES),
             o.reviewer,
             in_words(o, review),

@@ -1,0 +1,48 @@
+"""Loading a list of changes, such as those that were decided on pooled findings."""
+
+import pandas as pd
+import streamlit as st
+
+import vacore
+from pages.panels.widgets import alert, as_upload, small_print, table
+from pages.visitor.state import Workspace
+from vacore.curation.decisions import edits
+from vacore.findings.sentences import in_the_table, written
+from vacore.io.lists import LEVEL, change_rows, read_changes
+from vacore.report.wording import subject_of
+
+
+def load(space: Workspace, review: vacore.Review) -> None:
+    """An entry that was decided here keeps that decision."""
+    label, probbase = "A file of question,cause,value, or a change log", review.probbase
+    if not (file := st.file_uploader(label, key=space.key("changes"))):
+        return
+    try:
+        changes = read_changes(as_upload(file), probbase)
+        _, rows = change_rows(as_upload(file))
+    except vacore.InputError as error:
+        alert("error", str(error))
+        return
+    if (rows["kind"] == LEVEL).any():
+        st.error("This file holds one site's reporting levels. Use one with decisions alone.")
+        return
+    new = {at: value for at, value in changes.items() if at not in space.desk.decisions.latest}
+    told = f"Already decided here, and left so: {len(changes) - len(new):,} of {len(changes):,}."
+    small_print("changes", [told, *probbase.readings(list(rows["cause"]))])
+    if not (made := edits(new, f"From {file.name}.")):
+        return
+    k, j = probbase.locate(list(new))
+    here = review.entries.loc[k * len(probbase.causes) + j]
+    shown = pd.DataFrame(
+        {
+            "entry": [subject_of(one, probbase) for one in made],
+            "now": [in_the_table(value, probbase) for value in here["current"]],
+            "new": [in_the_table(written(value, probbase), probbase) for value in new.values()],
+            "finding": here["finding"].to_numpy(),
+        }
+    )
+    st.caption("Read these first. To add only some, tick them.")
+    columns = {"entry": "Entry", "now": "Now", "new": "New", "finding": "A finding here too"}
+    ticked = table(shown, columns, on_select="rerun", key=f"changes {file.file_id} {len(made)}")
+    chosen = [made[i] for i in ticked["selection"]["rows"]] or made
+    st.button(f"Add the {len(chosen):,} changes", on_click=space.desk.add, args=(chosen,))

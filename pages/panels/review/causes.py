@@ -1,0 +1,141 @@
+"""The cards: for each cause that has findings, do the deaths behind them look right?"""
+
+import streamlit as st
+
+import vacore
+from pages.panels.widgets import KEPT, small_print, table
+from pages.visitor.computed import prepared
+from pages.visitor.state import Workspace
+from vacore.curation.decisions import why_not_lowered
+from vacore.findings.cards import Card, card, causes_with_findings, other_causes
+from vacore.findings.sentences import CAUSE_DECISIONS, cause_labels, percent
+from vacore.report.wording import decision_in_words
+
+_ANSWERS = {
+    "confirm": ("1", "Its findings stay at the desk."),
+    "dismiss": ("2", "Its findings are withdrawn. The table is not changed."),
+    "exclude": ("3", "The review runs again without it."),
+}
+_MARKS = {"confirm": "✓", "dismiss": "✕", "exclude": "∅", "lower": "∅"}
+
+
+def listed(space: Workspace, review: vacore.Review) -> list[str]:
+    """A decided cause keeps its card, so that the decision can be changed."""
+    decided = [] if review.is_pooled else space.desk.decisions.on_causes
+    return list(dict.fromkeys([*decided, *causes_with_findings(review), *other_causes(review)]))
+
+
+def cards(space: Workspace, review: vacore.Review) -> None:
+    desk, causes = space.desk, listed(space, review)
+    standing, names = desk.decisions.on_causes, cause_labels(review.probbase)
+    waiting = [cause for cause in causes_with_findings(review) if cause not in standing]
+    if desk.card not in causes:
+        desk.card = (waiting or causes)[0]
+    at, key = causes.index(desk.card), f"card {desk.card} {len(desk.decisions.steps)}"
+
+    def turn(step: int) -> None:
+        desk.card = causes[(at + step) % len(causes)]
+
+    def pick() -> None:
+        desk.card = st.session_state[key]
+
+    def title(cause: str) -> str:
+        return (
+            f"{_MARKS[standing[cause].action]} {names[cause]}"
+            if cause in standing
+            else names[cause]
+        )
+
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.selectbox(
+            "Cause", causes, at, title, key, on_change=pick, label_visibility="collapsed", width=300
+        )
+        st.button("Back", on_click=turn, args=(-1,), shortcut="Left")
+        st.button("Next", on_click=turn, args=(1,), shortcut="Right")
+        st.caption(f"Causes with findings still to judge: {len(waiting)}", width="stretch")
+        last = desk.decisions.steps[-1][0] if desk.decisions.steps else None
+        can_undo = bool(last and last.is_on_cause)
+        st.button("Undo", on_click=_undo, args=(space,), shortcut="U", disabled=not can_undo)
+        st.button(
+            "Skip to the findings" if waiting else "On to the findings",
+            on_click=lambda: st.session_state.update(view="Desk"),
+            type="secondary" if waiting else "primary",
+            icon=":material/arrow_forward:",
+        )
+    left, right = st.columns([2, 1], gap="medium")
+    shown = card(review, desk.card)
+    with right, st.container(border=True, gap="xsmall"):
+        _answers(space, review, shown, waiting)
+    with left:
+        _evidence(space, review, shown)
+
+
+def _undo(space: Workspace) -> None:
+    desk = space.desk
+    desk.sync()
+    if desk.decisions.steps and (last := desk.decisions.steps[-1][0]).is_on_cause:
+        desk.card = last.cause
+        desk.undo()
+
+
+def _evidence(space: Workspace, review: vacore.Review, shown: Card) -> None:
+    with st.container(key="lead"):
+        st.text(shown.headline if shown.deaths else f"{shown.name} is left out of this review.")
+    if not shown.deaths:
+        return
+    st.text(" ".join(filter(None, [shown.who, shown.otherwise])))
+    columns = {
+        "question": st.column_config.TextColumn("Answers that mark them out", width=400),
+        "seen": "Seen",
+        "expected": st.column_config.TextColumn("Expected", help="By the probbase, at this site."),
+        "others": "Other deaths",
+    }
+    if len(shown.marks):
+        rates = shown.marks[["seen", "expected", "others"]].map(percent)
+        table(shown.marks.assign(**rates), columns, row_height=28)
+    if shown.surprise:
+        small_print("surprise", [shown.surprise])
+    if not space.interviews:
+        st.caption("To read a few of these deaths, load the interviews on Data.")
+    # A button, so that the deaths leave the screen with the next click or key.
+    elif st.button("Show a few of these deaths", shortcut="S") and (start := prepared(space)):
+        deaths = start.summaries(shown.cause) or ["No single death has it as its likeliest cause."]
+        with st.container(border=True):
+            small_print("deaths", ["\n\n".join(deaths)])
+        st.caption("These are real deaths, with their rarer answers. They are never saved.")
+
+
+def _answers(space: Workspace, review: vacore.Review, shown: Card, waiting: list[str]) -> None:
+    desk, probbase = space.desk, review.probbase
+    made, note = desk.decisions.on_causes.get(shown.cause), f"note on {shown.cause}"
+
+    def answer(action: str) -> None:
+        space.reviewer = st.session_state["reviewer of causes"].strip()
+        about = (shown.cause, action, st.session_state[note].strip())
+        seen = desk.decisions.standing
+        with desk.editing():
+            unseen = [d for at, d in desk.decisions.standing.items() if d != seen.get(at)]
+            new = vacore.decide_cause(review, *about, reviewer=space.reviewer)
+            desk.decisions = desk.decisions.add(vacore.Decisions().add(unseen).unseen_by(new))
+        if action in ("confirm", "dismiss"):  # after the others, there is more to see or decide
+            desk.card = next((cause for cause in waiting if cause != shown.cause), shown.cause)
+
+    if made:
+        st.text(f"Decided: {decision_in_words(made, probbase)}.")
+    else:
+        st.markdown(f"**Are these deaths of this cause?** Findings on it: {shown.findings:,}.")
+    for action, (key, effect) in _ANSWERS.items():
+        options: dict = {"on_click": answer, "args": (action,), "shortcut": key, "width": "stretch"}
+        st.button(CAUSE_DECISIONS[action], **options)
+        st.caption(effect)
+    if made and made.action == "exclude":
+        if why := why_not_lowered(probbase, probbase.causes.index(shown.cause)):
+            small_print("lower", [why])
+        else:
+            about = "InterVA will then almost never assign this cause."
+            st.button("Also lower its prior", on_click=answer, args=("lower",), help=about)
+    with st.container(horizontal=True):
+        hidden: dict = {"label_visibility": "collapsed", **KEPT}
+        st.text_input("Note", made.note if made else "", key=note, placeholder="Note", **hidden)
+        name = "Your name"
+        st.text_input(name, space.reviewer, key="reviewer of causes", placeholder=name, **hidden)

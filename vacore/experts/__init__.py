@@ -1,0 +1,1 @@
+"""Workbooks that go out to physicians, and what comes back in them."""
