@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.panels.data import faults, files, known, raw, welcome
+from pages.panels.data import faults, files, groups, known, raw, welcome
 from pages.panels.prevalences import choose_prevalences
 from pages.panels.widgets import warnings
 from pages.visitor import loading
@@ -44,6 +44,7 @@ with st.container():
     warnings(filter(None, [other_interviews(space)]))
     warnings(table_warnings(space.probbase) if space.probbase else [])
 
+top = st.container()
 left, right = st.columns(2, gap="medium")
 with left:
     files.probbase_panel(space)
@@ -62,3 +63,6 @@ if ready:
     with panel:
         known.show(space, start)
 faults.panel(space, start)
+groups.panel(space, start)
+with top:
+    groups.notice(start)

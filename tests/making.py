@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
@@ -199,3 +200,18 @@ def far_case(seed=0):
     table = vacore.Probbase(truth.questions, truth.causes, values, prior=np.full(16, 0.05))
     causes = drawn.extras["true_cause"].to_numpy(object)
     return FarCase(truth, table, replace(drawn, extras=None), causes)
+
+
+def raw_years():
+    """A WHO 2016 table, and a raw export of four years. The last has fever reversed."""
+    table = standard_table("2016")
+    plain = [name for name in table.questions if re.fullmatch(r"i(1[4-9]|2\d)\do", name)]
+    shares = np.isin(table.causes, ["b_0103", "b_0109", "b_0402"]) / 3
+    truth = table.with_changes({("i147o", cause): 0.2 for cause in table.causes})
+    deaths = vacore.simulate(replace(vacore.World.independent(truth), fractions=shares), 600)
+    fields = deaths.to_frame()[plain].astype(str).replace({"y": "yes", "n": "no"})
+    fields = fields.rename(columns=lambda name: f"Id10{name[1:4]}")
+    years = np.arange(600) % 4 + 2019
+    fields.loc[years == 2022, "Id10147"] = fields["Id10147"].map({"yes": "no", "no": "yes"})
+    fields = fields.assign(Id10012=[f"{year}-05-06" for year in years], Id10482="no")
+    return table, raw_export(fields.to_dict("records"))

@@ -32,6 +32,11 @@ class FaultKind(StrEnum):
     NO_CAUSE = "no possible cause"
     FATAL_ZERO = "zero that leaves no cause"
     LOWERED = "age or sex entries too low"
+    GROUP_REVERSED = "reversed in a group"
+    GROUP_NEVER_ASKED = "never asked in a group"
+    GROUP_NEVER_YES = "never yes in a group"
+    GROUP_OFTEN_YES = "far more often yes in a group"
+    GROUP_UNLIKE = "group unlike the rest"
 
 
 @dataclass(frozen=True)
@@ -42,10 +47,17 @@ class Fault:
     detail: str
     set_aside: bool = False
     count: int = 1  # of records, where it is about records
+    by: str = ""  # the column, where it is about one group of deaths
+    group: str = ""  # this may be a person's name, so it is left out of projects and reports
+
+    @property
+    def where(self) -> str:
+        return ", ".join(filter(None, [self.name, f"{self.by} {self.group}".strip()]))
 
 
 _ALWAYS = "{yes:,} of {answered:,} answers are {word}; about {rate:.0%} expected."
 _NEVER = "{yes} of {answered:,} answers {verb} {word}; about {expected:,.0f} expected."
+_IN_A_GROUP = "{seen:.0%} say yes, against {rate:.0%} expected."
 _KEPT = "They may be genuine, and are kept."
 _FAULTS = {
     FaultKind.NEVER_ASKED: ("question", "No interview answers it."),
@@ -69,7 +81,7 @@ _FAULTS = {
         "About {yes:,.0f} deaths that look like illness say yes, {share:.0%} of them. It may have "
         "been asked about any time of life. VA software may take those deaths for injuries.",
     ),
-    FaultKind.LOWERED: ("entry", "Its {by} entries add up to {total:.2g}, and not to about 1."),
+    FaultKind.LOWERED: ("entry", "Its {what} entries add up to {total:.2g}, and not to about 1."),
     FaultKind.NO_DEATHS: ("cause", "No interview resembles it."),
     FaultKind.IDENTICAL: (
         "records",
@@ -92,6 +104,17 @@ _FAULTS = {
     ),
     FaultKind.NO_CAUSE: ("records", "For {count:,} deaths, InterVA's zeros rule out every cause."),
     FaultKind.FATAL_ZERO: ("entry", "Bars the likeliest cause of {deaths:,.0f} of those deaths."),
+    FaultKind.GROUP_REVERSED: ("question", "Yes and no seem to be exchanged there: " + _IN_A_GROUP),
+    FaultKind.GROUP_NEVER_ASKED: ("question", "No interview there answers it, though others do."),
+    FaultKind.GROUP_NEVER_YES: ("question", "Nobody there says yes; about {rate:.0%} expected."),
+    FaultKind.GROUP_OFTEN_YES: (
+        "question",
+        "Its causes and ages do not explain it: " + _IN_A_GROUP,
+    ),
+    FaultKind.GROUP_UNLIKE: (
+        "group",
+        "On {questions} questions, its answers are not what its causes and ages would give.",
+    ),
 }
 _BLANKED = " It counts as unanswered for all deaths that it does not apply to."
 
@@ -103,11 +126,13 @@ def fault(
     set_aside: bool = False,
     blanked: bool = False,
     count: int = 1,
+    by: str = "",
+    group: str = "",
     **figures: object,
 ) -> Fault:
     about, words = _FAULTS[kind]
-    detail = words.format(count=count, **figures) + _BLANKED * blanked
-    return Fault(kind, about, name, detail, set_aside, count)
+    detail = words.format(count=count, **figures) + (_BLANKED if blanked else "")
+    return Fault(kind, about, name, detail, set_aside, count, by, group)
 
 
 class Reason(IntEnum):

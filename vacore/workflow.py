@@ -22,12 +22,20 @@ from vacore.model import Blocks, Interviews, Probbase
 from vacore.notices import Caution, Fault
 from vacore.progress import Progress, part, silent
 from vacore.study.cohort import Account
+from vacore.study.group_faults import GroupCheck
 from vacore.study.groups import available_groups
 from vacore.study.labels import match_labels
 from vacore.study.settings import Settings
 from vacore.study.study import prepare
 
-__all__ = ["BlockView", "Prepared", "available_groups", "early_settings", "label_readings"]
+__all__ = [
+    "BlockView",
+    "GroupCheck",
+    "Prepared",
+    "available_groups",
+    "early_settings",
+    "label_readings",
+]
 _LATER = (
     "algorithm",
     "method",
@@ -96,6 +104,10 @@ class Prepared:
     @property
     def faults(self) -> tuple[Fault, ...]:
         return self._attribution.faults
+
+    @property
+    def group_checks(self) -> tuple[GroupCheck, ...]:
+        return self._attribution.study.group_checks
 
     @property
     def questions(self) -> list[str]:

@@ -89,7 +89,9 @@ class Workspace:
         """Take new inputs, and drop the settings that name things they may not have."""
         old, desk = self.probbase, self.desk
         if interviews is not self.interviews and self.interviews is not None:
-            self.choose(only={}, strata=None, known_sample="selected")
+            self.choose(
+                only={}, strata=None, by=(), blank_group_faults=False, known_sample="selected"
+            )
             if not interviews or not interviews.ids.equals(self.interviews.ids):
                 self.choose(known_causes=None)
         self.probbase, self.interviews = probbase, interviews

@@ -29,6 +29,7 @@ def test_several_visitors_each_see_only_their_own(visit, tmp_path):
             visitor.page.get_by_text("See the suspect entries").click()
         for i, visitor in enumerate(visitors):
             visitor.sees("from 900 deaths")
+            visitor.click("Desk")
             assert visitor.chosen_entry() == ("q0", f"v{i}a")
             visitor.button("Accept").click()
         for i, visitor in enumerate(visitors):

@@ -7,7 +7,16 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import vacore
-from tests.making import EXAMPLE, NASTY, far_case, pairs, raw_export, small_world, standard_table
+from tests.making import (
+    EXAMPLE,
+    NASTY,
+    far_case,
+    pairs,
+    raw_export,
+    raw_years,
+    small_world,
+    standard_table,
+)
 from vacore.report.html import experiment_html
 from vacore.simulation.experiments import summarise
 
@@ -206,7 +215,9 @@ def test_from_the_list_to_code_to_the_verdict(server, visit, tmp_path):
     visitor.upload("Known causes, as a file of ID and cause", path)
     visitor.click("A random sample of these deaths")
     visitor.sees("300 known causes in use")
-    expect(visitor.page.get_by_role("radio", name="From the interview, as by a physician")).to_be_checked()
+    expect(
+        visitor.page.get_by_role("radio", name="From the interview, as by a physician")
+    ).to_be_checked()
     visitor.click("Apart from the interview, as by a hospital's diagnosis or an autopsy")
 
     visitor.to_the_desk()
@@ -332,3 +343,15 @@ def test_from_a_card_through_a_typed_rate_to_the_zip(server, visit, tmp_path):
     (expected,) = vacore.decide(case.review, [entry], "edit", rate=0.95)
     after = vacore.read_probbase(folder / "probbase.csv").to_frame().stack()
     assert after[after != case.table.to_frame().stack()].to_dict() == {entry: expected.value}
+
+
+def test_a_reversed_year_is_found_in_a_raw_export(server, visit, tmp_path):
+    table, export = raw_years()
+    vacore.write_probbase(table, tmp_path / "table.csv")
+    export.to_csv(tmp_path / "raw.csv", index=False)
+    visitor = visit(server)
+    visitor.load(tmp_path / "table.csv", tmp_path / "raw.csv")
+    visitor.sees("reversed in a group: i147o, year 2022")
+    expect(visitor.page.locator(".heatmap-label").get_by_text("✕")).to_have_count(1)
+    visitor.click("Treat the answers marked ✕ as missing")
+    expect(visitor.page.get_by_text("See the end of this page")).to_have_count(0)

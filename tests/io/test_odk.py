@@ -9,15 +9,18 @@ import subprocess
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import vacore
+from benchmarks.forms import Form
 from tests.making import raw_export, rows_of, run, standard_table, upload
 from vacore.io.interviews.writing import interview_bytes
-from vacore.io.odk.fields import FORMS, Fields
+from vacore.io.odk.fields import Fields
+from vacore.io.odk.versions import FORMS
 from vacore.io.tables.writing import csv_bytes
 from vacore.model.who.standard_order import ORDERS
 
@@ -55,6 +58,21 @@ def answers(fields, questions, form="1.5.3", **options):
         ("2022", {"Id10262_a": "8"}, "i262a", "y"),
         ("2022", {"Id10483": "yes", "Id10484": "negative"}, "i483o", "n"),
         ("2022", {"Id10199": "all_over"}, "i199a i199d", "yy"),
+        ("1.5.3", {"Id10154_b": "1"}, "i154a i154b", "ny"),
+        ("1.5.3", {"Id10154_a": "20"}, "i154a i154b", "yn"),
+        ("2022", {"Id10366": "2499"}, "i363o i365o", "yn"),
+        ("2022", {"Id10366": "4501"}, "i363o i365o", "ny"),
+        ("2022", {"Id10366": "2500"}, "i363o i365o", "nn"),
+        *(("2022", {"Id10366": none}, "i363o i365o", "..") for none in ("0", "9999")),
+        ("1.5.3", {"Id10363": "yes", "Id10342": "yes"}, "i365o i343o i344o", "nnn"),
+        ("1.5.3", {"Id10216_b": "99"}, "i216a", "y"),
+        ("1.5.3", {"Id10216_b": "88", "Id10216": "2112"}, "i216a", "."),
+        ("1.5.3", {"Id10215": "yes"}, "i216a", "y"),
+        ("1.5.3", {"Id10215": "no"}, "i216a", "."),
+        ("2022", {"Id10314": "yes"}, "i306o", "y"),
+        ("1.5.3", {"Id10357": "after_delivery"}, "i357o i358a", ".."),
+        ("1.5.3", {"Id10357": "during_delivery"}, "i357o i358a", "yy"),
+        ("1.5.3", {"Id10357": "before_delivery"}, "i357o i358a", "nn"),
     ],
 )
 def test_fields_become_answers(form, fields, questions, expected):
@@ -79,7 +97,7 @@ def test_a_duration_falls_in_exactly_one_range(form):
     ],
 )
 def test_the_version_is_found_and_said(field, form):
-    deaths = converted([{field: ""}], None)
+    deaths = converted([{field: "no"}], None)
     assert FORMS[form] in deaths.notes[0]
     assert deaths.questions == ORDERS["2022" if form == "2022" else "2016"].questions
 
@@ -234,10 +252,9 @@ def test_every_rules_field_type_and_choices_are_the_forms(version, monkeypatch):
         Fields, "chosen", lambda s, f, w, c: as_choices.update({f: c}) or chosen(s, f, w, c)
     )
     export = pd.DataFrame([dict.fromkeys(types, "") | {"id10013": "yes"}])
-    (conversion,) = vacore.read_interviews(export).conversions
-    assert conversion.form == version
+    (conversion,) = vacore.read_interviews(export, form=version).conversions
     assert set(conversion.questions["absent"]) == {""}
-    assert len(as_numbers) > 30
+    assert len(as_numbers := as_numbers - {"edits"}) > 30
     assert {types[field][0] for field in as_numbers} <= {"integer", "decimal", "calculate"}
     as_choices = {field: c for field, c in as_choices.items() if types[field] != ["calculate"]}
     unknown = {
@@ -247,3 +264,24 @@ def test_every_rules_field_type_and_choices_are_the_forms(version, monkeypatch):
     }
     assert unknown == {}
     assert [f for f, choices in as_choices.items() if not choices & offered[types[f][1]]] == []
+
+
+def test_generated_interviews_lose_no_answer_and_mix_without_harm():
+    if not (folder := os.environ.get("VACORE_WHO_FORMS")):
+        pytest.skip("needs WHO's forms in VACORE_WHO_FORMS")
+    raws = {version: Form(Path(folder) / f"{version}.xlsx").interviews(200) for version in FORMS}
+    alone = {version: vacore.read_interviews(raw) for version, raw in raws.items()}
+    for version, deaths in alone.items():
+        (conversion,) = deaths.conversions
+        assert (conversion.form, conversion.not_understood) == (version, {})
+        raw, frame = raws[version].rename(columns=str.lower), deaths.to_frame()
+        for row in conversion.questions.itertuples():
+            read = raw[row.fields.lower().split()]
+            doubted = read.apply(lambda x: x.str.contains(r"(?i)^(?:88|99)$|\b(?:dk|ref)\b"))
+            own = read.filter(regex=f"^id10{row.question[1:4]}").isin(["yes", "no"])
+            recorded = own.any(axis=1) & ~doubted.any(axis=1)
+            assert "." not in set(frame.loc[recorded, row.question]), (version, row.question)
+    older = list(FORMS)[:-1]
+    mixed = vacore.read_interviews(pd.concat([raws[one] for one in older]).fillna(""))
+    assert (mixed.answers == np.vstack([alone[one].answers for one in older])).all()
+    assert list(mixed.context["form version"]) == list(np.repeat(older, 200))

@@ -46,14 +46,15 @@ def fraction_table(attribution: Attribution) -> pd.DataFrame:
     return table.assign(counted=counted)
 
 
-def alternatives(attribution: Attribution) -> pd.DataFrame:
-    """By the probbase's column: the cause that would get most of a cause's deaths without it."""
+def overlaps(attribution: Attribution) -> pd.DataFrame:
+    """By the probbase's column: how clearly a cause's deaths are its own, and whose `otherwise`."""
     study = attribution.study
     shares = attribution.sharing.scorer.posterior(study.sample).astype(float) + 1e-12
     shares /= shares.sum(axis=1, keepdims=True)
     moved = (shares / np.maximum(1 - shares, 1e-12)).T @ shares
     np.fill_diagonal(moved, 0)
     table = {
+        "clarity": attribution.counts.clarity.round(1),
         "otherwise": np.array(study.cause_names)[moved.argmax(axis=1)],
         "otherwise_share": (moved.max(axis=1) / shares.sum(axis=0)).round(1),
     }

@@ -146,7 +146,7 @@ def report(
 
     saved, interviews, outcome = opened.review.settings, None, None
     if options["interviews"]:
-        named = [saved.strata, *saved.only, saved.known_causes]
+        named = [saved.strata, *saved.only, saved.known_causes, *saved.by]
         interviews = inputs.load_interviews(
             options, needed=[n for n in named if isinstance(n, str)]
         )

@@ -8,12 +8,13 @@ import click
 from vacore.cli import inputs
 from vacore.cli import options as opt
 from vacore.cli.terminal import remark, write
-from vacore.errors import InputError
+from vacore.errors import InputError, some
 from vacore.io.interviews.writing import interview_bytes
 from vacore.io.odk.language import standard_text
 from vacore.io.probbases import standard
 from vacore.io.tables.writing import csv_bytes
-from vacore.report.reading import conversion_table
+from vacore.model.names import among
+from vacore.report.reading import UNLIKE_PYCROSSVA, conversion_table
 
 
 @click.command()
@@ -36,9 +37,8 @@ def download(year: str, out: Path) -> None:
 def convert(out: Path, **options: Any) -> None:
     """Write interviews as ID, then y, n or . for each question, then any kept columns."""
     interviews = inputs.load_interviews(options)
-    kept = [name for name in interviews.extras if name not in interviews.questions]
-    if interviews.conversions and not options["keep"]:
-        kept = []
+    others = [name for name in interviews.extras if name not in interviews.questions]
+    kept = [name for name in others if among([name], options["keep"])[0]]
     files = {out: interview_bytes(interviews, kept, out.name)}
     if interviews.conversions:
         files[out.with_name(f"{out.stem}-questions.csv")] = csv_bytes(conversion_table(interviews))
@@ -48,6 +48,10 @@ def convert(out: Path, **options: Any) -> None:
             files[rules] = standard_text(form).encode()
     write(files)
     remark("Note", interviews.notes)
+    if dropped := [name for name in others if name not in kept]:
+        remark("Note", [f"Columns that were not written, unless you --keep them: {some(dropped)}."])
+    if interviews.conversions:
+        remark("Note", [UNLIKE_PYCROSSVA])
     click.echo(f"Wrote {out}: {len(interviews):,} deaths, {len(interviews.questions)} questions.")
     if len(files) > 1:
         click.echo(f"Beside it: {', '.join(path.name for path in list(files)[1:])}.")

@@ -27,6 +27,7 @@ from vacore.model import Blocks, CauseFractions, Interviews, Probbase, prior_fra
 from vacore.model.known import KnownCauses
 from vacore.model.matching import reading_notes
 from vacore.model.names import among, key
+from vacore.study.group_faults import COMPARED
 from vacore.study.settings import RECOMMENDED, Settings
 
 
@@ -64,6 +65,7 @@ def load_interviews(
     """Of a raw export, any column that an option names is kept, and any that is `needed`."""
     named = [options.get(name) for name in ("strata", "known_causes", "reference", "group_column")]
     named += [column for column, _ in pairs("--only", options.get("only", ()))]
+    named += [column for column in options.get("by", ()) if key(column) not in COMPARED]
     if is_file(given := options.get("known_causes")):
         named.append(_known_file(options, str(given)).id_heading)
     codes = [(code_of(code), reading) for code, reading in pairs("--code", options["code"])]
@@ -75,16 +77,18 @@ def load_interviews(
         codes=once_each("--code", codes),
         like_interva=like_interva,
         keep=list(dict.fromkeys(filter(None, [*options["keep"], *named, *needed]))),
-        **{name: options[name] for name in ("id_column", "form", "rules")},
+        **{name: options[name] for name in ("id_column", "form", "rules", "keep_rejected")},
     )
     columns = [*interviews.extras, *interviews.questions]
     if lacking := [name for name in options["keep"] if not among([name], columns)[0]]:
         raise InputError(
             f"{interviews.name}: no column {some(lacking)} to keep. Check its spelling."
         )
-    for name in () if interviews.conversions else ("form", "rules"):
+    for name in () if interviews.conversions else ("form", "rules", "keep_rejected"):
         if options[name]:
-            raise InputError(f"{interviews.name} is no raw export, so leave out --{name}.")
+            raise InputError(
+                f"{interviews.name} is no raw export, so leave out --{name.replace('_', '-')}."
+            )
     return interviews
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from vacore.algorithms.registry import ALGORITHMS
-from vacore.io.odk.fields import FORMS
+from vacore.io.odk.versions import FORMS
 from vacore.model.fractions import LEVEL_NAMES
 from vacore.model.grades import SCALES
 from vacore.study.settings import GAPS, KNOWN_SAMPLES, KNOWN_SOURCES, METHODS, Settings
@@ -80,8 +80,11 @@ def interviews(required: bool = True) -> Decorator:
             help="Read a code as yes, no or missing.",
         ),
         click.option("--id-column", help="The column of IDs, if it is not found rightly."),
+        click.option("--keep", multiple=True, help="Another column to keep, such as a site."),
         click.option(
-            "--keep", multiple=True, help="A raw export's column to keep, such as a site."
+            "--keep-rejected",
+            is_flag=True,
+            help="Keep submissions that the server has as rejected.",
         ),
         click.option("--form", type=click.Choice(list(FORMS)), help="A raw export's version."),
         click.option("--rules", type=FILE, help="Your own rules for converting a raw export."),
@@ -178,6 +181,17 @@ STUDY = together(
         "--without-question", "without_questions", multiple=True, help="Leave a question out."
     ),
     click.option("--without-cause", "without_causes", multiple=True, help="Leave a cause out."),
+)
+BY = click.option(
+    "--by",
+    multiple=True,
+    metavar="COLUMN",
+    help="Look for faults in one of its groups, such as a year.",
+)
+BLANK = click.option(
+    "--blank-group-faults",
+    is_flag=True,
+    help="Treat the answers that those faults are about as missing.",
 )
 SCREENING = together(
     click.option("--screen/--no-screen", default=True, help="Set suspected data faults aside."),

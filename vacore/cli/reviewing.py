@@ -46,6 +46,8 @@ from vacore.threads import in_threads
 @click.command()
 @opt.STUDY
 @opt.SCREENING
+@opt.BY
+@opt.BLANK
 @opt.VERDICT
 @opt.KNOWN
 @opt.MOVE_LEVELS
@@ -86,7 +88,7 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
     _write(out, Project(result, decisions), tables, carried, aside)
     remark("Note", [*result.notes, *study.known_notes])
     remark("Warning", result.warnings)
-    account, unused = result.account, sum(fault.set_aside for fault in result.faults)
+    account, unused = result.account, sum(f.set_aside and not f.by for f in result.faults)
     click.echo(
         f"{account.read:,} rows read, {account.read - account.used:,} left out; {unused} questions "
         "or causes set aside."

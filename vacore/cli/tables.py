@@ -30,6 +30,7 @@ from vacore.study.table_faults import table_faults
 @opt.PROBBASE
 @opt.interviews(required=False)
 @opt.KNOWN
+@opt.BY
 def check(**options: Any) -> None:
     """Show how the files are read, and any faults in them."""
     if options["interviews"]:
@@ -42,11 +43,13 @@ def check(**options: Any) -> None:
         found = attribute(study)
         lines += [text for text in known_warnings(found) if text not in lines]
         faults = list(found.faults)
+    elif options["by"]:
+        raise InputError("--by needs the interviews. Add --interviews.")
     else:
         probbase = inputs.load_probbase(options)
         lines, faults = describe_probbase(probbase), table_faults(probbase)
     lines += [
-        f"Fault, {fault.kind}: {fault.name}{'. ' * bool(fault.name)}{fault.detail}"
+        f"Fault, {fault.kind}: {fault.where and fault.where + '. '}{fault.detail}"
         for fault in faults
     ]
     click.echo("\n".join(lines))

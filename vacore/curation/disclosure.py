@@ -17,6 +17,7 @@ from vacore.curation.decisions import Decision, Decisions
 from vacore.digests import digest
 from vacore.findings.result import Review
 from vacore.model.angles import two_digits
+from vacore.model.interviews import INTERVIEWER
 from vacore.notices import Beware, Caution, Fault, FaultKind, caution
 
 YES_STEP = 3  # finer than the other counts, or pooling would lose too much
@@ -148,6 +149,13 @@ def _fractions(fractions: pd.DataFrame, deaths: int, known: int) -> pd.DataFrame
 
 def _fault(fault: Fault) -> Fault | None:
     """By its words, which are all that an older project has."""
+    if fault.by:
+        # Any group but a year or a version may be a person, and its rates are of a few deaths.
+        is_public = (
+            re.fullmatch(r"(19|20)\d\d|1\.[45]\.\d", fault.group) and fault.by != INTERVIEWER
+        )
+        detail = "The figures are on the Data page, and in faults.csv."
+        return replace(fault, group=fault.group if is_public else "(not named)", detail=detail)
     if fault.kind not in _COUNTING or not (first := _COUNT.search(fault.detail)):
         return fault
     if fault.kind in _OF_FEW and _number(first) < FEWEST_SHOWN and not fault.set_aside:

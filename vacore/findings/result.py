@@ -83,7 +83,7 @@ class Review:
 
 
 def fault_table(faults: tuple[Fault, ...] | list[Fault]) -> pd.DataFrame:
-    columns = ["kind", "about", "name", "detail", "set_aside", "count"]
+    columns = ["kind", "about", "name", "detail", "set_aside", "count", "by", "group"]
     table = pd.DataFrame(map(asdict, faults), columns=columns).astype({"kind": "str"})
     # A rare kind of fault is news; the many unasked questions of a short questionnaire are not.
     order = np.lexsort((table["kind"], table.groupby("kind")["kind"].transform("size")))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vacore.attribution.attribution import Attribution, attribute
-from vacore.attribution.fractions import all_warnings, alternatives, fraction_table
+from vacore.attribution.fractions import all_warnings, fraction_table, overlaps
 from vacore.attribution.strata import stratum_warnings
 from vacore.errors import require_type
 from vacore.findings.cross_checks import CrossChecks, cross_check
@@ -66,7 +66,7 @@ def _result(
         account=study.cohort.account,
         entries=entry_table(judgement, exempt, layers, checks),
         questions=question_table(judgement, checks),
-        fractions=fraction_table(attribution).join(alternatives(attribution)),
+        fractions=fraction_table(attribution).join(overlaps(attribution)),
         blocks=attribution.named_blocks(),
         faults=attribution.faults,
         warnings=(

@@ -14,6 +14,14 @@ from vacore.model.frozen import as_array, settle
 from vacore.model.names import require_unique
 
 YES, NO, MISSING = 1, 0, -1
+# The columns of `Interviews.context`.
+VERSION, YEAR, INTERVIEWER, INSTANCE, EDITS = (
+    "form version",
+    "year",
+    "interviewer",
+    "instance",
+    "edits",
+)
 READINGS = {"yes": YES, "no": NO, "missing": MISSING}
 
 
@@ -34,6 +42,8 @@ class Conversion:
     # By question: `fields` that fed it, `absent` ones, values `not_understood`, and its answers.
     questions: pd.DataFrame
     columns: tuple[str, ...]  # the export's headings, of which some can be kept
+    rejected: tuple[int, ...] = ()  # row numbers
+    not_understood: Mapping[str, int] = field(default_factory=dict)  # those that may be quoted
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +69,8 @@ class Interviews:
     source_column: str = ""  # the extra column that names each death's file, if there were several
     id_column: str = ""  # its heading
     conversions: tuple[Conversion, ...] = field(default=(), repr=False)  # of raw ODK exports
+    # What such an export says about each submission. It is never written out, or saved.
+    context: pd.DataFrame | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         answers = as_array(self.name, self.answers)
@@ -137,6 +149,7 @@ class Interviews:
             self.extras.iloc[keep],
             self.name,
             self.row_numbers[keep],
+            context=None if self.context is None else self.context.iloc[keep],
         )
 
     def to_frame(self) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from vacore.model.frozen import as_array, settle
 from vacore.model.grades import Scale
 from vacore.model.names import positions, require_unique
 from vacore.model.who.cause_names import cause_name, who_number
-from vacore.model.who.cause_reading import among_causes, read_cause
+from vacore.model.who.cause_reading import Reading, among_causes, read_cause
 from vacore.model.who.standards import Standard
 
 FLOOR = 1e-3
@@ -158,9 +158,14 @@ class Probbase:
         """The column of each name, or -1 unless it means exactly one cause."""
         found = positions(names, self.causes, self.cause_labels)
         for i in np.flatnonzero(found < 0).tolist():
-            if len(columns := self.causes_meant(read_cause(names[i]).numbers)) == 1:
+            if len(columns := self.causes_meant(self.reading_of(names[i]).numbers)) == 1:
                 found[i] = columns[0]
         return found
+
+    def reading_of(self, name: str) -> Reading:
+        return read_cause(
+            name, "2022" if self.standard and self.standard.year == "2022" else "2016"
+        )
 
     def causes_meant(self, numbers: frozenset[str]) -> list[int]:
         """The columns that cover some WHO causes."""
@@ -178,16 +183,16 @@ class Probbase:
         names = list(dict.fromkeys(names))
         return [
             f"Read {quote(name)} as {' or '.join(self.cause_labels[j] for j in columns)}: "
-            f"{read_cause(name).how}."
+            f"{self.reading_of(name).how}."
             for name, own in zip(
                 names, positions(names, self.causes, self.cause_labels), strict=True
             )
-            if own < 0 and (columns := self.causes_meant(read_cause(name).numbers))
+            if own < 0 and (columns := self.causes_meant(self.reading_of(name).numbers))
         ]
 
     def could_mean(self, name: str) -> str:
         """For a name that is not one cause, those that it might be; empty if there are none."""
-        reading = read_cause(name)
+        reading = self.reading_of(name)
         columns = self.causes_meant(reading.numbers | reading.choices)
         return " or ".join(self.cause_labels[j] for j in columns)
 

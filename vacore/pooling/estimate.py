@@ -33,9 +33,7 @@ class Estimate:
         # The rounding of a saved count adds this much to its variance, or less for a rare answer.
         rounding = np.minimum(YES_STEP**2 / 6, (YES_STEP - 1) * sites.answered * spread)
         with np.errstate(divide="ignore", invalid="ignore"):
-            sampling = (
-                1 + sites.is_rounded * rounding / (sites.answered * spread)
-            ) / sites.answered
+            sampling = 1 / sites.worth + sites.is_rounded * rounding / (sites.answered**2 * spread)
         # No site's review is exactly right, so none is worth more than so many deaths.
         variances = (
             np.where(sites.answered > 0, sampling + 1 / Constants.near_most_deaths, np.inf) / 4

@@ -88,8 +88,7 @@ def _reasons(table: Probbase, sites: Sites, found: Estimate) -> np.ndarray:
     # Among many sites some stand out by chance, so each must do so the more clearly.
     clearly = -ndtri((1 - _SETTINGS.certainty) / (2 * np.maximum(judges - 1, 1)))
     differ = (found.own_z.max(axis=0) > clearly) & (found.own_z.min(axis=0) < -clearly)
-    # A site agrees if it shows at least half of the pooled difference.
-    agrees = (sites.answered > 0) & ((sites.rate - sites.level) * gap > gap**2 / 2)
+    agrees = found.own_z * np.sign(gap) > ndtri(_SETTINGS.certainty)
     tested = (judges > 1) & for_a_physician(table, gap > 0)
     finding = discoveries(found.z, tested, _SETTINGS.certainty) & (agrees.sum(axis=0) > 1) & ~differ
     # As at one site, the nearer the table is, the larger an error must be to count.

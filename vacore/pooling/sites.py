@@ -28,6 +28,7 @@ class Sites:
     level: np.ndarray  # what that table and the site's own level expect
     rate: np.ndarray  # yes over answered
     answered: np.ndarray  # 0 where the site cannot judge the entry
+    worth: np.ndarray  # as in `Evidence`: the whole deaths that would give as steady a rate
     rates: np.ndarray  # (sites, s, 2) each question's, by that table and as seen; NaN if unknown
     index: np.ndarray  # of each entry in the site's own review
 
@@ -160,4 +161,7 @@ def _site(name: str, project: Project, table: Probbase) -> tuple[np.ndarray, ...
     rates = np.column_stack([(stated * counted).sum(axis=1), np.nansum(yes, axis=1)])
     rates /= np.where(total > 0, total, np.nan)[:, None]
     rate = np.where(judged, yes / np.maximum(answered, 1), level)
-    return level, rate, np.where(judged, answered, 0), rates, index
+    # Projects of earlier releases do not hold the clarity, so each share counts as a whole death.
+    clarity = review.fractions.reindex(columns=["clarity"]).fillna(1).to_numpy()[columns, 0]
+    answered = np.where(judged, answered, 0)
+    return level, rate, answered, answered / clarity.clip(min=0.1) ** review.distance, rates, index

@@ -1,7 +1,7 @@
 """Plotly figures. Colours are from Okabe and Ito's colour-blind-safe set; names are escaped."""
 
 import html
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 
 from vacore.findings.sentences import brief
 from vacore.model import Probbase
+from vacore.study.group_faults import GroupCheck
 
 BLUE, ORANGE, GREY = "#0072B2", "#E69F00", "#8C8C8C"
 PALETTE = [BLUE, ORANGE, "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#B8A900", GREY]
@@ -290,3 +291,34 @@ def experiment_figures(summary: pd.DataFrame) -> dict[str, go.Figure]:
             traces, 380, xaxis={"title": "Interviews"}, yaxis={"rangemode": "tozero"}, legend={}
         )
     return figures
+
+
+def group_heatmap(check: GroupCheck, rows: np.ndarray, labels: Sequence[str]) -> go.Figure:
+    """How far each group's answers are from what its causes and ages would give."""
+    gaps, names = (check.seen - check.expected)[:, rows].T, [brief(labels[k]) for k in rows]
+    heat = go.Heatmap(
+        z=gaps,
+        zmin=-0.5,
+        zmax=0.5,
+        text=np.where(check.faulty[:, rows].T, "✕", ""),
+        texttemplate="%{text}",
+        hovertemplate="%{z:+.0%}<extra></extra>",
+        colorscale=DIVERGING,
+        colorbar={"title": "Seen, less<br>expected", "tickformat": "+.0%", "thickness": 10},
+        xgap=1,
+        ygap=1,
+    )
+    yaxis = _ticks(names, 44) | {"autorange": "reversed"}
+    return _figure([heat], 90 + 20 * len(rows), xaxis=_ticks(check.groups, 16), yaxis=yaxis)
+
+
+def group_trend(check: GroupCheck, row: int) -> go.Figure:
+    lines = [
+        go.Scatter(y=rates[:, row], name=name, marker_color=colour, hovertemplate="%{y:.0%}")
+        for name, rates, colour in (
+            ("Seen", check.seen, ORANGE),
+            ("Expected", check.expected, BLUE),
+        )
+    ]
+    yaxis = {"tickformat": ".0%", "rangemode": "tozero"}
+    return _figure(lines, 260, xaxis=_ticks(check.groups, 16), yaxis=yaxis, showlegend=True)

@@ -12,6 +12,11 @@ from vacore.notices import Fault
 from vacore.study.cohort import Account
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+UNLIKE_PYCROSSVA = (
+    "This conversion follows WHO's forms where pyCrossVA does not, so InterVA gives some deaths "
+    "another top cause than it would after pyCrossVA. Use one converter for all the years that you "
+    "compare. The page on raw exports, under Help, has the figures and every difference."
+)
 
 
 def describe_probbase(probbase: Probbase) -> list[str]:

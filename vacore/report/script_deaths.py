@@ -1,6 +1,7 @@
 """The interviews that a script runs on: the user's own file if it can read that, or else a copy."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from vacore.model.matching import literal_answers, match_questions
 from vacore.model.names import key
 from vacore.study.groups import group_of, in_groups
 from vacore.study.settings import Settings
+from vacore.study.study import prepare
 
 STRATUM = "stratum"
 # The codes that the scripts know. What an empty cell means is stated to them.
@@ -27,7 +29,12 @@ def copy_for_scripts(probbase: Probbase, interviews: Interviews, settings: Setti
     chosen = np.ones(len(interviews), dtype=bool)
     for by, groups in settings.only.items():
         chosen &= in_groups(probbase, interviews, by, list(groups))
-    answers = literal_answers(probbase, interviews)[chosen]
+    read = interviews
+    if settings.blank_group_faults:
+        read = prepare(
+            probbase, interviews, replace(settings, known_causes=None)
+        ).as_read.interviews
+    answers = literal_answers(probbase, read)[chosen]
     extras = pd.DataFrame(index=range(len(answers)))
     if settings.strata:
         extras[STRATUM] = group_of(probbase, interviews, settings.strata)[chosen]
@@ -43,7 +50,7 @@ def scripts_can_read(
     path: Path, probbase: Probbase, interviews: Interviews, settings: Settings
 ) -> bool:
     """Whether they would find in this file the very deaths and answers that we did."""
-    if settings.only or settings.strata:
+    if settings.only or settings.strata or settings.blank_group_faults:
         return False
     if interviews.conversions or interviews.source_column or interviews.empty_rows:
         return False

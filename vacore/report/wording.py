@@ -259,6 +259,7 @@ def settings_in_words(review: Review) -> dict[str, str]:
         if changed is None
         else f"on; {changed:,} answers changed",
         "Data faults": "set aside" if settings.screen else "not set aside",
+        "Groups' faulty answers": "treated as missing" if settings.blank_group_faults else "",
         "Used despite a fault": ", ".join(settings.trusted),
         "Only deaths with": "; ".join(
             f"{by}: {', '.join(names)}" for by, names in settings.only.items()

@@ -11,6 +11,7 @@ from vacore.digests import digest
 from vacore.errors import InputError
 from vacore.model import MISSING, NO, YES, Interviews, Probbase
 from vacore.model.demography import exclusions
+from vacore.model.interviews import EDITS
 from vacore.model.matching import literal_answers
 from vacore.model.names import among, key
 from vacore.model.siblings import family
@@ -67,6 +68,7 @@ def select_cohort(
         tests["no answers at all"] = literal.max(axis=1) == MISSING
         if not settings.keep_repeats:
             tests["repeats the ID and answers of an earlier row"] = is_repeat & records["named"]
+            tests["replaced by a later edit"] = _superseded(interviews, records)
     if settings.checks:
         skipped = skip_reasons(probbase, literal)
         for code, status in enumerate(STATUSES[1:], 1):
@@ -76,6 +78,7 @@ def select_cohort(
     unread = {
         "empty row": list(interviews.empty_rows),
         "no consent": [row for one in interviews.conversions for row in one.without_consent],
+        "rejected on the server": [row for one in interviews.conversions for row in one.rejected],
     }
     reasons = [*np.array(list(tests), object)[reason[~used]]]
     reasons += [why for why, numbers in unread.items() for _ in numbers]
@@ -140,6 +143,20 @@ def _records(interviews: Interviews) -> pd.DataFrame:
         hashed = pd.util.hash_array(hashed) + packed
     named = np.asarray(interviews.ids != "")
     return pd.DataFrame({"id": interviews.id_hashes, "answers": hashed, "named": named})
+
+
+def _superseded(interviews: Interviews, records: pd.DataFrame) -> np.ndarray:
+    """(n,) mask. A submission's key is its own, so other answers under it are an older version."""
+    context = interviews.context
+    if context is None or EDITS not in context or interviews.ids.is_unique:
+        return np.zeros(len(records), dtype=bool)
+    rows = (
+        records.assign(edits=context[EDITS].to_numpy()).dropna().sort_values("edits", kind="stable")
+    )
+    latest = rows.groupby("id")["answers"].transform("last")
+    return np.asarray(
+        ((rows["answers"] != latest) & rows["named"]).reindex(records.index, fill_value=False)
+    )
 
 
 def _fill_one_sided(probbase: Probbase, literal: np.ndarray) -> int:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from vacore.errors import InputError, quote
 from vacore.model import YES, Interviews
+from vacore.model.interviews import EDITS, INSTANCE
 from vacore.model.known import KnownCauses
 from vacore.model.names import skeleton
 
@@ -35,7 +36,7 @@ def id_column_for(known: KnownCauses, interviews: Interviews) -> tuple[str, pd.S
 
     That is the column of the same heading, or else the interviews' IDs if no other could be meant.
     """
-    own, heading = pd.Series(interviews.ids), skeleton(known.id_heading).replace(" ", "")
+    own, heading = _either_key(known, interviews), skeleton(known.id_heading).replace(" ", "")
     others = {name: column.astype("str") for name, column in interviews.extras.items()}
     if heading and heading == skeleton(interviews.id_column).replace(" ", ""):
         return interviews.id_column, own
@@ -65,6 +66,17 @@ def id_column_for(known: KnownCauses, interviews: Interviews) -> tuple[str, pd.S
     return interviews.id_column, own
 
 
+def _either_key(known: KnownCauses, interviews: Interviews) -> pd.Series:
+    """The interviews' IDs. A list that an earlier release made has instanceIDs in their place."""
+    own = pd.Series(interviews.ids)
+    if interviews.context is None or EDITS not in interviews.context:
+        return own
+    instances = pd.Series(interviews.context[INSTANCE].to_numpy(), dtype="str").fillna("")
+    theirs = _plain(pd.Series(known.ids, dtype="str"))
+    is_listed = within(_plain(instances), theirs[theirs != ""]) & ~within(_plain(own), theirs)
+    return own.mask(is_listed, instances)
+
+
 def described(heading: str) -> str:
     return f"the column {quote(heading)}" if heading else "the row numbers or first column"
 
@@ -80,6 +92,8 @@ def continuations(ids: pd.Series, interviews: Interviews) -> np.ndarray:
 def of_different_deaths(ids: pd.Series, interviews: Interviews) -> pd.Series:
     """The IDs that several deaths have. A row that merely repeats another is the same death."""
     repeated = ids.duplicated(keep=False).to_numpy() & ~continuations(ids, interviews)
+    if interviews.context is not None and EDITS in interviews.context:  # versions of one death
+        repeated = repeated & interviews.context[EDITS].isna().to_numpy()
     records = pd.DataFrame(interviews.answers[repeated]).assign(id=ids[repeated].to_numpy())
     distinct = records.drop_duplicates()["id"]
     return distinct[distinct.duplicated()]

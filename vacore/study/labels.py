@@ -14,7 +14,6 @@ from vacore.model import Interviews, Probbase
 from vacore.model.known import KnownCauses, UnsavedCauses
 from vacore.model.names import key, positions
 from vacore.model.who import icd10
-from vacore.model.who.cause_reading import read_cause
 from vacore.notices import Unused
 from vacore.study import ids
 from vacore.study.settings import Settings
@@ -186,9 +185,9 @@ def _meaning(
         return (columns, "as you said") if members else (None, "declared unknown")
     if (j := positions([label], probbase.causes, probbase.cause_labels)[0]) >= 0:
         return [int(j)], ""
-    if key(label) in _NO_LABEL or read_cause(label).numbers == {icd10.UNKNOWN}:
+    if key(label) in _NO_LABEL or probbase.reading_of(label).numbers == {icd10.UNKNOWN}:
         return None, "unknown"
-    reading, parts = read_cause(label), re.split(r"\s*[|;]\s*|\s+(?:or|/)\s+", label)
+    reading, parts = probbase.reading_of(label), re.split(r"\s*[|;]\s*|\s+(?:or|/)\s+", label)
     if len(parts) > 1 and ("|" in label or not probbase.causes_meant(reading.numbers)):
         found = [_meaning(part, probbase, groups)[0] for part in parts]
         if [] not in found and any(found):
@@ -200,6 +199,8 @@ def _hint(label: str, probbase: Probbase) -> str:
     """What an ambiguous name could mean, or the name that a slip of typing was meant for."""
     if choices := probbase.could_mean(label):
         return f"could be {choices}"
+    if icd10.ICD11.search(key(label)):
+        return "looks like an ICD-11 code, and only ICD-10 is read"
     if icd10.CODE.match(key(label)):
         return "looks like an ICD-10 code, for a cause that this table lacks"
     names = {key(name): name for name in probbase.cause_labels}

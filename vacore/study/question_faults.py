@@ -41,14 +41,22 @@ class Screening:
 def rough_counts(
     sample: Answers, table: np.ndarray, bars: np.ndarray, constants: Constants
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Deaths (r,) and answers (s, r) by cause in a sample, under naive Bayes."""
+    """Deaths (r,) and answers (s, r) by cause in a sample."""
+    posterior = rough_shares(sample, table, bars, constants)
+    return posterior.sum(axis=0), (sample.yes + sample.no).T @ sample.rounded(posterior)
+
+
+def rough_shares(
+    sample: Answers, table: np.ndarray, bars: np.ndarray, constants: Constants
+) -> np.ndarray:
+    """(n, r) under naive Bayes."""
     q = clamp(table)
     for_yes, for_no = sample.rounded(np.log([q, 1 - q]) + bars)
     scores = (sample.yes @ for_yes + sample.no @ for_no).astype(float)
     posterior = softmax(scores.copy())
     for _ in range(int(constants.refits)):
         posterior = softmax(scores + np.log(posterior.mean(axis=0) + 1e-9))
-    return posterior.sum(axis=0), (sample.yes + sample.no).T @ sample.rounded(posterior)
+    return posterior
 
 
 def question_faults(screening: Screening, rows: np.ndarray) -> list[Fault]:

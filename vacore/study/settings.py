@@ -61,6 +61,8 @@ class Settings:
     screen: bool = True  # set suspected data faults aside
     trusted: Sequence[str] = ()  # questions and causes to use despite a suspected fault
     keep_repeats: bool = False  # keep a record that repeats another's ID and answers
+    by: Sequence[str] = ()  # columns whose groups are compared, besides a raw export's own
+    blank_group_faults: bool = False  # treat the answers that a group's faults are about as missing
     only: Mapping[str, Sequence[str]] = field(default_factory=dict)  # deaths, by group
     without_questions: Sequence[str] = ()
     without_causes: Sequence[str] = ()
@@ -81,7 +83,7 @@ class Settings:
     constants: Mapping[str, float] = field(default_factory=dict)  # for experiments
 
     def __post_init__(self) -> None:
-        for name in ("trusted", "without_questions", "without_causes"):
+        for name in ("trusted", "by", "without_questions", "without_causes"):
             settle(self, **{name: _names(getattr(self, name))})
         settle(
             self,

@@ -12,14 +12,22 @@ from vacore.constants import Constants
 from vacore.errors import InputError, require_type, some
 from vacore.model import MISSING, NO, YES, Interviews, Probbase, clamp
 from vacore.model.demography import age_bands, age_questions, demographic, sex_questions
+from vacore.model.matching import literal_answers
 from vacore.model.names import among, key, positions
 from vacore.model.who.cause_names import kind_of
 from vacore.notices import Beware, Caution, Fault, caution
 from vacore.progress import Progress, silent
 from vacore.study.cohort import Cohort, record_faults, select_cohort
+from vacore.study.group_faults import GroupCheck, check_groups, group_columns
 from vacore.study.known import Known, known_deaths
 from vacore.study.labels import match_labels
-from vacore.study.question_faults import Screening, question_faults, rough_counts, unanswered
+from vacore.study.question_faults import (
+    Screening,
+    question_faults,
+    rough_counts,
+    rough_shares,
+    unanswered,
+)
 from vacore.study.settings import Settings
 from vacore.study.table_faults import impossible_deaths, table_faults, table_warnings
 
@@ -46,6 +54,7 @@ class Study:
     given: np.ndarray | None  # (r,) cause fractions
     as_read: AsRead  # shared by all the studies made from this one
     known: Known | None = None
+    group_checks: tuple[GroupCheck, ...] = ()
 
     @cached_property
     def constants(self) -> Constants:
@@ -216,7 +225,8 @@ def prepare(
     )
 
     progress(0.5, "Looking for data faults")
-    wanted = ~among(probbase.questions, settings.without_questions)
+    study = _with_groups_checked(study)
+    wanted, answers = ~among(probbase.questions, settings.without_questions), study.answers
     asked = np.sum(answers.totals, axis=0) > 0
     faults = [*record_faults(cohort.account), *table_faults(probbase)]
     faults += impossible_deaths(probbase, answers)
@@ -226,8 +236,41 @@ def prepare(
         study = replace(study, answers=answers)
     faults += (found := question_faults(_screening(study), rows[wanted & asked]))
     aside = among(probbase.questions, [one.name for one in found if one.set_aside])
+    faults += [one for check in study.group_checks for one in check.faults]
     study = replace(study, faults=tuple(faults)).of_questions(wanted & asked & ~aside)
     return replace(study, known=_known(study)) if settings.known_causes is not None else study
+
+
+def _with_groups_checked(study: Study) -> Study:
+    """Of a study that still has every question. Nothing is blanked unless the settings ask."""
+    settings, used, checks = study.settings, study.cohort.used, []
+
+    def shares(sample: Answers, sound: np.ndarray) -> np.ndarray:
+        table, bars = np.where(sound[:, None], study.values, 0.5), study.bars
+        return sample.rounded(rough_shares(sample, table, bars, study.constants))
+
+    cleaned = study.answers
+    for by, labels in group_columns(study.interviews, tuple(settings.by)).items():
+        about = (study.probbase, cleaned, study.lots, study.demographic, shares)
+        if not (check := check_groups(by, labels[used], *about)):
+            continue
+        if settings.blank_group_faults:
+            check = replace(
+                check, faults=[replace(one, set_aside=bool(one.name)) for one in check.faults]
+            )
+        checks.append(check)
+        # One fault must not be told again by the next column.
+        if check.faulty.any():
+            cleaned = Answers(check.blanked(cleaned.codes))
+    study = replace(study, group_checks=tuple(checks))
+    if not settings.blank_group_faults or cleaned is study.answers:
+        return study
+    literal = literal_answers(study.probbase, study.interviews)
+    for check in checks:
+        literal[used] = check.blanked(literal[used])
+    as_blanked = Interviews(study.probbase.questions, literal, study.interviews.ids)
+    as_read = AsRead(study.probbase, as_blanked, study.as_read.sample)
+    return replace(study, answers=cleaned, as_read=as_read)
 
 
 def _require_sound(probbase: Probbase, interviews: Interviews, settings: Settings) -> None:

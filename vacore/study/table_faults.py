@@ -41,7 +41,7 @@ def _lowered(probbase: Probbase) -> list[Fault]:
     if probbase.standard is not WHO2022:  # which has no row for men
         groups["sex"] = list(sex_questions(probbase)), 2
     return [
-        fault(FaultKind.LOWERED, cause, by=by, total=total)
+        fault(FaultKind.LOWERED, cause, what=by, total=total)
         for by, (rows, count) in groups.items()
         if len(rows) == count
         for cause, total in zip(probbase.causes, probbase.values[rows].sum(axis=0), strict=True)

@@ -32,10 +32,15 @@ def panel(space: Workspace, start: Prepared | None) -> None:
         )
         detail = st.column_config.TextColumn("Detail", width=520)
         columns = {"kind": "Fault", "name": "Where", "words": "In words", "detail": detail}
+        if (faults["by"] != "").any():
+            faults["group"] = faults["by"] + " " + faults["group"]
+            columns = {"kind": "Fault", "group": "Group"} | columns
         table(faults, columns | {"set_aside": "Set aside"})
     if space.interviews:
-        overrulable = faults["about"].isin(["question", "cause"]) & (
-            faults["kind"] != FaultKind.NEVER_ASKED
+        overrulable = (
+            faults["about"].isin(["question", "cause"])
+            & (faults["kind"] != FaultKind.NEVER_ASKED)
+            & (faults["by"] == "")
         )
         with st.expander("Overrule", bool(space.settings.trusted)):
             _overrule(space, list(faults.loc[overrulable, "name"]))

@@ -52,7 +52,7 @@ def _refusal(space: Workspace, role: str) -> None:
     reading, error = space.refused[role]
     if isinstance(error, UnknownCodesError) and error.codes and "interviews" in space.offered:
         st.warning("Some answer codes are not known. Say what each means.")
-        _recode(
+        recode(
             space,
             space.offered["interviews"],
             {code: (n, None) for code, n in error.codes.items()},
@@ -152,7 +152,7 @@ def interviews_panel(space: Workspace) -> None:
         if reading := space.offered.get("interviews"):
             with st.expander("Read the interviews differently"):
                 if interviews and interviews.codes and "interviews" not in space.refused:
-                    _recode(
+                    recode(
                         space,
                         reading,
                         {c.code: (c.count, c.reading) for c in interviews.codes},
@@ -167,7 +167,7 @@ def interviews_panel(space: Workspace) -> None:
             st.checkbox("Add the next upload to these, and do not replace them", key="add files")
 
 
-def _recode(
+def recode(
     space: Workspace, reading: Reading, codes: Mapping[str, tuple[int, str | None]], key: str
 ) -> None:
     """Every code with its count and present reading, to be changed in one step."""

@@ -4,14 +4,15 @@ from typing import Any
 
 import streamlit as st
 
+from pages.panels.data.files import recode
 from pages.panels.widgets import as_upload, download, download_table, table
 from pages.visitor import loading
 from pages.visitor.state import Workspace
 from vacore.findings.sentences import question_labels
 from vacore.io.interviews.writing import interview_bytes
-from vacore.io.odk.fields import FORMS
 from vacore.io.odk.language import standard_text
-from vacore.report.reading import conversion_table
+from vacore.io.odk.versions import FORMS
+from vacore.report.reading import UNLIKE_PYCROSSVA, conversion_table
 
 _COLUMNS = {
     "question": "Question", "wording": "In words", "fields": "Fed by", "absent": "Absent fields",
@@ -31,10 +32,10 @@ def panel(space: Workspace) -> None:
     with st.container(border=True):
         left, right = st.columns([3, 1])
         columns = list(dict.fromkeys(c for one in interviews.conversions for c in one.columns))
-        now: dict[str, Any] = {"keep": [], "form": None} | reading.options
+        now: dict[str, Any] = {"keep": [], "form": None, "keep_rejected": False} | reading.options
         forms: dict[str | None, str] = {None: "As found in the file"}
         forms.update(FORMS.items())
-        chosen = {
+        chosen: dict[str, Any] = {
             "keep": left.multiselect(
                 "Columns of the raw export to keep, such as a site or a known cause",
                 columns,
@@ -50,13 +51,19 @@ def panel(space: Workspace) -> None:
                 key=space.key("form"),
             ),
         }
+        if now["keep_rejected"] or any(one.rejected for one in interviews.conversions):
+            label = "Keep the submissions that were rejected on the server"
+            chosen["keep_rejected"] = st.checkbox(
+                label, now["keep_rejected"], space.key("rejected")
+            )
+        st.caption(UNLIKE_PYCROSSVA)
         if any(now[name] != value for name, value in chosen.items()):
             loading.reread(space, "interviews", reading, **chosen)
             st.rerun()
         lacking = troubled["question"].nunique()
         with st.expander(f"What fed each question ({lacking:,} lack a field or a value)"):
             everything = st.checkbox("Show every question", troubled.empty)
-            files = {"file": "File"} if len(interviews.conversions) > 1 else {}
+            files = {"file": "File", "form": "Form"} if len(interviews.conversions) > 1 else {}
             table(rows if everything else troubled, files | _COLUMNS, height=280)
             with st.container(horizontal=True):
                 download_table("This table", "conversion.csv", rows)
@@ -67,6 +74,9 @@ def panel(space: Workspace) -> None:
                     lambda: interview_bytes(interviews, list(interviews.extras)),
                 )
                 download("The rules", "rules.txt", first.form, standard_text(first.form).encode)
+            if lost := dict(list(first.not_understood.items())[:10]):
+                st.caption("Say what the values that were not understood mean.")
+                recode(space, reading, {code: (n, None) for code, n in lost.items()}, "raw codes")
             if file := st.file_uploader("The rules, as you edited them", key=space.key("rules")):
                 loading.reread(space, "interviews", reading, rules=as_upload(file))
                 st.rerun()

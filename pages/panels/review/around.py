@@ -88,9 +88,12 @@ def alerts(space: Workspace, review: vacore.Review) -> None:
     if review.settings.method != RECOMMENDED:
         st.warning(review.settings.uses)
     warnings(text for text in review.warnings if text.kind in _URGENT)
-    if told := space.desk.file_warnings:
+    if count := sum(bool(one.by and one.name) and not one.set_aside for one in review.faults):
+        told = f"⚠ Suspected faults of one year, site or interviewer: {count:,}. See them on Data."
+        small_print("groups", [told])
+    if unsafe := space.desk.file_warnings:
         small_print(
-            "file", [f"⚠ {text} The project file on Results is such a copy." for text in told]
+            "file", [f"⚠ {text} The project file on Results is such a copy." for text in unsafe]
         )
     if not review.has_levels:
         st.caption(

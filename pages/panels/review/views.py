@@ -71,7 +71,13 @@ def levels(review: Review) -> None:
     with right:
         faults = fault_table(review.faults)
         st.markdown(f"**{len(faults):,} data faults**")
-        columns = {"kind": "Fault", "name": "Where", "detail": "Detail", "set_aside": "Set aside"}
+        columns = {
+            "kind": "Fault",
+            "name": "Where",
+            "group": "Group",
+            "detail": "Detail",
+            "set_aside": "Set aside",
+        }
         table(faults, columns, height=350)
 
 

@@ -21,8 +21,8 @@ from vacore.io.interviews.answer_codes import (
 from vacore.io.interviews.headings import ID_HEADINGS, id_heading
 from vacore.io.interviews.stacking import stack
 from vacore.io.interviews.unknown_codes import FEW_TEXTS, Unreadable, refusals
-from vacore.io.odk.converting import convert
-from vacore.io.odk.fields import is_raw_export
+from vacore.io.odk.converting import Options, convert
+from vacore.io.odk.fields import is_raw_export, refuse_labels
 from vacore.io.probbases.who_layout import is_who_layout
 from vacore.io.tables.cells import is_value
 from vacore.io.tables.containers import read_table, sheet_names
@@ -48,6 +48,7 @@ def read_interviews(
     keep: Sequence[str] = (),
     form: str | None = None,
     rules: Readable | None = None,
+    keep_rejected: bool = False,
 ) -> Interviews:
     """Read interviews. Columns that do not hold answers are kept as `extras`.
 
@@ -57,6 +58,7 @@ def read_interviews(
 
     A raw ODK or Kobo export is converted. Of its other columns only those in `keep` are kept.
     `form` states its version, and `rules` is a file of rules that replace some of ours.
+    Submissions that were rejected on the server are left out, unless `keep_rejected`.
     """
     stated = {code_of(str(code)): reading for code, reading in (codes or {}).items()}
     for reading in stated.values():
@@ -70,8 +72,10 @@ def read_interviews(
     def read(one: Readable, title: str | None, named: bool, also: Sequence[str] = ()) -> Interviews:
         table = read_table(one, _EXPECTED, title, encoding)
         table = replace(table, name=f"{table.name} [{title}]") if named else table
+        refuse_labels(table)
         if is_raw_export(table.header):
-            return convert(table, _id_column(table, {}, id_column, False), keep, form, rules)
+            codes = {code: reading for code, reading in stated.items() if code}
+            return convert(table, Options(id_column, keep, form, rules, codes, keep_rejected))
         _refuse_a_probbase(table)
         return _parse(table, stated, like_interva, id_column, also)
 
@@ -85,6 +89,11 @@ def read_interviews(
         lacking = np.array(extras, str)[among(extras, part.questions) & ~among(extras, part.extras)]
         if len(lacking):
             parts[at] = read(*tables[at], list(lacking))
+    if stated.get("", "missing") != "missing" and all(part.conversions for part in parts):
+        raise InputError(
+            f"{parts[0].name} is a raw export, in which an empty cell is a question that was "
+            "skipped. Leave out --empty."
+        )
     return stack(parts)
 
 
@@ -157,34 +166,14 @@ def _parse(
 
     questions = [headings[column.position] for column in asked]
     counts, readings, notes = _settle_codes(asked, questions, stated, like_interva)
-    answers = np.zeros((len(rows), len(asked)), dtype=np.int8, order="F")
-    for k, column in enumerate(asked):
-        cells = column.cells
-        # A column has few codes, so comparing with each is far quicker than indexing.
-        for i, (code, own) in enumerate(zip(column.codes, column.readings, strict=True)):
-            meaning = READINGS[readings[code] if code in notes else str(own)]
-            answers[:, k] += (cells == i).view(np.int8) * meaning
-    answers.flags.writeable = False
-
-    # A few columns in other words than the rest may be a form's own fields, such as consent.
-    worded = [c for c in asked if set(c.codes) - DEFAULT_READINGS.keys() - stated.keys()]
-    also = {c.position for c in worded} if len(worded) < len(asked) / 2 else set()
-    also |= {c.position for c in asked if as_extras and among([headings[c.position]], as_extras)[0]}
+    told = [*table.notes, *notes.values(), *_layout_notes(table, named, id_column)]
     extras = {
-        headings[c.position]: c.as_extra()
-        for c in columns
-        if not c.holds_answers or c.position in also
+        headings[column.position]: column.as_extra()
+        for column in _extra_columns(columns, stated, as_extras)
     }
-    told = [*table.notes, *notes.values()]
-    if repeats := table.repeated_headers.sum():
-        told.append(f"Rows that repeat the header were passed over: {repeats}.")
-    if id_column is None:
-        told.append("There is no ID column, so row numbers serve as IDs.")
-    if unnamed := [i for i in range(len(headings)) if i not in (*named, id_column)]:
-        told.append(f"{len(unnamed)} columns with no heading were not used.")
     return Interviews(
         questions,
-        answers,
+        _answers(asked, len(rows), {code: readings[code] for code in notes}),
         rows if id_column is None else _ids(table, id_column),
         pd.DataFrame(extras, index=range(len(rows))),
         table.name,
@@ -196,6 +185,41 @@ def _parse(
         has_ids=id_column is not None,
         id_column="" if id_column is None else headings[id_column],
     )
+
+
+def _answers(asked: list[_Column], deaths: int, settled: dict[str, str]) -> np.ndarray:
+    """(n, s). `settled` has the readings that the whole file decides."""
+    answers = np.zeros((deaths, len(asked)), dtype=np.int8, order="F")
+    for k, column in enumerate(asked):
+        cells = column.cells
+        # A column has few codes, so comparing with each is far quicker than indexing.
+        for i, (code, own) in enumerate(zip(column.codes, column.readings, strict=True)):
+            answers[:, k] += (cells == i).view(np.int8) * READINGS[settled.get(code, str(own))]
+    answers.flags.writeable = False
+    return answers
+
+
+def _extra_columns(
+    columns: list[_Column], stated: dict[str, str], wanted: Sequence[str]
+) -> list[_Column]:
+    asked = [column for column in columns if column.holds_answers]
+    # A few columns in other words than the rest may be a form's own fields, such as consent.
+    worded = [c for c in asked if set(c.codes) - DEFAULT_READINGS.keys() - stated.keys()]
+    also = worded if len(worded) < len(asked) / 2 else []
+    if wanted:
+        also += [c for c in asked if among([c.table.header[c.position].strip()], wanted)[0]]
+    return [column for column in columns if not column.holds_answers or column in also]
+
+
+def _layout_notes(table: Table, named: list[int], id_column: int | None) -> list[str]:
+    told = []
+    if repeats := table.repeated_headers.sum():
+        told.append(f"Rows that repeat the header were passed over: {repeats}.")
+    if id_column is None:
+        told.append("There is no ID column, so row numbers serve as IDs.")
+    if unnamed := [i for i in range(len(table.header)) if i not in (*named, id_column)]:
+        told.append(f"{len(unnamed)} columns with no heading were not used.")
+    return told
 
 
 def _settle_codes(
@@ -250,18 +274,14 @@ def _ids(table: Table, position: int) -> pd.Index:
     return texts.str.strip()[cells]
 
 
-def _id_column(
-    table: Table, stated: dict[str, str], chosen: str | None, guess: bool = True
-) -> int | None:
+def _id_column(table: Table, stated: dict[str, str], chosen: str | None) -> int | None:
     keys = [key(heading) for heading in table.header]
     if chosen and key(chosen) not in keys:
         raise InputError(
             f"{table.place(len(table.above))}: no column {quote(chosen)} for the IDs. "
             "Check its spelling."
         )
-    if (
-        named := keys.index(key(chosen)) if chosen else id_heading(table.header)
-    ) is not None or not guess:
+    if (named := keys.index(key(chosen)) if chosen else id_heading(table.header)) is not None:
         return named
     # Otherwise a leading column whose texts mostly differ; a named one before R's row names.
     for position in sorted(range(min(2, len(keys))), key=lambda i: not keys[i]):

@@ -83,7 +83,15 @@ def stack(parts: list[Interviews]) -> Interviews:
         source_column=source,
         id_column=parts[0].id_column,
         conversions=tuple(one for part in parts for one in part.conversions),
+        context=_context(parts),
     )
+
+
+def _context(parts: list[Interviews]) -> pd.DataFrame | None:
+    if all(part.context is None for part in parts):
+        return None
+    frames = [pd.DataFrame(index=range(len(p))) if p.context is None else p.context for p in parts]
+    return pd.concat(frames, ignore_index=True)
 
 
 def _titles(parts: list[Interviews]) -> list[str]:

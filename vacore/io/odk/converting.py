@@ -1,68 +1,115 @@
 """A raw export to interviews. Names, dates and narratives are left behind with the table."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from vacore.constants import FEWEST_SHOWN
+from vacore import limits
 from vacore.errors import InputError, quote, some
-from vacore.io.odk.fields import FORMS, Fields, field_of, form_of
+from vacore.io.odk.fields import Fields, Headings, field_of
 from vacore.io.odk.language import Interpreter, Rule, parse, plain_rule, standard_text
+from vacore.io.odk.submissions import (
+    consent,
+    context,
+    id_positions,
+    quotable,
+    review_states,
+    values_in_words,
+)
+from vacore.io.odk.versions import FORMS, versions_of
 from vacore.io.tables.source import Readable, as_source, name_of, read_whole
 from vacore.io.tables.table import Table
 from vacore.model import MISSING, NO, YES, Interviews
 from vacore.model.interviews import Conversion
-from vacore.model.names import key
 from vacore.model.who.standard_order import ORDERS
+from vacore.model.who.standards import WHO2016
 
-_CONSENT = "id10013"
+
+@dataclass(frozen=True)
+class Options:
+    id_column: str | None = None
+    keep: Sequence[str] = ()
+    form: str | None = None
+    rules: Readable | None = None
+    codes: Mapping[str, str] = field(default_factory=dict)
+    keep_rejected: bool = False
 
 
-def convert(
-    table: Table,
-    id_column: int | None,
-    keep: Sequence[str],
-    form: str | None,
-    own_rules: Readable | None,
-) -> Interviews:
-    everyone = Fields(table, np.flatnonzero(table.filled))
-    form = form_of(table.name, everyone.columns, form)
-    agreed = everyone.chosen(_CONSENT, {"yes"}, {"yes", "no"})
-    # An export from which the question was removed, or emptied, says nothing of consent.
-    asked = np.isfinite(agreed).any()
-    fields = Fields(table, everyone.rows[agreed == 1] if asked else everyone.rows)
-    if not len(fields.rows):
-        raise InputError(
-            f"{table.name}: it has no interview with consent (Id10013). Choose the full export."
+def convert(table: Table, options: Options) -> Interviews:
+    everyone = Fields(table, Headings(table.header), np.flatnonzero(table.filled), options.codes)
+    limits.check(table.name, len(everyone.rows), limits.DEATHS, "deaths")
+    fields, left_out, notes = _usable(everyone, options.keep_rejected)
+    versions, ids = versions_of(fields, options.form), id_positions(fields, options.id_column)
+    questions = ORDERS["2022" if versions[0] == "2022" else "2016"].questions
+    answers = np.empty((len(versions), len(questions)), np.int8, order="F")
+    conversions, changed, lost = list[Conversion](), list[str](), Counter[str]()
+    for form in sorted(set(versions)):
+        rules = parse("the standard rules", standard_text(form), form)
+        own = {} if options.rules is None else _own_rules(options.rules, form, rules, questions)
+        part, everywhere = fields.of_rows(rows := versions == form), rows.all()
+        found, about = _answers(Interpreter(rules | own, part), questions)
+        answers[slice(None) if everywhere else rows] = found
+        unknown = sum(map(Counter, part.not_understood.values()), Counter[str]())
+        refused, rejected = ((), ()) if conversions else left_out
+        others, shown = _others(table, ids), quotable(dict(unknown.most_common()))
+        conversions.append(Conversion(table.name, form, refused, about, others, rejected, shown))
+        changed, lost = [*changed, *own], lost + unknown
+    answers.flags.writeable = False
+
+    notes = [_versions_in_words(versions), *notes, *_gaps(conversions, answers, lost)]
+    if options.rules is not None:
+        used = some(dict.fromkeys(changed), 12)
+        notes.append(
+            f"Your own rules were used for {used}." if used else "Your rules change nothing."
         )
-
-    questions = ORDERS["2022" if form == "2022" else "2016"].questions
-    rules = parse("the standard rules", standard_text(form), form)
-    changed = _own_rules(own_rules, form, rules, questions) if own_rules is not None else {}
-    answers, about = _answers(Interpreter(rules | changed, fields), questions)
-    if id_column is not None and not fields.strings(id_column).any():
-        id_column = None
-    rows = fields.rows + table.first_row
-    refused = np.setdiff1d(everyone.rows, fields.rows) + table.first_row
-    kept = {name: position for name in keep if (position := _column(table, name)) is not None}
-    conversion = Conversion(
-        table.name, form, tuple(refused.tolist()), about, _others(table, id_column)
-    )
+    if not ids:
+        notes.append("There is no instanceID, KEY or _uuid, so row numbers serve as IDs.")
+    numbers, headings = fields.rows + table.first_row, [table.header[at].strip() for at in ids]
+    kept = {name: at[0] for name in options.keep if (at := fields.headings.find(name))}
     return Interviews(
         questions,
         answers,
-        rows if id_column is None else fields.strings(id_column),
-        pd.DataFrame({name: fields.strings(at) for name, at in kept.items()}, range(len(rows))),
+        fields.first_of(*headings) if ids else numbers,
+        pd.DataFrame({name: fields.strings(at) for name, at in kept.items()}, range(len(numbers))),
         table.name,
-        rows,
+        numbers,
         tuple((np.flatnonzero(~table.filled & ~table.repeated_headers) + table.first_row).tolist()),
-        notes=(*table.notes, *_notes(conversion, bool(asked), id_column, list(changed))),
-        has_ids=id_column is not None,
-        id_column="" if id_column is None else table.header[id_column].strip(),
-        conversions=(conversion,),
+        notes=(*table.notes, *notes),
+        has_ids=bool(ids),
+        id_column=headings[0] if ids else "",
+        conversions=tuple(conversions),
+        context=context(fields, versions, bool(options.id_column) or not ids),
     )
+
+
+def _usable(
+    everyone: Fields, keep_rejected: bool
+) -> tuple[Fields, list[tuple[int, ...]], list[str]]:
+    """With the numbers of the rows without consent and of those rejected, and notes on them."""
+    agreed, (rejected, doubted), notes = consent(everyone), review_states(everyone), []
+    if agreed is None:
+        notes.append("It does not record consent (Id10013), so every interview was kept.")
+        agreed = np.ones(len(everyone.rows), dtype=bool)
+    else:
+        notes.append(f"Interviews without consent were left out: {(~agreed).sum():,}.")
+    if count := (rejected & agreed).sum():
+        how = "were kept, as you asked" if keep_rejected else "were left out (--keep-rejected)"
+        notes.append(f"Submissions that were rejected on the server {how}: {count:,}.")
+    if count := (doubted & agreed).sum():
+        notes.append(f"Submissions that have issues or are on hold were kept: {count:,}.")
+    rejected = rejected & agreed & (not keep_rejected)
+    if not (usable := agreed & ~rejected).any():
+        raise InputError(
+            f"{everyone.table.name}: it has no interview with consent (Id10013) that was not "
+            "rejected. Choose the full export."
+        )
+    numbers = everyone.rows + everyone.table.first_row
+    left_out = [tuple(numbers[mask].tolist()) for mask in (~agreed, rejected)]
+    return everyone.of_rows(usable), left_out, notes
 
 
 def _own_rules(
@@ -110,66 +157,52 @@ def _answers(interpreter: Interpreter, questions: Sequence[str]) -> tuple[np.nda
             {
                 "question": question,
                 "rule": rule.text,
-                "fields": " ".join(_spelt(field) for field in used if field in fields),
-                "absent": " ".join(_spelt(field) for field in used if field not in fields),
-                "not_understood": "; ".join(_values(field, texts) for field, texts in lost.items()),
+                "fields": " ".join(_spelt(name) for name in used if name in fields),
+                "absent": " ".join(_spelt(name) for name in used if name not in fields),
+                "not_understood": "; ".join(
+                    f"{_spelt(f)}: {values_in_words(lost[f])}" for f in lost
+                ),
                 "yes": int(np.count_nonzero(yes)),
                 "no": int(np.count_nonzero(no)),
                 "missing": int(len(value) - np.count_nonzero(yes | no)),
             }
         )
-    answers.flags.writeable = False
     return answers, pd.DataFrame(rows)
 
 
-def _spelt(field: str) -> str:
-    return re.sub(r"^id10", "Id10", field)
+def _spelt(name: str) -> str:
+    return re.sub(r"^id10", "Id10", name)
 
 
-def _values(field: str, counts: Mapping[str, int]) -> str:
-    """Only what looks like a choice or a number: a name or a date may be in the wrong field."""
-    shown = {
-        text: count
-        for text, count in counts.items()
-        if re.fullmatch(r"[a-z_]{1,40}|-?\d{1,4}|\S{1,2}", text)
-        or (count >= FEWEST_SHOWN and re.fullmatch(r"\D{1,30}", text))
-    }
-    others = sum(counts.values()) - sum(shown.values())
-    told = [f"{quote(text)} ({count:,})" for text, count in list(shown.items())[:10]]
-    return f"{_spelt(field)}: " + ", ".join(told + [f"other text ({others:,})"] * bool(others))
-
-
-def _column(table: Table, name: str) -> int | None:
-    """By its whole heading, or by the field's name alone."""
-    for names in (map(key, table.header), map(field_of, table.header)):
-        if key(name) in (listed := list(names)):
-            return listed.index(key(name))
-    return None
-
-
-def _others(table: Table, id_column: int | None) -> tuple[str, ...]:
+def _others(table: Table, ids: list[int]) -> tuple[str, ...]:
     """The headings that could be kept, the form's own fields last."""
     headings = [
-        text.strip() for i, text in enumerate(table.header) if text.strip() and i != id_column
+        text.strip() for i, text in enumerate(table.header) if text.strip() and [i] != ids[:1]
     ]
     return tuple(sorted(headings, key=lambda text: field_of(text).startswith("id10")))
 
 
-def _notes(
-    conversion: Conversion, asked: bool, id_column: int | None, changed: list[str]
-) -> list[str]:
-    about = conversion.questions
-    unfed, lost = (
-        about.loc[test, "question"]
-        for test in (about["fields"] == "", about["not_understood"] != "")
-    )
-    told = {
-        f"Converted from a raw export of the form {FORMS[conversion.form]}.": True,
-        f"Interviews without consent were left out: {len(conversion.without_consent):,}.": asked,
-        "It does not record consent (Id10013), so every interview was kept.": not asked,
-        f"Questions whose every field is absent, and so unanswered: {some(unfed, 12)}.": len(unfed),
-        f"Values that were not understood count as missing, in {some(lost, 12)}.": len(lost),
-        f"Your own rules were used for {some(changed, 12)}.": changed,
-        "There is no instanceID, KEY or _uuid, so row numbers serve as IDs.": id_column is None,
-    }
-    return [text for text, applies in told.items() if applies]
+def _versions_in_words(versions: np.ndarray) -> str:
+    counts = pd.Series(versions).value_counts().sort_index()
+    if len(counts) == 1:
+        return f"Converted from a raw export of the form {FORMS[counts.index[0]]}."
+    parts = "; ".join(f"{count:,} of {FORMS[form]}" for form, count in counts.items())
+    return f"Converted from a raw export, each interview by its own form: {parts}."
+
+
+def _gaps(conversions: list[Conversion], answers: np.ndarray, lost: Counter[str]) -> list[str]:
+    about, told = pd.concat([one.questions for one in conversions]), []
+    is_fed = (about["fields"] != "").groupby(about["question"], sort=False).any()
+    if len(unfed := is_fed.index[~is_fed]):
+        told.append(f"Questions whose every field is absent, and so unanswered: {some(unfed, 12)}.")
+    if len(names := about.loc[about["not_understood"] != "", "question"].unique()):
+        shown = values_in_words(dict(Counter(quotable(lost)).most_common(5)))
+        cure = f" The commonest are {shown}. Say what each means (--code VALUE=yes, no or missing)."
+        told.append(
+            f"Values that were not understood count as missing, in {some(names, 12)}."
+            + (cure if shown else "")
+        )
+    ages = is_fed.index.isin(WHO2016.ages)
+    if ageless := int((answers[:, ages] != YES).all(axis=1).sum()):
+        told.append(f"Deaths with no age, to which InterVA gives no cause: {ageless:,}.")
+    return told

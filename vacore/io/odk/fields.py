@@ -2,42 +2,37 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from vacore.errors import InputError, quote, require_choice
+from vacore.errors import InputError, quote
 from vacore.io.interviews.answer_codes import code_of, reading_of
 from vacore.io.tables.cells import number
 from vacore.io.tables.table import Table
 from vacore.model.names import key
 
-FORMS = {
-    "1.4.1": "WHO 2016, version 1.4.1",
-    "1.5.1": "WHO 2016, version 1.5 or 1.5.1",
-    "1.5.2": "WHO 2016, version 1.5.2",
-    "1.5.3": "WHO 2016, version 1.5.3",
-    "2022": "WHO 2022",
-}
-# Fields that the versions before each lack. The first of which an export has any is its version.
-_NEW_IN = {
-    "2022": "id10077_a id10189_1 id10262_c id10304_a id10322_a id10329_a id10413_a id10414_a",
-    "1.5.3": "id10482 id10483 id10484 id10485 id10486 id10487 id10488",
-    "1.5.2": "id10007a id10010a id10010b ageindays2",
-    "1.5.1": "id10120_unit id10148_a id10148_units id10154_units id10182_units id10173_nc "
-    "id10232_a",
-}
-_ONLY_2016 = {"id10152", "id10168", "id10187", "id10210", "id10450", "id10459"}
 _FIELD = re.compile(r"id10\d{3}\w*$")
+_LAST_FIELD = re.compile(r"(.*)(id10\d{3}.*)")
+_LABEL = re.compile(r"\(id10\d{3}\w*\)\s*\S")
+_DAY_AND_MONTH = r"^\s*(\d\d?)[./-](\d\d?)[./-](\d{4})\b"
 _GROUPED = re.compile(r"\s*[1-9]\d?[,.'\s]\d{3}\s*")
 _NO_NUMBER = (88, 99, 888, 999, 8888, 9999)  # refused, and don't know
 _EMPTY = ("", "nan", "na", "null", "n/a", "invalid date", ".")
 GAP = -np.inf  # "don't know" or "refused": unlike a skipped field, which is NaN, it was filled in
 
 
+def _plain(heading: str) -> str:
+    return re.sub(r"(?<![a-z])id_(?=10\d{3})", "id", key(heading))
+
+
 def _last_name(heading: str) -> str:
-    return re.split(r"[-:/.]", key(heading))[-1].replace(" ", "_")
+    return re.split(r"[-:/.]", _plain(heading))[-1].replace(" ", "_")
+
+
+def _squeezed(name: str) -> str:
+    return re.sub(r"[\W_]", "", name)
 
 
 def field_of(heading: str) -> str:
@@ -49,48 +44,63 @@ def is_raw_export(headings: Sequence[str]) -> bool:
     return sum(bool(_FIELD.match(field_of(text))) for text in headings) >= 10
 
 
-def form_of(name: str, fields: Collection[str], stated: str | None) -> str:
-    if stated:
-        require_choice("form", stated, FORMS)
-        return stated
-    found = next((v for v, new in _NEW_IN.items() if set(new.split()) & set(fields)), "1.4.1")
-    if found == "2022" and len(_ONLY_2016 & set(fields)) > 2:
+def refuse_labels(table: Table) -> None:
+    """The labels of the ages name no field, and those of choices differ from form to form."""
+    if sum(bool(_LABEL.search(key(text))) for text in table.header) >= 5:
         raise InputError(
-            f"{name}: it has fields of both WHO's 2016 and 2022 forms. Export each form apart, or "
-            "say which it is (--form)."
+            f"{table.place(len(table.above))}: this raw export has the questions' labels for "
+            "headings. Export it again with XML values and names, and not with labels."
         )
-    return found
+
+
+class Headings:
+    """Finds a field behind its groups' names, however a program has joined or respelt them."""
+
+    def __init__(self, header: Sequence[str]) -> None:
+        self._exact: dict[str, list[int]] = defaultdict(list)
+        self._respelt: dict[str, list[int]] = defaultdict(list)
+        parts = [_LAST_FIELD.fullmatch(_plain(text)) for text in header]
+        groups = {"", "meta", "system", *(_squeezed(found[1]) for found in parts if found)}
+        for position, (heading, found) in enumerate(zip(header, parts, strict=True)):
+            self._exact[key(heading)].append(position)
+            if _last_name(heading) != key(heading):
+                self._exact[_last_name(heading)].append(position)
+            # Only a group of the form is taken off: a respondent_age_in_years is not the age.
+            whole = _squeezed(_plain(heading))
+            names = {whole.removeprefix(group) for group in groups}
+            names |= {_squeezed(_last_name(heading)), _squeezed(found[2]) if found else whole}
+            for name in names:
+                self._respelt[name].append(position)
+
+    def find(self, name: str) -> list[int]:
+        return self._exact.get(key(name)) or self._respelt.get(_squeezed(key(name)), [])
 
 
 class Fields:
     """Values are (n,) floats: NaN where a field was skipped, and GAP where it gave no answer."""
 
-    def __init__(self, table: Table, rows: np.ndarray) -> None:
-        self.table, self.rows = table, rows
-        self.columns: dict[str, list[int]] = defaultdict(list)
-        self.ticks: dict[str, dict[str, int]] = defaultdict(dict)  # Kobo's column for each choice
-        for position, heading in enumerate(table.header):
-            ticked = re.search(r"(id10\d{3}\w*)/(\w+)$", key(heading))
-            if ticked and not _FIELD.match(ticked[2]):
-                self.ticks[ticked[1]][ticked[2]] = position
-                continue
-            self.columns[field_of(heading)].append(position)
-        # A program may have run the group's name into the field's. The plain name comes first.
-        for field, found in self.columns.items():
-            found[:] = [at for at in found if _last_name(table.header[at]) == field] or found
+    def __init__(
+        self, table: Table, headings: Headings, rows: np.ndarray, stated: Mapping[str, str]
+    ) -> None:
+        self.table, self.headings, self.rows, self.stated = table, headings, rows, stated
         self.not_understood: dict[str, dict[str, int]] = {}
+        self._ticked: set[str] = set()
+
+    def of_rows(self, keep: np.ndarray) -> "Fields":
+        return Fields(self.table, self.headings, self.rows[keep], self.stated)
 
     def __contains__(self, field: str) -> bool:
-        return field in self.columns or field in self.ticks
+        return bool(self.headings.find(field)) or field in self._ticked
 
     def texts(self, field: str) -> tuple[np.ndarray, list[str]]:
         """(n,) positions in the field's distinct texts."""
-        if field not in self.columns:
-            return self._from_ticks(self.ticks.get(field, {}))
-        if len(positions := self.columns[field]) == 1:
+        if not (positions := self.headings.find(field)):
+            return np.zeros(len(self.rows), dtype=np.int8), [""]
+        if len(positions) == 1:
             cells, texts = self.table.column(positions[0])
             return cells[self.rows], texts.tolist()
-        every = np.array([self.strings(position) for position in positions])
+        # A field that moved between groups has a column in each.
+        every = np.array([self._without_gaps(position) for position in positions])
         joined = every.max(axis=0)
         if ((every != joined) & (every != "")).any():
             raise InputError(
@@ -100,14 +110,41 @@ class Fields:
         cells, distinct = pd.factorize(joined)
         return cells, list(distinct)
 
+    def _without_gaps(self, position: int) -> np.ndarray:
+        cells, texts = self.table.column(position)
+        texts = texts.str.strip()
+        return texts.where(~texts.str.lower().isin(_EMPTY), "").to_numpy(object)[cells[self.rows]]
+
+    def first_of(self, *fields: str) -> np.ndarray:
+        """(n,) for each row, the text of the first of these fields that it fills in."""
+        found = np.full(len(self.rows), "", object)
+        for position in (at for field in fields for at in self.headings.find(field)):
+            if (lacking := found == "").any():
+                found[lacking] = self._without_gaps(position)[lacking]
+        return found
+
+    def filled(self, fields: Iterable[str]) -> np.ndarray:
+        """(n,) mask of the rows that fill any of them in."""
+        found = np.zeros(len(self.rows), dtype=bool)
+        for field in fields:
+            if field in self and not found.all():
+                cells, texts = self.texts(field)
+                gaps = [self._no_answer(code_of(text)) for text in texts]
+                found |= np.array([gap is None or gap == GAP for gap in gaps])[cells]
+        return found
+
     def strings(self, position: int) -> np.ndarray:
         cells, texts = self.table.column(position)
         return texts.str.strip().to_numpy(object)[cells[self.rows]]
 
-    def _from_ticks(self, ticks: dict[str, int]) -> tuple[np.ndarray, list[str]]:
+    def _from_ticks(self, field: str, choices: set[str]) -> tuple[np.ndarray, list[str]]:
+        """Kobo can give each choice a column of its own."""
         joined = np.full(len(self.rows), "", object)
-        for choice, position in ticks.items():
-            joined[np.isin(self.strings(position), ["1", "1.0", "True", "TRUE"])] += f" {choice}"
+        for choice in sorted({*choices, "dk", "ref"}):
+            for position in self.headings.find(f"{field}_{choice}"):
+                self._ticked.add(field)
+                is_ticked = np.isin(self.strings(position), ["1", "1.0", "True", "TRUE"])
+                joined[is_ticked] += f" {choice}"
         cells, distinct = pd.factorize(joined)
         return cells, list(distinct)
 
@@ -117,30 +154,56 @@ class Fields:
         for text in texts:
             # An age of 21,900 days must not pass for three weeks.
             value = number(re.sub(r"\D", "", text) if exact and _GROUPED.fullmatch(text) else text)
-            if value is not None and 0 <= value < np.inf and "%" not in text:
-                values.append(GAP if value in _NO_NUMBER and not exact else value)
+            if value is None or not 0 <= value < np.inf or "%" in text:
+                values.append(self._no_answer(code_of(text)))
+            elif self.stated and self.stated.get(code_of(text)) == "missing":
+                values.append(GAP)
             else:
-                values.append(_no_answer(code_of(text)))
+                values.append(GAP if value in _NO_NUMBER and not exact else value)
         return self._spread(field, cells, texts, values)
+
+    def dates(self, field: str) -> np.ndarray:
+        """In days. A column that does not show whether day or month comes first is not read."""
+        cells, listed = self.texts(field)
+        texts = pd.Series(listed, dtype="str")
+        iso = texts.str.extract(r"^\s*(\d{4}[-/]\d\d?[-/]\d\d?)")[0].str.replace("/", "-")
+        parts = texts.str.extract(_DAY_AND_MONTH)
+        is_day = (parts[[0, 1]].astype(float) > 12).any()
+        if is_day.sum() == 1:
+            day, month = (parts[0], parts[1]) if is_day[0] else (parts[1], parts[0])
+            iso = iso.fillna(parts[2] + "-" + month + "-" + day)
+        dates = pd.to_datetime(iso, format="%Y-%m-%d", errors="coerce")
+        worded = texts[dates.isna() & texts.str.contains(r"[A-Za-z]{3}.*\d{4}")]
+        if len(worded):
+            dates = dates.fillna(
+                pd.to_datetime(worded, format="mixed", errors="coerce", utc=True).dt.tz_localize(
+                    None
+                )
+            )
+        return ((dates - pd.Timestamp(0)) // pd.Timedelta(days=1)).to_numpy(float)[cells]
 
     def chosen(self, field: str, wanted: set[str], choices: set[str]) -> np.ndarray:
         """1 where any of the `wanted` choices was made, and 0 where only others were."""
-        cells, texts = self.texts(field)
+        has_column = self.headings.find(field)
+        cells, texts = self.texts(field) if has_column else self._from_ticks(field, choices)
         values: list[float | None] = []
         for code in map(code_of, texts):
-            label, said = code.replace(" ", "_"), reading_of(code, {})
-            made = (
-                {label}
-                if label in choices
-                else {said}
-                if said in choices
-                else set(re.split(r"[\s,;]+", code))
-            )
+            label, said = code.replace(" ", "_"), reading_of(code, self.stated)
+            if code in self.stated or (label not in choices and said in choices):
+                made = {str(said)}
+            else:
+                made = {label} if label in choices else set(re.split(r"[\s,;]+", code))
             made -= {"dk", "ref"}
-            values.append(
-                float(bool(made & wanted)) if made and made <= choices else _no_answer(code)
-            )
+            is_choice = made and made <= choices
+            values.append(float(bool(made & wanted)) if is_choice else self._no_answer(code))
         return self._spread(field, cells, texts, values)
+
+    def _no_answer(self, code: str) -> float | None:
+        """None for a text that is not understood."""
+        if code in _EMPTY or self.stated.get(code) == "missing":
+            return np.nan
+        is_gap = reading_of(code, {}) == "missing" or set(code.split()) <= {"dk", "ref"}
+        return GAP if is_gap else None
 
     def _spread(
         self, field: str, cells: np.ndarray, texts: list[str], values: list[float | None]
@@ -152,10 +215,3 @@ class Fields:
                     lost[text.strip()] += count
             self.not_understood[field] = lost
         return np.array([GAP if value is None else value for value in values], np.float64)[cells]
-
-
-def _no_answer(code: str) -> float | None:
-    """None for a text that is not understood."""
-    if code in _EMPTY:
-        return np.nan
-    return GAP if reading_of(code, {}) == "missing" or set(code.split()) <= {"dk", "ref"} else None

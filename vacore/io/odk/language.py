@@ -13,11 +13,13 @@ import numpy as np
 
 from vacore.errors import InputError, quote
 from vacore.io.odk.fields import GAP, Fields
+from vacore.io.odk.versions import FORMS
 
 _OPERATORS: dict[type, Callable] = {
     ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge,
     ast.Eq: operator.eq, ast.Add: operator.add, ast.Mult: operator.mul, ast.Div: operator.truediv,
 }  # fmt: skip
+_LONGEST = 2000  # characters in a rule
 _YES_NO = {"yes": 1.0, "no": 0.0}
 
 
@@ -42,9 +44,11 @@ def parse(name: str, text: str, form: str) -> dict[str, Rule]:
     for number, line in enumerate(text.splitlines(), 1):
         line, place = line.partition("#")[0].strip(), f"{name}, line {number}"
         if heading := re.fullmatch(r"\[(.*)\]", line):
-            applies = bool({form, "all"} & set(heading[1].replace(",", " ").split()))
+            applies = _covers(heading[1], form, place)
         elif line and applies:
             target, _, right = (part.strip() for part in line.partition("="))
+            if len(right) > _LONGEST or re.search(r"\d{16}", right):
+                raise InputError(f"{place}: the rule or a number in it is too long. Shorten it.")
             try:
                 tree = ast.parse(right.lower(), mode="eval").body
             except (SyntaxError, ValueError, RecursionError, MemoryError):
@@ -53,6 +57,17 @@ def parse(name: str, text: str, form: str) -> dict[str, Rule]:
                 ) from None
             rules[target.lower()] = Rule(right, tree, place)
     return rules
+
+
+def _covers(heading: str, form: str, place: str) -> bool:
+    meanings = {"all": list(FORMS), "2016": list(FORMS)[:-1], "1.5": ["1.5.1"]}
+    meanings |= {name: [name] for name in FORMS}
+    words = heading.lower().replace(",", " ").split()
+    if not words or set(words) - set(meanings):
+        raise InputError(
+            f"{place}: {quote(heading)} is no version of the form. Use {', '.join(meanings)}."
+        )
+    return any(form in meanings[word] for word in words)
 
 
 def plain_rule(question: str) -> Rule:
@@ -81,8 +96,13 @@ class Interpreter:
             raise InputError(f"{rule.place}: the rule depends on itself. Name a field instead.")
         outer, self._used = self._used, []
         self._open.append(rule)
-        with np.errstate(all="ignore"):
-            value = self._value(rule.tree) + np.zeros(len(self.fields.rows))
+        try:
+            with np.errstate(all="ignore"):
+                value = self._value(rule.tree) + np.zeros(len(self.fields.rows))
+        except RecursionError:
+            raise InputError(
+                f"{rule.place}: the rule is too deep, or too many rules lead to it. Simplify it."
+            ) from None
         self._open.pop()
         used, self._used = list(dict.fromkeys(self._used)), outer
         return value, used
@@ -95,7 +115,14 @@ class Interpreter:
                 return self._named(name)
             case ast.Compare(ast.Name(id=field), [ast.Is()], [ast.Name(id=choice)]):
                 return self._chosen(field, [choice])
+            case ast.Compare(ast.Name(id=field), [ast.Eq()], [ast.Name(id=choice)]) if (
+                field not in self.rules and (field in self.choices or choice in _YES_NO)
+            ):
+                return self._chosen(field, [choice])
             case ast.Compare(ast.Name(id=choice), [ast.In()], [ast.Name(id=field)]):
+                # One choice in brackets is no tuple to Python, and so looks like a ticked one.
+                if choice in self.choices or choice.startswith("id10"):
+                    field, choice = choice, field
                 return self._chosen(field, [choice])
             case ast.Compare(ast.Name(id=field), [ast.In()], [ast.Tuple(elts=choices)]):
                 return self._chosen(field, list(map(ast.unparse, choices)))
@@ -120,6 +147,15 @@ class Interpreter:
                 return np.where(settled, settles, _known(np.array(1 - settles), values))
             case ast.Call(ast.Name(id="first"), [_, *_] as parts):
                 return reduce(lambda a, b: np.where(np.isnan(a), b, a), map(self._value, parts))
+            case ast.Call(ast.Name(id="usable"), [_, *_] as parts):
+                found = reduce(lambda a, b: np.where(np.isfinite(a), a, b), map(self._value, parts))
+                return np.where(np.isfinite(found), found, np.nan)
+            case ast.Call(ast.Name(id="positive"), [part]):
+                return np.where((inner := self._value(part)) > 0, inner, np.nan)
+            case ast.Call(ast.Name(id="days"), [ast.Name(id=start), ast.Name(id=end)]):
+                self._used += [start, end]
+                days = self.fields.dates(end) - self.fields.dates(start)
+                return np.where(days >= 0, days, np.nan)
             case ast.Call(ast.Name(id="longest"), [_, *_] as parts):
                 return reduce(np.fmax, map(self._value, parts))
             case ast.Call(ast.Name(id="exact"), [ast.Name(id=field)]):

@@ -49,6 +49,8 @@ def scan(source: Source, expect: Expectation, stated: str | None) -> tuple[str, 
     quoted, western = False, True
     with open_source(source) as stream:
         start = block = stream.read(limits.LINE_BYTES)
+        if re.match(rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"[^"]*"\s*:', start):
+            raise InputError(f"{name}: this is JSON, which is not read. Export it as CSV or Excel.")
         while block:
             try:
                 checked = block[:4] if (plain := block.isascii()) else block

@@ -53,7 +53,8 @@ _SYNONYMS, _AMBIGUOUS = _listed(SYNONYMS), _listed(AMBIGUOUS)
 
 
 @lru_cache(maxsize=1 << 12)
-def read_cause(label: str) -> Reading:
+def read_cause(label: str, year: str = "2016") -> Reading:
+    """ICD-10 codes follow WHO's cause list of that year."""
     text = key(label)
     if date := _DATE.fullmatch(text):  # a spreadsheet made a date of it, in some order
         a, b = (
@@ -64,17 +65,19 @@ def read_cause(label: str) -> Reading:
         return Reading(choices=frozenset({a + b, b + a} & set(NUMBERS)))
     if (named := _by_name(text)) != Reading():
         return named
-    if (coded := _by_code(text)) != Reading():
+    if icd10.ICD11.search(text):  # WHO's manuals give no ranges of it, but a name may stand beside
+        return _by_name(icd10.ICD11.sub(" ", re.sub(r"icd[- ]?11", "", text)).strip(" -:,()[]"))
+    if (coded := _by_code(text, year)) != Reading():
         return coded
     # Such as "Stroke (CVA)", whose parts must agree, or "HIV / PTB", which may be either.
     if glossed := re.fullmatch(r"([^()]+)\(([^()]+)\)", text):
-        first, second = map(read_cause, glossed.groups())
+        first, second = (read_cause(part, year) for part in glossed.groups())
         both = first.numbers & second.numbers
         return (
             Reading(both, second.how) if both else Reading(choices=first.numbers | second.numbers)
         )
     if len(parts := _EITHER.split(text)) > 1:
-        readings = [read_cause(part) for part in parts]
+        readings = [read_cause(part, year) for part in parts]
         numbers = frozenset().union(*(one.numbers | one.choices for one in readings))
         if all(one.numbers for one in readings):
             return Reading(numbers, "any of several causes")
@@ -84,6 +87,8 @@ def read_cause(label: str) -> Reading:
 
 def _by_name(text: str) -> Reading:
     words = _words(text)
+    if re.search(r"\bhiv ?-(ve)?$", text):  # negative, whatever is left without its sign
+        return Reading()
     if text.startswith("b_") and (number := who_number(text)):
         return Reading(frozenset([number]), "InterVA's code")
     if words in _OFFICIAL:
@@ -96,14 +101,19 @@ def _by_name(text: str) -> Reading:
     return Reading(choices=_AMBIGUOUS.get(words, frozenset()))
 
 
-def _by_code(text: str) -> Reading:
+def _by_code(text: str, year: str) -> Reading:
     """Codes before or after a name. Where the name means another cause, it is asked about."""
     text = re.sub(r"^icd[- ]?(?:10)?\W+", "", text)
     if spanned := re.match(r"([a-z]\d\d) ?- ?([a-z]\d\d)\b", text):
-        found, how = [icd10.causes_of(spanned[1], last=spanned[2])], "ICD-10 codes"
+        found, how = [icd10.causes_of(spanned[1], last=spanned[2], year=year)], "ICD-10 codes"
         rest = text[spanned.end() :]
+    elif re.search(r"(?<![a-z\d])b12\W*def|vit\w*\W*b12", text):  # a vitamin, and no code
+        return Reading()
     elif codes := icd10.CODE.findall(text):
-        found, how = [icd10.causes_of(*code) for code in codes], "an ICD-10 code"
+        found, how = (
+            [icd10.causes_of(code, digit, year=year) for code, digit in codes],
+            "an ICD-10 code",
+        )
         rest = icd10.CODE.sub(" ", text)
     else:
         found, how = [_who_number(*parts) for parts in _NUMBER.findall(text)], "WHO's number"

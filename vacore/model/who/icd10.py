@@ -1,4 +1,4 @@
-"""ICD-10 codes to the causes of WHO's verbal-autopsy cause list of 2016, by its ranges."""
+"""ICD-10 codes to the causes of WHO's verbal-autopsy cause lists, by their ranges."""
 
 import re
 
@@ -70,6 +70,34 @@ _RANGES = """
 9800 D65-N99 R00-R94
 9900 R95-R99
 """
+# Where the list of 2022 differs. These are looked up first. It gives no cause for the rest of the
+# liver diseases, so they count as other non-communicable.
+_MOVED_IN_2022 = """
+0102 J85
+0401 I11.0 I26 I46.1 I46.9 I50.1
+0602 K70.2 K70.3 K71.7 K74
+9800 K70-K76
+0999 O71.2-O71.9
+1099 P25
+1208 Y87.0
+1209 Y87.1
+1201 Y85.0
+1202 Y85.9
+9900 R00-R09 R11-R94
+"""
+_SPLIT_IN_2022 = {
+    "K70": ("0602", "9800"),
+    "O71": ("0908", "0999"),
+    "I11": ("0401", "0499"),
+    "I50": ("0401", "0499"),
+}
+# In 2022, a transport accident is road traffic only with these last digits.
+_TRAFFIC = {
+    "V01-V06": "1", "V09": "23", "V10-V29 V39 V49 V59 V69 V79": "456789", "V30-V79": "56789",
+    "V80 V87": "0123456789", "V81-V82": "123456789", "V83-V86": "0123", "V89": "23",
+}  # fmt: skip
+# A digit or a letter, a letter, a digit and one more: ICD-10 never has a letter in second place.
+ICD11 = re.compile(r"(?<![a-z\d])[1-9a-z][a-z]\d[\da-z](?:\.[\da-z]{1,2})?(?![a-z\d])")
 CODE = re.compile(r"(?<![a-z\d])([a-z]\d\d)(?:[.,]?(\d)[\dx]{0,2}|\.[x-])?(?![a-z\d])")
 
 
@@ -81,21 +109,40 @@ def _span(text: str) -> range:
     """In tenths of a category, so that O75.3 has a place."""
     first, _, last = text.partition("-")
     start = 10 * _place(first) + int(first[4:] or 0)
-    return range(start, start + 1 if "." in first else 10 * _place(last or first) + 10)
+    last = last or first
+    return range(start, 10 * _place(last) + int(last[4:] or 9) + 1)
 
 
-_SPANS = [
-    (number, _span(text))
-    for number, *texts in map(str.split, _RANGES.strip().splitlines())
-    for text in texts
-]
+def _spans(ranges: str) -> list[tuple[str, range]]:
+    lines = map(str.split, ranges.strip().splitlines())
+    return [(number, _span(text)) for number, *texts in lines for text in texts]
 
 
-def causes_of(category: str, digit: str = "", last: str = "") -> set[str]:
-    """WHO numbers for a code, or a range up to the category `last`. The narrowest range decides."""
+_SPANS, _SPANS_2022 = _spans(_RANGES), _spans(_MOVED_IN_2022)
+_ON_THE_ROAD = {
+    place
+    for texts, digits in _TRAFFIC.items()
+    for text in texts.split()
+    for place in _span(text)
+    if str(place % 10) in digits
+}
+
+
+def causes_of(category: str, digit: str = "", last: str = "", year: str = "2016") -> set[str]:
+    """WHO numbers for a code, or a range up to the category `last`. The narrowest range decides.
+
+    A code with no last digit is read as the unspecified one, .9, unless that digit decides it.
+    """
     places = range(10 * _place(category) + int(digit or 9), 10 * _place(last or category) + 10, 10)
     found = set()
     for place in places:
         holding = [(len(span), number) for number, span in _SPANS if place in span]
+        if year == "2022":
+            holding = [(len(span), n) for n, span in _SPANS_2022 if place in span] or holding
+            if place in _span("V01-V89"):
+                sides = [place in _ON_THE_ROAD] if digit else [True, False]
+                holding = [(0, "1201" if on_the_road else "1202") for on_the_road in sides]
+            elif not digit and category.upper() in _SPLIT_IN_2022:
+                holding = [(0, number) for number in _SPLIT_IN_2022[category.upper()]]
         found |= {number for size, number in holding if size == min(holding)[0]}
     return found

@@ -1,0 +1,96 @@
+"""What an export says about each submission: whether it may be used, and where it came from."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from vacore.constants import FEWEST_SHOWN
+from vacore.errors import InputError, UnknownCodesError, quote
+from vacore.io.interviews.headings import id_heading
+from vacore.io.odk.fields import Fields
+from vacore.model.interviews import EDITS, INSTANCE, INTERVIEWER, VERSION, YEAR
+from vacore.model.names import key
+
+_CONSENT = "id10013"
+_DATES = ("id10012", "submissiondate", "_submission_time", "id10023", "id10023_a", "id10024")
+_LASTING_KEYS = ("key", "__id", "rootuuid")  # unlike instanceID, these survive an edit
+
+
+def quotable(counts: Mapping[str, int]) -> dict[str, int]:
+    """Only what looks like a choice or a number: a name or a date may be in the wrong field."""
+    return {
+        text: count
+        for text, count in counts.items()
+        if re.fullmatch(r"[a-z_]{1,40}|-?\d{1,4}|\S{1,2}|\W{1,5}", text)
+        or (count >= FEWEST_SHOWN and re.fullmatch(r"\D{1,30}", text))
+    }
+
+
+def values_in_words(counts: Mapping[str, int]) -> str:
+    shown = quotable(counts)
+    told = [f"{quote(text)} ({count:,})" for text, count in list(shown.items())[:10]]
+    if others := sum(counts.values()) - sum(shown.values()):
+        told.append(f"other text ({others:,})")
+    return ", ".join(told)
+
+
+def consent(fields: Fields) -> np.ndarray | None:
+    """(n,) mask; None for an export from which the question was removed or emptied."""
+    agreed = fields.chosen(_CONSENT, {"yes"}, {"yes", "no"})
+    if unknown := fields.not_understood.get(_CONSENT):
+        raise UnknownCodesError(
+            f"{fields.table.name}: the consent question, Id10013, has values that are not "
+            f"understood: {values_in_words(unknown)}. Say what each means "
+            "(--code VALUE=yes or no).",
+            quotable(unknown),
+        )
+    return None if np.isnan(agreed).all() else agreed == 1
+
+
+def review_states(fields: Fields) -> tuple[np.ndarray, np.ndarray]:
+    """(n,) masks of the submissions that the data manager rejected, and of those still in doubt."""
+    cells, texts = pd.factorize(fields.first_of("reviewstate", "_validation_status"))
+    states = pd.Series(texts, dtype="str").str.lower().str.replace(r"[\W_]", "", regex=True)
+    rejected, doubted = (
+        states.str.contains(words).to_numpy(bool)[cells]
+        for words in ("rejected|notapproved", "hasissues|onhold")
+    )
+    return rejected, doubted
+
+
+def id_positions(fields: Fields, chosen: str | None) -> list[int]:
+    """The columns that hold IDs, best first. A row takes the first that it fills in."""
+    table, find = fields.table, fields.headings.find
+    if chosen and not find(chosen):
+        raise InputError(
+            f"{table.place(len(table.above))}: no column {quote(chosen)} for the IDs. "
+            "Check its spelling."
+        )
+    if chosen:
+        return find(chosen)[:1]
+    lasting = [at for name in _LASTING_KEYS for at in find(name)]
+    changing = [at for name in ("instanceid", "_uuid") for at in find(name)]
+    listed, named = [*lasting, *changing], id_heading(table.header)
+    if named is not None and named not in listed:
+        # A programme's own column of IDs stands first if it is called just that.
+        listed.insert(0 if key(table.header[named]) == "id" else len(listed), named)
+    return [at for at in dict.fromkeys(listed) if fields.strings(at).any()]
+
+
+def context(fields: Fields, versions: np.ndarray, has_own_ids: bool) -> pd.DataFrame:
+    """Interviewers' names stay here, apart from the columns that a project may name."""
+    cells, dates = pd.factorize(fields.first_of(*_DATES))
+    years = pd.Series(dates, dtype="str").str.extract(r"\b((?:19|20)\d\d)\b")[0].fillna("")
+    codes, names = pd.factorize(fields.first_of("id10010", "submittername", "_submitted_by"))
+    people = pd.Series(names, dtype="str").str.split().str.join(" ").str.title()
+    columns = {
+        VERSION: versions,
+        YEAR: years.to_numpy(object)[cells],
+        INTERVIEWER: people.to_numpy(object)[codes],
+        INSTANCE: fields.first_of("instanceid", "_uuid"),
+    }
+    if not has_own_ids:
+        columns[EDITS] = np.nan_to_num(fields.numbers("edits", exact=True), neginf=0)
+    return pd.DataFrame(columns)
