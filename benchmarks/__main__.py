@@ -1,16 +1,42 @@
-"""`python -m benchmarks [methods] [scale] [tasks] [browser]` prints docs/performance.md's table."""
+"""`python -m benchmarks [PART ...]` prints the figures of the docs. See docs/benchmarks.md."""
 
 import sys
+import warnings
+from collections.abc import Callable, Iterator
+from importlib import import_module
 
-from benchmarks import browser, methods, scale, tasks
+from benchmarks.data import MissingDataError
+from benchmarks.measuring import Figure, Table
 
-PARTS = {"methods": methods, "scale": scale, "tasks": tasks, "browser": browser}
+PARTS = {
+    "simulated": "simulated.figures",
+    "findings": "real_deaths.findings",
+    "known": "real_deaths.known_causes",
+    "insilico": "insilico.figures",
+    "pooling": "pooling.figures",
+    "groups": "groups.figures",
+    "conversion": "conversion.figures",
+    "paper": "paper.figures",
+    **{name: f"{name}.figures" for name in ("methods", "scale", "tasks", "browser")},
+}
+
+
+def part(name: str) -> Callable[[], Iterator[Figure | Table]]:
+    module, function = PARTS[name].split(".")
+    return getattr(import_module(f"benchmarks.{module}"), function)
+
 
 if __name__ == "__main__":
-    print("| Work | Measured | Target |\n|---|---|---|")
+    warnings.simplefilter("ignore", UserWarning)
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        sys.exit(f"There is no part {unknown.pop()}. Choose among: {', '.join(PARTS)}.")
     missed = 0
-    for part in sys.argv[1:] or PARTS:
-        for figure in PARTS[part].figures():
-            print(figure, flush=True)
-            missed += not figure.met
-    sys.exit(f"{missed} targets missed" if missed else 0)
+    for name in sys.argv[1:] or PARTS:
+        print(f"\n## {name}\n", flush=True)
+        try:
+            for figure in part(name)():
+                print(figure, flush=True)
+                missed += isinstance(figure, Figure) and not figure.met
+        except MissingDataError as error:
+            print(error)
+    sys.exit(f"Targets of speed missed: {missed}." if missed else 0)

@@ -40,13 +40,14 @@ def figures() -> Iterator[Figure]:
         visitor.arrive()
         visitor.sees("Load the example")
 
-        def two_clicks() -> None:
+        def clicks() -> None:
             visitor.button("Load the example").click()
             page.get_by_text("See the suspect entries").click()
+            page.get_by_text("Skip to the findings").click()
 
         yield Figure(
-            "From the opened app to the example's flags, in two clicks",
-            _until_another_entry(page, two_clicks),
+            "From the opened app to the example's findings",
+            _until_another_entry(page, clicks),
             "s",
             5,
         )
@@ -55,7 +56,7 @@ def figures() -> Iterator[Figure]:
         probbase, interviews = inputs.write_review_files(Path(folder), 5000)
         visitor.upload("Probbase", probbase)
         visitor.upload("Interviews", interviews)
-        visitor.go("Review")
+        visitor.to_the_desk()
 
         def timed(act: Callable[[int], object]) -> float:
             return median(_until_another_entry(page, lambda i=i: act(i)) for i in range(5))  # type: ignore[misc]

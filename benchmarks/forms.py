@@ -41,8 +41,10 @@ class Value(float):
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, Value | str):
-        return getattr(value, "text", value)
+    if isinstance(value, Value):
+        return value.text
+    if isinstance(value, str):
+        return value
     return "NaN" if math.isnan(value) else f"{float(value):.10g}"
 
 

@@ -1,10 +1,7 @@
 """Made-up inputs of the sizes that the targets name."""
 
-import importlib
-import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -13,17 +10,6 @@ from vacore.io.tables.writing import csv_bytes
 from vacore.model.grades import FIFTEEN
 from vacore.simulation.planting import plant_errors
 from vacore.simulation.world import TRUE_CAUSE
-
-SHARED = Path(__file__).resolve().parents[2] / "shared"
-
-
-def shared_bench(module: str) -> Any:
-    """A module of the benchmarks that stand beside the project, with their data."""
-    if not (SHARED / "bench").is_dir():
-        sys.exit(f"Skipped: this needs the cases in {SHARED / 'bench'}.")
-    if str(SHARED / "bench") not in sys.path:
-        sys.path.append(str(SHARED / "bench"))
-    return importlib.import_module(module)
 
 
 def world(questions: int, causes: int) -> vacore.World:

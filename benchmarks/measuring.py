@@ -8,6 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import median
 
+import pandas as pd
+
 # A child's peak includes its parent's memory at the fork, so a small process does the measuring.
 _MEASURER = (
     "import resource, subprocess, sys; "
@@ -41,9 +43,31 @@ class Figure:
         target = (
             ""
             if self.target is None
-            else f"{'at least ' * self.at_least}{self.target:,g} {self.unit}"
+            else f"{'at least ' if self.at_least else ''}{self.target:,g} {self.unit}"
         )
         return f"| {self.work} | {value} {self.unit} | {target}{'' if self.met else ' MISSED'} |"
+
+
+@dataclass(frozen=True)
+class Table:
+    """It prints as Markdown. A column whose title ends in % is shown as a percentage."""
+
+    title: str
+    rows: pd.DataFrame
+
+    def __str__(self) -> str:
+        def cell(column: str, value: float) -> str:
+            if pd.isna(value):
+                return ""
+            if column.endswith("%"):
+                return f"{value:.0%}"
+            return f"{value:,.0f}" if abs(value) >= 2 or value == 0 else f"{value:.2f}"
+
+        lines = [["", *(name.removesuffix(" %") for name in self.rows)]]
+        lines.append(["---"] * len(lines[0]))
+        for name, row in self.rows.iterrows():
+            lines.append([str(name), *(cell(column, value) for column, value in row.items())])
+        return "\n".join([self.title, "", *(f"| {' | '.join(line)} |" for line in lines), ""])
 
 
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:

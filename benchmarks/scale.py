@@ -6,7 +6,8 @@ from pathlib import Path
 from statistics import median
 
 import vacore
-from benchmarks.inputs import SHARED, write_review_files
+from benchmarks.data import table_file
+from benchmarks.inputs import write_review_files
 from benchmarks.measuring import Figure, process
 from vacore.curation.decisions import accepting
 from vacore.io.tables.writing import csv_bytes
@@ -65,10 +66,7 @@ def figures() -> Iterator[Figure]:
 
 
 def _assign(deaths: int) -> Iterator[Figure]:
-    table = SHARED / "data/public/who2016/probbaseV5_19.csv"
-    if not table.exists():
-        print(f"Skipping `vacore assign`: it needs the WHO 2016 probbase at {table}.")
-        return
+    table = table_file("2016")
     drawn = vacore.simulate(
         vacore.World.independent(vacore.read_probbase(table)), deaths, missing=0.1
     )

@@ -12,29 +12,40 @@ import pandas as pd
 
 import vacore
 from benchmarks import inputs
+from benchmarks.data import Case, study
 from benchmarks.measuring import Figure, process, seconds
+from benchmarks.real_deaths import knowing
 from vacore.curation.decisions import accepting
+from vacore.findings.cards import card, causes_with_findings, other_causes
 from vacore.io.odk.language import standard_text
 from vacore.model.who.standard_order import ORDERS
+from vacore.workflow import Prepared
 
 
 def figures() -> Iterator[Figure]:
-    yield from _verdict()
+    yield from _cards()
     with tempfile.TemporaryDirectory() as folder:
         yield from _pooling(Path(folder))
         yield from _converting(Path(folder))
+    yield from _verdict()
+
+
+def _cards() -> Iterator[Figure]:
+    world = inputs.world(353, 61)
+    start = Prepared.of(inputs.flawed(world), vacore.simulate(world, 100_000), vacore.Settings())
+    review = start.review()
+
+    def open_one() -> None:
+        cause = (causes_with_findings(review) + other_causes(review))[0]
+        card(review, cause)
+        start.summaries(cause)
+
+    yield Figure("A cause's card with its deaths, at 100,000 deaths", seconds(open_one), "s", 1)
 
 
 def _verdict() -> Iterator[Figure]:
-    if not inputs.SHARED.is_dir():
-        print(f"Skipping the verdict: it needs the real deaths in {inputs.SHARED}.")
-        return
-    bench = inputs.shared_bench("physicians")
-    deaths = bench.read("who2016").query("cause != ''").sample(2000, random_state=0)
-    table = vacore.read_probbase(bench.WHO2016)
-    interviews = vacore.read_interviews(deaths.drop(columns=bench.ABOUT[1:]))
-    known = vacore.KnownCauses(deaths["ID"][:100], deaths["cause"][:100])
-    settings = vacore.Settings(known_causes=known, known_sample="random")
+    case = Case("2016", "", "", study("who2016").query("cause != ''").sample(2000, random_state=0))
+    table, interviews, (settings, _) = case.table, case.interviews, knowing(case, 100, 0)
     review = vacore.review(table, interviews, settings)
     decisions = accepting(review, 50)
     runs = [

@@ -22,9 +22,9 @@ settings.load_profile("quick")
 @pytest.fixture(scope="session")
 def shared():
     """Public data and reference outputs, whose licences keep them out of the project."""
-    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("needs the reference data in ../shared/data")
+    beside = Path(__file__).resolve().parents[2] / "shared" / "data"
+    if not (folder := Path(os.environ.get("VACORE_DATA", beside))).is_dir():
+        pytest.skip("needs the reference data in the folder that VACORE_DATA names")
     return folder
 
 

@@ -59,7 +59,7 @@ class Constants:
     far_spread: float = 0.3  # or far off
     neighbour_spread: float = 0.07  # wide enough to blur letter grades together
 
-    far_slips: float = 0.06  # the share of flags that are false although the model is sure
+    far_slips: float = 0.09  # the share of flags that are false although the model is sure
     far_move: float = 0.15  # a larger move of the fractions would change a programme's priorities
 
     def most_lent(self, deaths: int) -> float:

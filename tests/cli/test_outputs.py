@@ -89,3 +89,8 @@ def test_apply_and_report_say_which_known_causes_were_not_used(both, tmp_path):
 def test_a_removed_constant_is_a_warning(both):
     result = run("--constant", "far_bayes=1", "review", *both, "--out", "a")
     assert (result.exit_code, result.stderr.count("no longer has the constant")) == (0, 1)
+
+
+def test_only_does_not_list_a_columns_values(both):
+    result = run("review", *both, "--only", "site=Nowhere", "--out", "out")
+    assert (result.exit_code, "Highlands" in result.output) == (2, False)

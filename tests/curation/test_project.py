@@ -18,6 +18,7 @@ from tests.making import (
     pairs,
     reopened,
     rows_of,
+    run,
     upload,
     who_rows,
     with_answers,
@@ -206,3 +207,17 @@ def test_known_causes_are_never_saved():
     assert opened.known_deaths == 100
     with pytest.raises(vacore.InputError, match=r"coded\.csv.*again"):
         vacore.review(case.table, deaths, opened.settings)
+
+
+def test_format_version_4_opens():
+    project = vacore.open_project(ROOT / "tests/fixtures/version-4.vacore")
+    assert (project.warnings, project.review.settings.known_source) == ((), "interview")
+    assert [made.rate for made in project.decisions.latest.values()] == [0.6]
+    assert project.decisions.causes("dismiss") == ["c1"]
+    assert "These are other deaths, by R1" in vacore.report_html(project.review, project.decisions)
+
+
+def test_an_older_project_is_called_unsafe_until_it_is_saved_again(tmp_path):
+    told = run("report", "--project", ROOT / "tests/fixtures/version-3.vacore", "--out", tmp_path)
+    assert "unsafe to send" in told.stderr
+    assert vacore.open_project(tmp_path / "project.vacore").warnings == ()

@@ -5,6 +5,7 @@ import threading
 from collections import Counter
 
 import pytest
+import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 import vacore
@@ -336,3 +337,15 @@ def test_a_failing_job_logs_no_message(caplog):
     job.wait(30)
     assert "ValueError" in caplog.text
     assert secret not in caplog.text + job.error
+
+
+def test_the_sign_in_gate_stays_shut_whatever_the_error(tmp_path, monkeypatch):
+    def unreadable(*_):
+        raise FileNotFoundError
+
+    (secrets := tmp_path / "secrets.toml").write_text("[auth]")
+    monkeypatch.setattr(type(st.secrets), "__contains__", unreadable)
+    monkeypatch.setattr(st, "get_option", {"secrets.files": [str(secrets)]}.get)
+    page = AppTest.from_file(str(ROOT / "app.py")).run(timeout=60)
+    assert ["sign-in settings" in error.value for error in page.error] == [True]
+    assert not page.button

@@ -4,9 +4,11 @@ R and its packages are looked for on the path. For the Python package, which nee
 set VACORE_INTERVA_PYTHON to an interpreter that has it.
 """
 
+import io
 import os
 import shutil
 import subprocess
+import zipfile
 from functools import cache
 
 import numpy as np
@@ -14,8 +16,9 @@ import pandas as pd
 import pytest
 
 import vacore
-from tests.making import EXAMPLE, as_csv, rows_of, run, upload
+from tests.making import EXAMPLE, as_csv, rows_of, run, standard_table, upload
 from vacore.algorithms.programs import as_printed
+from vacore.curation.export import Export
 from vacore.io.probbases.export import (
     insilico_bytes,
     order_warnings,
@@ -23,7 +26,8 @@ from vacore.io.probbases.export import (
     standard_cells,
 )
 from vacore.model.who.cause_names import official_name, who_number
-from vacore.report.loading import programs
+from vacore.report.bundle import bundle
+from vacore.report.loading import Context, file_for, programs, script
 
 # The table, its interviews, and an entry with a new value that matters for them.
 FILES = {
@@ -301,3 +305,59 @@ def test_files_read_by_position_undo_what_was_done_in_excel(shared, tmp_path, ye
 
 def test_a_table_of_ones_own_is_offered_no_program():
     assert programs(vacore.read_probbase(EXAMPLE / "probbase.csv")) == []
+
+
+@pytest.mark.parametrize(
+    ("year", "program"),
+    [
+        (2012, "InterVA4"),
+        (2016, "InterVA5"),
+        (2016, "interva"),
+        (2022, "InterVA2022"),
+        (2012, "InSilicoVA"),
+        (2016, "InSilicoVA"),
+        (2022, "InSilicoVA2022"),
+    ],
+)
+def test_the_zip_runs_from_a_moved_folder_and_saves_its_results(shared, tmp_path, year, program):
+    source, file, question, cause, value = FILES[year]
+    table = vacore.read_probbase(shared / "public" / source)
+    deaths = vacore.read_interviews(shared / "public" / file).subset(slice(60))
+    (chosen,) = (one for one in programs(table) if one.name == program)
+    kind = (
+        {"algorithm": "interva"}
+        if chosen.is_interva
+        else {"algorithm": "insilico", "strata": "sex"}
+    )
+    review = vacore.review(table, deaths, vacore.Settings(hiv="l", malaria="l", covid="v", **kind))
+    made = vacore.Decisions().add(vacore.decide(review, [(question, cause)], "edit", value))
+    outcome = vacore.assess(review, deaths, made)
+    data = bundle(review, made, outcome.export, outcome, deaths, chosen)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        archive.extractall(tmp_path / "first")
+    folder = (tmp_path / "first").rename(tmp_path / "moved here")
+    command = [require(program), "run.py"]
+    if program != "interva":
+        command = ["Rscript", "-e", 'chain_length <- 100; source("run.R")']
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-2000:]
+    causes, fractions = (
+        pd.read_csv(folder / f"{program}-{n}.csv") for n in ("causes", "fractions")
+    )
+    assert len(causes.dropna(subset="ID")) >= 0.9 * outcome.deaths
+    if chosen.is_interva:
+        assert fractions["fraction"].sum() == pytest.approx(1, abs=0.01)
+        assert fractions.query("cause != 'Undetermined'")["fraction"].max() == pytest.approx(
+            outcome.fractions["after"].max(), abs=0.02
+        )
+    else:
+        assert {"male", "female"} <= set(fractions["group"])
+
+
+def test_the_insilico_script_has_the_strata_and_lengthens_its_chain():
+    table = standard_table("2016")
+    (program,) = programs(table)
+    file = file_for(program, Export(table, None, None, ()), False, "x")
+    text = script(program, file, Context(has_strata=True))
+    assert 'given[["stratum"]]' in text
+    assert "auto.length = FALSE" not in text

@@ -34,7 +34,7 @@ _MISASKED = 0.05  # of deaths of illness; the tables allow them a tenth of this
 class Attribution:
     study: Study
     start: Start
-    unlabelled: np.ndarray  # (r,) the fractions that the interviews alone suggest
+    unlabelled: Sharing  # by the interviews alone
     estimated: Sharing  # under the fractions that they and any known causes suggest
     sharing: Sharing  # in use: the same, unless fractions were given
     labelled: Labelled | None
@@ -187,7 +187,7 @@ def attribute(
         if labelled:
             sharing = with_known(study, start, levels, sharing, labelled.counts, sharing.fractions)
     study = replace(study, known=known) if known else study
-    return Attribution(study, start, free.fractions, estimated, sharing, labelled, empty)
+    return Attribution(study, start, free, estimated, sharing, labelled, empty)
 
 
 def fraction_worth(study: Study, start: Start) -> float:

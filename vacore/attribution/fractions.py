@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy.stats import hypergeom
 
 from vacore.attribution.attribution import Attribution, fraction_worth
 from vacore.attribution.dependence import block_warnings
@@ -83,7 +82,7 @@ def surely_present(attribution: Attribution) -> np.ndarray:
         present |= (labelled.counts.deaths > 1.5) & (counts.deaths >= c.min_deaths)
     if labelled and attribution.counts_known_causes:
         # A random sample would have met the cause, had it so many deaths.
-        present &= (attribution.unlabelled * len(labelled.answers) <= 1) | (
+        present &= (attribution.unlabelled.fractions * len(labelled.answers) <= 1) | (
             labelled.counts.deaths >= 0.5
         )
     return present
@@ -101,10 +100,12 @@ def known_warnings(attribution: Attribution) -> list[Caution]:
 
 def _blanks(attribution: Attribution, known: Known) -> list[Caution]:
     """A random sample whose blanks are one kind of death under-counts that kind."""
-    study, scorer = attribution.study, attribution.sharing.scorer
+    study, scorer = attribution.study, attribution.unlabelled.scorer
     blank = known.labels.blank[study.cohort.used]
     if not known.declared_random or not (count := int(blank.sum())):
         return []
+    from scipy.stats import hypergeom  # slow to load, and seldom needed
+
     told, listed = [caution(Beware.KNOWN_BLANK, count=count)], blank.copy()
     listed[known.deaths] = True
     likeliest = scorer.scores(study.answers.of_deaths(listed)).argmax(axis=1)
@@ -118,7 +119,7 @@ def _blanks(attribution: Attribution, known: Known) -> list[Caution]:
     members = np.array(list(kinds.values()))
     among_blanks = members[:, blank[listed]].sum(axis=1)
     chances = hypergeom.sf(among_blanks - 1, listed.sum(), members.sum(axis=1), count)
-    best = int(chances.argmin())
+    best = int(np.nanargmin(chances))
     if chances[best] * len(kinds) < 0.05 and among_blanks[best] >= FEWEST_SHOWN:
         told.append(caution(Beware.BLANKS_ALIKE, alike=list(kinds)[best]))
     return told

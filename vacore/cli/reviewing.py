@@ -40,7 +40,7 @@ from vacore.report.html import report_html
 from vacore.report.reading import fault_counts
 from vacore.report.wording import WHAT_LABELS_BUY, lapsed_in_words
 from vacore.study.study import prepare
-from vacore.threads import in_threads
+from vacore.threads import in_threads, load_meanwhile
 
 
 @click.command()
@@ -61,6 +61,7 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
         progress(0, "Reading the files")
         probbase, interviews = inputs.load_both(options)
         probbase.require_complete()
+        load_meanwhile("scipy.stats")
         settings = replace(
             inputs.load_settings(options, probbase, interviews),
             fixed=read_changes(hold, probbase, options["encoding"]) if hold else {},

@@ -28,9 +28,10 @@ def app(
     )
     if hosted:
         os.environ["VACORE_HOSTED"] = "1"
-    arguments = [f"--server.port={port}"] * bool(port) + ["--server.headless=true"] * (
-        no_browser or hosted
-    )
+    arguments = [f"--server.port={port}"] if port else []
+    if no_browser or hosted:
+        arguments.append("--server.headless=true")
+    # As `python -m streamlit run` does, but in this process, whose libraries are loaded already.
     sys.argv = ["streamlit", "run", str(script), *arguments, *streamlit_options]
     _load_libraries()
     runpy.run_module("streamlit", run_name="__main__")
@@ -42,7 +43,7 @@ def _load_libraries() -> None:
     It must happen before the first visitor comes, since what is spared may never be freed.
     """
     gc.disable()
-    for name in ("streamlit.web.cli", "vacore.workflow", "vacore.report.html"):
+    for name in ("streamlit", "scipy.stats", "vacore.workflow", "vacore.report.html"):
         import_module(name)
     gc.freeze()
     gc.enable()

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.special import expit, logit, ndtr
-from scipy.stats import false_discovery_control
 
 from vacore.findings.judgement import Judgement
 from vacore.findings.verdicts import is_off
@@ -112,6 +111,8 @@ def discoveries(z: np.ndarray, tested: np.ndarray, certainty: float) -> np.ndarr
     If the z scores are right, that bounds the expected share of the discoveries which are chance
     alone: 20% at the default certainty.
     """
+    from scipy.stats import false_discovery_control  # slow to load; see `load_meanwhile`
+
     chosen = np.zeros(z.shape, dtype=bool)
     chosen[tested] = false_discovery_control(2 * ndtr(-np.abs(z[tested]))) <= 2 * (1 - certainty)
     return chosen
@@ -152,6 +153,7 @@ def _departs(judgement: Judgement, wanted: np.ndarray) -> np.ndarray:
     tested = wanted & case.reviewed & case.present & case.has_enough
     departs = discoveries(evidence.z, tested, settings.certainty)
     departs &= np.abs(evidence.rate - evidence.level) > 0.01  # or it would not show in percent
+    departs &= (q > FLOOR) | (evidence.z > 0)  # an entry that is next to never has no room to fall
     # The nearer a table is, the larger an error must be, up to the user's own rule.
     departs &= judgement.verdicts.chance_beyond >= settings.certainty
     # Where a distant table says never or always, the exceptions are likelier other causes' deaths.

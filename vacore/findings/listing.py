@@ -7,7 +7,7 @@ from vacore.model.angles import angle
 
 ALL_CAUSES = "All causes"  # in place of a cause, for a whole question
 STRENGTHS = ("strong", "moderate", "weak")
-_STANDARD_ERRORS = 3.29, 1.96  # two-sided p values of 0.001 and 0.05
+_STANDARD_ERRORS = 5, 2  # the first is far beyond chance, since the model errs too
 
 
 def as_findings(entries: pd.DataFrame) -> pd.DataFrame:

@@ -43,10 +43,10 @@ def findings(attribution: Attribution, progress: Progress = silent) -> Review:
     # 3. Weigh each cause's answers against its entries, and reach a verdict on each.
     exempt = exemptions(attribution)
     judgement = judge(attribution, exempt.reviewed, part(progress, 0, judging))
-    # 4. Tell what is about a cause from what is the question's level at this site.
+    # 4. Choose the findings, which are about a cause and not the reporting level, and check them.
     layers = layers_of(judgement)
-    # 5. Check the findings in other ways, which settles their order.
     checks = cross_check(judgement, layers, part(progress, judging, 1))
+    # Steps 5 and 6, deciding and exporting, are in vacore/curation.
     return _result(judgement, exempt, layers, checks)
 
 

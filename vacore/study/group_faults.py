@@ -173,7 +173,10 @@ def _drawn(codes: np.ndarray, lots: np.ndarray, most: int) -> np.ndarray:
 def _usual(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """(s,) the mean of the groups nearest the weighted median, which faulty ones do not move."""
     weights = np.broadcast_to(weights, values.shape) + 1e-9
-    median = np.quantile(values, 0.5, axis=0, weights=weights, method="inverted_cdf")
+    order = values.argsort(axis=0)  # numpy's weighted quantile would loop over the questions
+    below = np.take_along_axis(weights, order, axis=0).cumsum(axis=0)
+    middle = (below < below[-1] / 2).sum(axis=0, keepdims=True)
+    median = np.take_along_axis(np.take_along_axis(values, order, axis=0), middle, axis=0)
     near = (
         weights * (np.abs(values - median) <= 0.05 + 1 / np.sqrt(weights)) * (weights > 0.5) + 1e-12
     )
@@ -192,7 +195,9 @@ def _reversed(
 
     Where it is rare or common, its rate is mirrored too.
     """
-    fit, answered = _fit_with_other_answers(sample, of_group), of_group @ (sample.yes + sample.no)
+    fit, answered = np.zeros(seen.shape), of_group @ (sample.yes + sample.no)
+    if (common := sample.totals[0] >= max(FEWEST_SHOWN, 0.04 * len(sample))).any():
+        fit[:, common] = _fit_with_other_answers(sample.of_questions(common), of_group)
     correlation = fit / np.sqrt(np.maximum(answered, 1))
     usual = _usual(np.abs(correlation), answered) * np.sqrt(answered)
     against = (fit < -2.5) & (fit * usual < -6) & (answered >= 4 * FEWEST_SHOWN)

@@ -74,7 +74,8 @@ def _either_key(known: KnownCauses, interviews: Interviews) -> pd.Series:
     instances = pd.Series(interviews.context[INSTANCE].to_numpy(), dtype="str").fillna("")
     theirs = _plain(pd.Series(known.ids, dtype="str"))
     is_listed = within(_plain(instances), theirs[theirs != ""]) & ~within(_plain(own), theirs)
-    return own.mask(is_listed, instances)
+    # Every version of that submission takes the listed ID, whichever of them is used.
+    return own.map(instances[is_listed].groupby(own[is_listed]).first()).astype("str").fillna(own)
 
 
 def described(heading: str) -> str:
@@ -83,7 +84,7 @@ def described(heading: str) -> str:
 
 def continuations(ids: pd.Series, interviews: Interviews) -> np.ndarray:
     """(n,) mask of the rows that hold no yes and share a real interview's ID, as REDCap writes."""
-    shared = np.array(ids.duplicated(keep=False) & (ids != ""))
+    shared = np.array(ids.duplicated(keep=False) & (ids != "") & (not interviews.conversions))
     blank = shared.copy()
     blank[shared] = ~(interviews.answers[shared] == YES).any(axis=1)
     return blank & np.asarray(ids.isin(ids[shared & ~blank]))

@@ -8,7 +8,7 @@ import numpy as np
 from vacore import limits
 from vacore.errors import AmbiguousInputError, InputError, quote, some
 from vacore.io.interviews.headings import ID_HEADINGS, id_heading
-from vacore.io.tables.containers import read_table, sheet_names
+from vacore.io.tables.containers import has_sheet, read_table, sheet_names
 from vacore.io.tables.source import Readable, as_source, name_of
 from vacore.io.tables.table import Expectation, Table
 from vacore.model.known import KnownCauses
@@ -66,7 +66,7 @@ def read_known_causes(
         table.name,
         headings[ids],
         (f"The causes are from {used}, and not from {some(unused)}.",) if unused else (),
-        ANSWERS_COLUMN in headings or {KNOWN_SHEET, GUIDE_SHEET} <= set(sheet_names(source)),
+        ANSWERS_COLUMN in headings or has_sheet(source, GUIDE_SHEET),
     )
 
 

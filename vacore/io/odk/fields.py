@@ -17,6 +17,13 @@ _FIELD = re.compile(r"id10\d{3}\w*$")
 _LAST_FIELD = re.compile(r"(.*)(id10\d{3}.*)")
 _LABEL = re.compile(r"\(id10\d{3}\w*\)\s*\S")
 _DAY_AND_MONTH = r"^\s*(\d\d?)[./-](\d\d?)[./-](\d{4})\b"
+# How a date starts, and its format once its parts are set apart by spaces.
+_DATES = {
+    r"\d{4}[-/]\d": "%Y %m %d",
+    r"[A-Za-z]{3} \d\d?,? \d{4}": "%b %d %Y",
+    r"\d\d?[- ][A-Za-z]{3}[- ]\d{4}": "%d %b %Y",
+    r"\d\d?[./-]\d\d?[./-]\d{4}": "",
+}
 _GROUPED = re.compile(r"\s*[1-9]\d?[,.'\s]\d{3}\s*")
 _NO_NUMBER = (88, 99, 888, 999, 8888, 9999)  # refused, and don't know
 _EMPTY = ("", "nan", "na", "null", "n/a", "invalid date", ".")
@@ -117,10 +124,11 @@ class Fields:
 
     def first_of(self, *fields: str) -> np.ndarray:
         """(n,) for each row, the text of the first of these fields that it fills in."""
-        found = np.full(len(self.rows), "", object)
+        found, lacking = np.full(len(self.rows), "", object), np.ones(len(self.rows), dtype=bool)
         for position in (at for field in fields for at in self.headings.find(field)):
-            if (lacking := found == "").any():
+            if lacking.any():
                 found[lacking] = self._without_gaps(position)[lacking]
+                lacking = found == ""
         return found
 
     def filled(self, fields: Iterable[str]) -> np.ndarray:
@@ -165,21 +173,16 @@ class Fields:
     def dates(self, field: str) -> np.ndarray:
         """In days. A column that does not show whether day or month comes first is not read."""
         cells, listed = self.texts(field)
-        texts = pd.Series(listed, dtype="str")
-        iso = texts.str.extract(r"^\s*(\d{4}[-/]\d\d?[-/]\d\d?)")[0].str.replace("/", "-")
-        parts = texts.str.extract(_DAY_AND_MONTH)
+        every = pd.Series(listed, dtype="str")
+        texts = every[every.str.match(rf"\s*(?:{'|'.join(_DATES)})")].str.strip()
+        parts = texts[texts.str.match(_DAY_AND_MONTH)].str.extract(_DAY_AND_MONTH)
         is_day = (parts[[0, 1]].astype(float) > 12).any()
-        if is_day.sum() == 1:
-            day, month = (parts[0], parts[1]) if is_day[0] else (parts[1], parts[0])
-            iso = iso.fillna(parts[2] + "-" + month + "-" + day)
-        dates = pd.to_datetime(iso, format="%Y-%m-%d", errors="coerce")
-        worded = texts[dates.isna() & texts.str.contains(r"[A-Za-z]{3}.*\d{4}")]
-        if len(worded):
-            dates = dates.fillna(
-                pd.to_datetime(worded, format="mixed", errors="coerce", utc=True).dt.tz_localize(
-                    None
-                )
-            )
+        dates = pd.Series(pd.NaT, every.index, "datetime64[s]")
+        orders = {(True, False): "%d %m %Y", (False, True): "%m %d %Y"}
+        for form in filter(None, [*_DATES.values(), orders.get(tuple(is_day))]):
+            spaced = texts[dates[texts.index].isna()].str.replace(r"[-/.,T\s]+", " ", regex=True)
+            start = spaced.str.replace(r"^(\S+ \S+ \S+).*", r"\1", regex=True)
+            dates = dates.fillna(pd.to_datetime(start, format=form, errors="coerce"))
         return ((dates - pd.Timestamp(0)) // pd.Timedelta(days=1)).to_numpy(float)[cells]
 
     def chosen(self, field: str, wanted: set[str], choices: set[str]) -> np.ndarray:

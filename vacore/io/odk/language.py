@@ -148,7 +148,10 @@ class Interpreter:
             case ast.Call(ast.Name(id="first"), [_, *_] as parts):
                 return reduce(lambda a, b: np.where(np.isnan(a), b, a), map(self._value, parts))
             case ast.Call(ast.Name(id="usable"), [_, *_] as parts):
-                found = reduce(lambda a, b: np.where(np.isfinite(a), a, b), map(self._value, parts))
+                found = np.array(np.nan)
+                for part in parts:
+                    if not (has_answer := np.isfinite(found)).all():  # dates are slow to read
+                        found = np.where(has_answer, found, self._value(part))
                 return np.where(np.isfinite(found), found, np.nan)
             case ast.Call(ast.Name(id="positive"), [part]):
                 return np.where((inner := self._value(part)) > 0, inner, np.nan)

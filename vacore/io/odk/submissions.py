@@ -82,9 +82,10 @@ def id_positions(fields: Fields, chosen: str | None) -> list[int]:
 def context(fields: Fields, versions: np.ndarray, has_own_ids: bool) -> pd.DataFrame:
     """Interviewers' names stay here, apart from the columns that a project may name."""
     cells, dates = pd.factorize(fields.first_of(*_DATES))
-    years = pd.Series(dates, dtype="str").str.extract(r"\b((?:19|20)\d\d)\b")[0].fillna("")
+    texts, year = pd.Series(dates, dtype="str"), r"^.*?\b((?:19|20)\d\d)\b.*$"
+    years = texts.str.replace(year, r"\1", regex=True).where(texts.str.match(year), "")
     codes, names = pd.factorize(fields.first_of("id10010", "submittername", "_submitted_by"))
-    people = pd.Series(names, dtype="str").str.split().str.join(" ").str.title()
+    people = pd.Series(names, dtype="str").str.replace(r"\s+", " ", regex=True).str.title()
     columns = {
         VERSION: versions,
         YEAR: years.to_numpy(object)[cells],

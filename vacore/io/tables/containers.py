@@ -1,5 +1,6 @@
 """Recognise a file by its content and read it as a table of text."""
 
+import io
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -86,6 +87,18 @@ def sheet_names(source: Readable) -> list[str]:
         except InputError:
             return []
     return []
+
+
+def has_sheet(source: Readable, title: str) -> bool:
+    """Whether it is a workbook with a sheet of that name, even one that holds no table."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    if isinstance(source := as_source(source), pd.DataFrame):
+        return False
+    try:
+        return title in CalamineWorkbook.from_filelike(io.BytesIO(read_whole(source))).sheet_names
+    except CalamineError:
+        return False
 
 
 def _read_any(

@@ -35,7 +35,11 @@ ours$data <- function(name, envir) {
   assign(name, corrected, envir)
 }
 for (name in c("insilico", "insilico.fit")) ours[[name]] <- `environment<-`(get(name, asNamespace("{{ package }}")), ours)
-fit <- ours$insilico(deaths, data.type = "WHO{{ year }}", subpop = subpopulations,
+{% if year == "2022" and strata %}
+# This pre-release stops with an error if it is given subpopulations. So all the deaths are fitted
+# together, and each stratum's fractions are the mean of its deaths. Results may differ from ours.
+{% endif %}
+fit <- ours$insilico(deaths, data.type = "WHO{{ year }}", subpop = {{ "NULL" if year == "2022" else "subpopulations" }},
   Nsim = steps, burnin = steps / 2, auto.length = lengthen)
 if (!used) {
   rm(fit)
@@ -50,6 +54,9 @@ likeliest <- max.col(fit$indiv.prob, "first")
 write.csv(data.frame(ID = rownames(fit$indiv.prob), cause = colnames(fit$indiv.prob)[likeliest],
   probability = apply(fit$indiv.prob, 1, max)), "{{ program }}-causes.csv", row.names = FALSE)
 chains <- if (is.list(fit$csmf)) fit$csmf else list(all = fit$csmf)
+{% if year == "2022" and strata %}
+chains <- split(as.data.frame(fit$indiv.prob), subpopulations[match(rownames(fit$indiv.prob), deaths$ID)])
+{% endif %}
 fractions <- lapply(names(chains), function(group)
   data.frame(group, cause = colnames(chains[[group]]), fraction = colMeans(chains[[group]])))
 write.csv(do.call(rbind, fractions), "{{ program }}-fractions.csv", row.names = FALSE)

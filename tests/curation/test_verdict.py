@@ -1,0 +1,129 @@
+"""What the verdict and the recommendation may say, by the kind of known causes."""
+
+import io
+from dataclasses import replace
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import vacore
+from tests.making import far_case, reopened, standard_table, upload
+from vacore.curation.decisions import accepting
+from vacore.curation.proof import Proof
+from vacore.experts.coding import coding_workbook
+from vacore.notices import Beware, caution
+from vacore.report.wording import recommendation
+from vacore.workflow import Prepared
+
+CASE = far_case(2)
+
+
+def proof(top, score, reach, **more):
+    rows = [
+        ("X", "top", top, top - 1, top + 1),
+        ("X", "score", score, score - reach, score + reach),
+    ]
+    table = pd.DataFrame(rows, columns=["algorithm", "measure", "gain", "low", "high"])
+    return Proof(table, 100, **{"is_random": True, "uncoded": 10_000} | more)
+
+
+@pytest.mark.parametrize(
+    ("found", "direction", "told"),
+    [
+        (proof(0, 0.02, 0.01), 1, "is more accurate"),
+        (proof(0, -0.02, 0.01), -1, "is less accurate"),
+        (proof(0, -0.02, 0.04), 0, "About 300 more would settle it"),
+        (proof(0.1, 0.02, 0.04), 0, "About 300 more would settle it"),
+        (proof(0.1, 0.02, 0.04, uncoded=200), 0, "might not settle it"),
+        (proof(-0.01, 0.02, 0.01), 0, "fewer get their known cause"),
+        (proof(-0.01, 0.02, 0.04), 0, "fewer get their known cause"),
+        (proof(0, 0.02, 0.01, is_random=False), 0, "not a random sample"),
+        (proof(0, 0.02, 0.01, by_coder=True), 0, "agrees better with the coder"),
+        (proof(0, -0.02, 0.01, by_coder=True), -1, "agrees worse with the coder"),
+    ],
+)
+def test_the_verdict_goes_by_the_interval_and_the_source(found, direction, told):
+    assert (found.direction, told in found.verdict) == (direction, True)
+    assert ("more accurate" in found.verdict) == (direction == 1)
+    assert (found.more_needed is None) == ("more would settle" not in found.verdict)
+
+
+def test_a_coders_causes_earn_no_claim_of_accuracy_and_narrow_no_interval():
+    widths = {}
+    for source in ("reference", "interview"):
+        settings = replace(CASE.told(slice(300)), known_source=source)
+        review = vacore.review(CASE.table, CASE.deaths, settings)
+        verdict = vacore.assess(review, CASE.deaths, accepting(review)).proof.verdict
+        assert ("more accurate" in verdict) == (source == "reference")
+        assert reopened(review).review.settings.known_source == source
+        widths[source] = (review.fractions["high"] - review.fractions["low"]).mean()
+    assert widths["interview"] > 2 * widths["reference"]
+
+
+def test_our_own_list_counts_as_coded_from_the_interview_unless_told_otherwise():
+    book = openpyxl.load_workbook(io.BytesIO(coding_workbook(CASE.table, CASE.deaths, ["1"])))
+    book.worksheets[0]["B2"] = "Stroke"
+    book.save(out := io.BytesIO())
+    ours, other = map(vacore.read_known_causes, (upload(out.getvalue()), upload("ID,cause\n1,a\n")))
+    assert vacore.Settings(known_causes=ours).known_source == "interview"
+    assert (
+        replace(reopened(CASE.review).review.settings, known_causes=ours).known_source
+        == "interview"
+    )
+    assert vacore.Settings(known_causes=ours, known_source="reference").known_source == "reference"
+    assert vacore.Settings(known_causes=other).known_source == "reference"
+
+
+def test_blanks_in_a_random_sample_are_counted_and_named_if_they_are_of_one_kind():
+    def told(blank, sample="random", listed=slice(200)):
+        settings = CASE.told(listed, sample, np.where(blank, "", CASE.causes))
+        return " ".join(Prepared.of(CASE.table, CASE.deaths, settings).known_warnings())
+
+    strokes, scattered = CASE.causes == "Stroke", np.arange(1500) % 10 == 0
+    assert f"{strokes[:200].sum()} of the listed deaths have no cause" in told(strokes)
+    assert "too many of them look like Stroke" in told(strokes)
+    assert "20 of the listed" in told(scattered)
+    assert "too many" not in told(scattered)
+    assert "listed" not in told(strokes, "selected") + told(~scattered, listed=slice(None))
+
+
+def test_the_recommendation_follows_the_verdict_and_the_size_of_the_move():
+    plain = replace(vacore.assess(CASE.review, CASE.deaths, accepting(CASE.review, 3)), warnings=())
+    far = (caution(Beware.FAR_MOVE, cause="X", before=0.1, after=0.3),)
+    for changes, told in (
+        ({}, "You may use"),
+        ({"warnings": far}, "Do not publish"),
+        ({"warnings": (caution(Beware.UNBALANCED),)}, "until its prior row is refitted"),
+        ({"warnings": (caution(Beware.KNOWN_UNLIKE),)}, "Do not use this export yet"),
+        ({"proof": proof(0, -0.02, 0.01)}, "Do not use this export:"),
+        ({"proof": proof(0, 0.02, 0.01)}, "it does better on your known causes."),
+        ({"proof": proof(0, 0.02, 0.01), "warnings": far}, "check the large move first"),
+    ):
+        assert told in recommendation(replace(plain, **changes))
+
+
+def test_the_estimates_are_those_that_each_algorithm_gives():
+    found = Prepared.of(CASE.table, CASE.deaths, vacore.Settings()).estimates()
+    for name, algorithm in (("review", "recommended"), ("insilico", "insilico")):
+        shares = vacore.assign(CASE.table, CASE.deaths, algorithm=algorithm).iloc[:, 2:]
+        np.testing.assert_allclose(found.fractions[name], shares.mean(), atol=0.005)
+        assert (found.by_death[f"cause_{name}"] == shares.idxmax(axis=1)).mean() > 0.98
+    assert 0.8 < found.fractions["interva"].sum() < 1
+
+
+def test_the_prior_row_is_refitted_at_the_stated_prevalences():
+    table = standard_table("2016")
+    deaths = vacore.simulate(vacore.World.independent(table), 300)
+    deaths = vacore.Interviews(table.questions[:40], deaths.answers[:, :40])
+    raised = {(question, "b_0109"): 0.8 for question in table.questions[22:40]}
+    made = vacore.Decisions().add(vacore.Decision(*at, "edit", v) for at, v in raised.items())
+    with pytest.warns(UserWarning, match="prevalence of HIV and malaria was not stated"):
+        unstated = vacore.corrected(table, made, interviews=deaths)
+    high, low = (
+        vacore.corrected(table, made, interviews=deaths, settings=vacore.Settings(hiv=v, malaria=v))
+        for v in "hv"
+    )
+    assert (unstated.prior == high.prior).all()
+    assert (low.prior != high.prior).any()
