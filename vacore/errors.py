@@ -30,7 +30,7 @@ class UnknownCodesError(InputError):
         codes = {code: count for error in errors for code, count in error.codes.items()}
         others = [code for code in codes if code not in errors[0].codes]
         return cls(
-            str(errors[0]) + f" Other columns have {some(others, 12)}." * bool(others), codes
+            str(errors[0]) + (f" Other columns have {some(others, 12)}." if others else ""), codes
         )
 
 

@@ -125,6 +125,6 @@ def _described(path: Path, changed: float) -> Saved | None:
         files.append(known["name"])
     told = (
         f"{datetime.fromtimestamp(changed):%d %b %Y, %H:%M}: {count:,} decision"
-        f"{'s' * (count != 1)} on {about['probbase']['name']}, with {files[0]}"
+        f"{'s' if count != 1 else ''} on {about['probbase']['name']}, with {files[0]}"
     )
     return Saved(path, told, " and ".join(files)) if count else None

@@ -96,7 +96,7 @@ def assign(out: Path, algorithm: str, **options: Any) -> None:
     inputs.tell_notes(probbase, interviews)
     remark(
         "Note",
-        notes + [f"Faults, which vacore check lists: {fault_counts(faults)}."] * bool(faults),
+        notes + ([f"Faults, which vacore check lists: {fault_counts(faults)}."] if faults else []),
     )
     remark("Warning", warnings)
     counts = table.iloc[:, 1].value_counts()

@@ -77,7 +77,9 @@ class Workbook:
         count, names = len(self.opinions), dict.fromkeys(o.reviewer for o in self.opinions)
         if not count:
             return f"{self.name} gave no decision that is new. Is it the copy that was filled in?"
-        return f"{self.name} gave {count:,} decision{'s' * (count > 1)}, by {', '.join(names)}."
+        return (
+            f"{self.name} gave {count:,} decision{'s' if count > 1 else ''}, by {', '.join(names)}."
+        )
 
 
 def _close(a: float | None, b: float | None) -> bool:
@@ -95,7 +97,7 @@ def read_workbooks(
     books, seen = [], Counter[str]()
     for source in sources:
         seen[stem := PurePath(name_of(source)).stem] += 1
-        unnamed = stem + f" ({seen[stem]})" * (seen[stem] > 1)
+        unnamed = stem + (f" ({seen[stem]})" if seen[stem] > 1 else "")
         books.append(Workbook(name_of(source), read_workbook(source, review, decisions, unnamed)))
     return books
 
@@ -223,7 +225,7 @@ def _opinion(
 ) -> Opinion | None:
     """None for a row in which nothing was typed."""
     whole = entry[1] == ALL_CAUSES
-    action = key(row["decision"]) or ("edit" if row["value"] else "defer" * bool(row["note"]))
+    action = key(row["decision"]) or ("edit" if row["value"] else ("defer" if row["note"] else ""))
     if action and action not in ACTIONS:
         raise InputError(f"{place}: unknown decision. Write accept, edit, reject or defer.")
     if row["value"] and action != "edit":

@@ -153,7 +153,6 @@ def _departs(judgement: Judgement, wanted: np.ndarray) -> np.ndarray:
     tested = wanted & case.reviewed & case.present & case.has_enough
     departs = discoveries(evidence.z, tested, settings.certainty)
     departs &= np.abs(evidence.rate - evidence.level) > 0.01  # or it would not show in percent
-    departs &= (q > FLOOR) | (evidence.z > 0)  # an entry that is next to never has no room to fall
     # The nearer a table is, the larger an error must be, up to the user's own rule.
     departs &= judgement.verdicts.chance_beyond >= settings.certainty
     # Where a distant table says never or always, the exceptions are likelier other causes' deaths.

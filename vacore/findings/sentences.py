@@ -159,7 +159,7 @@ def finding_count(review: Review) -> str:
     count = len(review.findings)
     sites = f" at {review.site_levels['site'].nunique()} sites" if review.is_pooled else ""
     return (
-        f"{count:,} finding{'s' * (count != 1)} about a cause, from {review.account.used:,} "
+        f"{count:,} finding{'s' if count != 1 else ''} about a cause, from {review.account.used:,} "
         f"deaths{sites}."
     )
 

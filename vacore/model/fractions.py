@@ -47,7 +47,7 @@ class CauseFractions:
             choices = probbase.could_mean(lost[0])
             raise InputError(
                 f"{self.name}: {some(lost)} not among the causes of {probbase.name}. "
-                + f"{quote(lost[0])} could be {choices}. " * bool(choices)
+                + (f"{quote(lost[0])} could be {choices}. " if choices else "")
                 + "Give each row one cause's code or name, and leave out any for Undetermined."
             )
         # Several codes may fall to one cause, and add up. One cause under two names is a slip.

@@ -126,9 +126,9 @@ def fraction_intervals(
         "width": 0,
     }
     series = [("suggested", "Estimated, with a 90% interval", "circle")]
-    series += [("in_use", "Given", "diamond")] * given + [
-        ("counted", "Counting the known causes", "x")
-    ] * counted
+    series += ([("in_use", "Given", "diamond")] if given else []) + (
+        [("counted", "Counting the known causes", "x")] if counted else []
+    )
     traces = [
         go.Scatter(
             x=table[column],

@@ -31,8 +31,10 @@ def describe_probbase(probbase: Probbase) -> list[str]:
         f"Read as a {layout.kind}, in {notation}.",
     ]
     if layout.is_text:
-        mark = f"; the decimal mark is a {'comma' if layout.decimal == ',' else 'point'}" * (
-            not scale
+        mark = (
+            f"; the decimal mark is a {'comma' if layout.decimal == ',' else 'point'}"
+            if not scale
+            else ""
         )
         told.append(
             f"Its separator is {_DELIMITERS.get(layout.delimiter, repr(layout.delimiter))}{mark}."

@@ -58,7 +58,7 @@ class Known:
             for why, count in self.unused.items()
             if count and why is not Unused.CHANCE
         ]
-        told += [caution(Beware.ROW_NUMBERS)] * self.labels.by_row_number
+        told += [caution(Beware.ROW_NUMBERS)] if self.labels.by_row_number else []
         return [*told, self.obstacle] if self.obstacle else told
 
     def summary(self, for_others: bool = False) -> list[str]:
@@ -82,7 +82,7 @@ class Known:
         ]
         return [
             matched,
-            *[f"By cause: {counts}."] * bool(counts),
+            *([f"By cause: {counts}."] if counts else []),
             *unmatched,
             *self.labels.notes,
             *read,

@@ -112,8 +112,10 @@ def _from_column(column: str, interviews: Interviews, source: str) -> pd.Series:
             raise InputError(
                 f"{source}: it is empty or holds answers. Put causes' codes or names in it."
             )
-        others = f" Its other columns are {some(interviews.extras, 10)}." * bool(
-            interviews.extras.size
+        others = (
+            f" Its other columns are {some(interviews.extras, 10)}."
+            if interviews.extras.size
+            else ""
         )
         raise InputError(f"{source}: there is no such column of known causes.{others}")
     texts, own = interviews.extras.iloc[:, at].astype("str"), pd.Series(interviews.ids)
@@ -218,6 +220,6 @@ def unmatched_in_words(labels: Labels, for_others: bool = False) -> list[str]:
     rows = rows[(rows["deaths"] > 1) | (rows["hint"] != "") | are_causes]
     rows = rows[rows["deaths"] >= FEWEST_SHOWN] if for_others else rows
     return [
-        f"{quote(row.label)} ({row.deaths:,})" + f", {row.hint}" * bool(row.hint)
+        f"{quote(row.label)} ({row.deaths:,})" + (f", {row.hint}" if row.hint else "")
         for row in rows.head(200).itertuples()
     ]

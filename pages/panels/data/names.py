@@ -54,7 +54,7 @@ def _ask(space: Workspace, unmatched: pd.DataFrame, choices: dict[str, str]) -> 
         with st.container(height=300 if len(unmatched) > 5 else "content", border=False):
             for i, row in enumerate(unmatched.iloc[start : start + _PER_PAGE].itertuples(), start):
                 name, causes = st.columns(2, vertical_alignment="center")
-                name.text(f"{row.label} ({row.deaths:,})" + f": {row.hint}" * bool(row.hint))
+                name.text(f"{row.label} ({row.deaths:,})" + (f": {row.hint}" if row.hint else ""))
                 given[row.label] = causes.multiselect(
                     f"Causes for name {i + 1}",
                     choices,

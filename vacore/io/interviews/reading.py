@@ -237,7 +237,9 @@ def _settle_codes(
         readings[""] = stated.get("") or reading_of_empty(counts, readings, standard)
         other = "missing" if readings[""] == "no" else "no"
         notes[""] = f"{counts['']:,} empty cells were read as {readings['']}." + (
-            f" If that is wrong, read them as {other} (--empty {other})." * ("" not in stated)
+            f" If that is wrong, read them as {other} (--empty {other})."
+            if "" not in stated
+            else ""
         )
     for code, reading in (interva_readings(readings, standard) if like_interva else {}).items():
         if code and code not in stated:

@@ -39,7 +39,7 @@ def refusals(columns: dict[str, Unreadable]) -> dict[str, UnknownCodesError]:
 
     def refusal(column: Unreadable) -> UnknownCodesError:
         codes = {text: totals[text] for text in column.texts if is_code(text, column)}
-        named = f"{'s' * (len(codes) > 1)} {some(codes, FEW_TEXTS)}" if codes else ""
+        named = f"{'s' if len(codes) > 1 else ''} {some(codes, FEW_TEXTS)}" if codes else ""
         return UnknownCodesError(
             f"{column.place}: unknown answer code{named} ({column.count:,} in this column). Use y, "
             "n or . there, or say what each code means (--code CODE=yes, no or missing).",

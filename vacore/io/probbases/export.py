@@ -142,7 +142,7 @@ def export_cells(probbase: Probbase, numeric: bool = False) -> np.ndarray:
         if np.isnan(value):
             return "?"
         text = f"{100 * value:.15g}" if layout.percent or signed else repr(float(value))
-        return text.removesuffix(".0").replace(".", layout.decimal) + "%" * signed
+        return text.removesuffix(".0").replace(".", layout.decimal) + ("%" if signed else "")
 
     graded = stays_graded(probbase, numeric)
     if probbase.scale and graded:

@@ -90,7 +90,7 @@ def whole_table(probbase: Probbase, cells: np.ndarray) -> np.ndarray:
             return np.array([name, *[""] * (len(body) - 1)], object)
         heading, *texts = body[:, headings.index(name)]
         if name == "indic":
-            texts = ["expected" * (probbase.standard is WHO2012), *order.questions]
+            texts = [("expected" if probbase.standard is WHO2012 else ""), *order.questions]
         elif name[1] == "_":
             texts = [_value(text) for text in texts]
         elif name == "subst":
