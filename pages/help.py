@@ -9,6 +9,8 @@ from pages.visitor.navigation import enter
 
 _TOPICS = [
     "walkthrough",
+    "glossary",
+    "faults",
     "method",
     "accuracy",
     "insilico",
@@ -19,7 +21,9 @@ _TOPICS = [
     "api",
     "hosting",
     "paper",
+    "benchmarks",
     "performance",
+    "upgrading",
 ]
 
 enter()

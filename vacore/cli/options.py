@@ -35,7 +35,7 @@ ENCODING = click.option("--encoding", help="Encoding of any text files that are 
 _READING = together(
     click.option("--probbase-sheet", help="Its sheet, or its object in an .rda file."),
     click.option(
-        "--grade-scale", type=click.Choice(list(SCALES)), help="Levels of the letter scale."
+        "--grade-scale", type=click.Choice(list(SCALES)), help="How many grades its scale has."
     ),
     click.option(
         "--percent/--no-percent", default=None, help="Whether its numbers are percentages."

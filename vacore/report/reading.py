@@ -22,9 +22,7 @@ UNLIKE_PYCROSSVA = (
 def describe_probbase(probbase: Probbase) -> list[str]:
     (s, r), scale, layout = probbase.values.shape, probbase.scale, layout_of(probbase)
     notation = (
-        f"grades on the {scale.name}-level scale (B is {scale.grades['B']:g})"
-        if scale
-        else "numbers"
+        f"grades on the scale of {scale.name} (B is {scale.grades['B']:g})" if scale else "numbers"
     )
     told = [
         f"{probbase.name}: {s:,} questions and {r:,} causes.",

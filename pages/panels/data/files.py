@@ -18,7 +18,7 @@ from vacore.report.reading import describe_interviews, describe_probbase
 
 _FORMATS = "CSV or TSV (also gzipped), Excel, R, Parquet, Stata, SPSS or SAS."
 _PROBBASE_OPTIONS: dict[str, tuple[str, Mapping[Any, str]]] = {
-    "grade_scale": ("Grade scale", {"15": "15 levels (B is 0.05)", "10": "10 levels (B is 0.5)"}),
+    "grade_scale": ("Grade scale", {"15": "15 grades (B is 0.05)", "10": "10 grades (B is 0.5)"}),
     "percent": ("Numbers", {False: "From 0 to 1", True: "Percentages"}),
     "transposed": ("Down the side", {False: "Questions", True: "Causes"}),
     "encoding": ("Text encoding", CODE_PAGES),

@@ -97,8 +97,8 @@ def alerts(space: Workspace, review: vacore.Review) -> None:
         )
     if not review.has_levels:
         st.caption(
-            "An earlier release saved this project, and did not tell findings from levels. Load "
-            "its interviews to review it again; the decisions are kept."
+            "An earlier release saved this project, and did not tell findings from reporting "
+            "levels. Load its interviews to review it again; the decisions are kept."
         )
 
 

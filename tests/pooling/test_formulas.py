@@ -1,0 +1,60 @@
+"""Pooling's parts, on sites that are made by hand."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import vacore
+from tests.making import far_case
+from vacore.notices import Reason
+from vacore.pooling.estimate import Estimate
+from vacore.pooling.pool import _reasons
+from vacore.pooling.sites import Sites, lined_up, named
+
+TABLE = vacore.Probbase(["a"], ["x"], [[0.3]])
+
+
+def sites(rates, answered=100.0, rounded=False, level=0.3):
+    rate = np.array(rates, float)[:, None, None]
+    same, count = np.ones(rate.shape), len(rates)
+    counts = [answered * same, 2 * answered * same]
+    return Sites(
+        list("abc"), np.ones(count), rounded * same, level * same, rate, *counts, rate, same
+    )
+
+
+@pytest.mark.parametrize(("rate", "rounding"), [(0.3, 1.5), (0.005, 2 * 100 * 0.005 * 0.995)])
+def test_a_sites_variance_has_its_sampling_its_rounding_and_the_models_error(rate, rounding):
+    found = Estimate.of(sites([rate] * 2, rounded=True, level=rate))
+    expected = (1 / 200 + rounding / (100**2 * rate * (1 - rate)) + 1 / 170) / 4
+    assert found.own_errors[0, 0, 0] ** 2 == pytest.approx(expected)
+    assert found.error[0, 0] ** 2 == pytest.approx(expected / 2)
+
+
+@pytest.mark.parametrize(("z", "differ"), [(1.9, False), (2.02, True)])
+def test_among_three_sites_two_disagree_beyond_1_96_standard_errors(z, differ):
+    three = sites([0.3] * 3)
+    found = replace(Estimate.of(three), own_z=np.array([z, -z, 0])[:, None, None])
+    assert (_reasons(TABLE, three, found)[0, 0] == Reason.SITES_DIFFER) == differ
+
+
+def test_a_sites_level_carries_over_to_the_stated_table():
+    review = far_case().review
+    entries, stated = review.entries.sort_index(), review.probbase.values / 2
+    stated[5, 3] = 0
+    found = lined_up({"a": vacore.Project(review)}, review.probbase.with_values(stated))
+    current, level, half = entries["current"], entries["level"], stated.ravel()
+    expected = np.where(
+        level > current, 1 - (1 - half) * (1 - level) / (1 - current.clip(0.001)), level / 2
+    )
+    moved = ((level != current) & (half > 0)).to_numpy()
+    np.testing.assert_allclose(found.level.ravel()[moved], expected[moved])
+    assert found.answered[0, 5, 3] == 0
+    assert (found.answered[0, 10] > 0).tolist() == review.fractions["present"].tolist()
+    clarity = review.fractions["clarity"].fillna(1).to_numpy()
+    np.testing.assert_allclose(found.worth, found.answered / clarity)
+
+
+def test_sites_that_nothing_tells_apart_are_numbered():
+    assert [name[:2] for name in named([vacore.Project(far_case().review)] * 2)] == ["1.", "2."]
