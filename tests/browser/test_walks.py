@@ -267,6 +267,7 @@ def test_from_two_raw_exports_to_a_review(server, visit, tmp_path):
         fields = answers.replace({"y": "yes", "n": "no"}).rename(columns=lambda q: f"Id10{q[1:4]}")
         consent = np.where(np.arange(200) < 5, "no", "yes")
         export = raw_export(fields.assign(Id10013=consent, Id10482="no").to_dict("records"))
+        export["meta-instanceID"] += f"-{seed}"  # or they would be edits of the same submissions
         export.to_csv(tmp_path / f"raw{seed}.csv", index=False)
     visitor = visit(server)
     visitor.load(tmp_path / "table.csv", [tmp_path / "raw0.csv", tmp_path / "raw1.csv"])
