@@ -12,6 +12,10 @@ from vacore.errors import InputError, require_choice
 # The small-cell rule. It protects people, so no experiment may vary it.
 FEWEST_SHOWN = 5
 
+# The z that a finding needs to be called strong, or moderate. The first is far beyond chance,
+# since the model errs too. Saved projects are ranked by these again, so they cannot be varied.
+STRONG_Z, MODERATE_Z = 5, 2
+
 # Earlier releases had these. Programs and projects may still name them, to no effect.
 REMOVED = """
 near_bayes near_discriminant fraction_steps far_bayes far_discriminant
@@ -33,14 +37,13 @@ class Constants:
     # The distance rises from 0 to 1 between these mean angles. Tables with planted errors stay
     # under the first. Physicians' tables, and those of other sites, reach the second.
     near_gap: float = 0.03
-    far_gap: float = 0.07
+    far_gap: float = 0.08
 
     # The score. Those from `far_floor` on are the values at a distance of 1.
     ridge: float = 3  # keeps the discriminant from magnifying the table's own errors
     refits: float = 2  # rounds that fit the levels; as many more correct the table
     far_floor: float = 0.02  # relatives report any symptom at least this often
     far_original: float = 0.6  # the weight of InterVA's own score
-    age_weight: float = 0.25  # that of age and sex, which many other answers repeat
     refit_deaths: float = 6  # counted deaths that weigh as much as an entry
     round_softening: float = 1.7  # divides the score in the rounds
     softening: float = 5.5  # and at the end, so that the top cause is as often right as it says

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
-from importlib import import_module
 from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -47,8 +46,3 @@ def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterato
                 yield started.popleft().result()
         while started:
             yield started.popleft().result()
-
-
-def load_meanwhile(module: str) -> None:
-    """Imports a slow library on the side, while numpy works and the other core is idle."""
-    threading.Thread(target=import_module, args=(module,)).start()

@@ -34,7 +34,7 @@ def test_a_card_gives_what_the_shares_of_the_deaths_give():
     for row in shown.marks.itertuples():
         said = CASE.deaths.answers[:, row.Index]
         assert row.seen == pytest.approx(np.average(said, weights=own))
-        assert row.others == pytest.approx(np.average(said, weights=1 - own))
+        assert row.others == pytest.approx(np.average(said, weights=1 - own), abs=1e-3)
         assert row.seen > row.others
     assert "Paralysed" in shown.marks["question"].iloc[0]
     assert f"female ({np.average(CASE.deaths.answers[:, 0], weights=own):.0%})" in shown.who

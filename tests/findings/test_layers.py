@@ -92,7 +92,7 @@ def ranked_by_hand(p, rate):
 @given(st.lists(st.floats(-5, 5), min_size=1, max_size=40))
 def test_discoveries_are_benjamini_and_hochbergs(z):
     expected = ranked_by_hand(2 * norm.sf(np.abs(z)), 0.2)
-    assert (discoveries(np.array(z), np.ones(len(z), bool), 0.9) == expected).all()
+    assert (discoveries(np.array(z), np.ones(len(z), bool), 0.2) == expected).all()
 
 
 def test_what_accept_writes_is_a_new_grade_within_the_range_shown():

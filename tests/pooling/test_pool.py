@@ -110,7 +110,10 @@ def test_the_command_and_the_export(tmp_path):
     for seed in range(3):
         vacore.save_project(site(seed, one=0.55), path := tmp_path / f"s{seed}.vacore")
         given += ["--project", path]
-    assert run("pool", *given, "--out", tmp_path).exit_code == 0
+    result = run("pool", *given, "--out", tmp_path)
+    assert result.exit_code == 0
+    for told in (result.stderr, (tmp_path / "report.html").read_text("utf-8")):
+        assert "not a table to run" in told
     changes = pd.read_csv(tmp_path / "changes.csv")
     assert (list(changes), pairs(changes)[0]) == (["question", "cause", "value"], ONE)
     assert "s2" in (tmp_path / "report.html").read_text("utf-8")

@@ -65,7 +65,7 @@ def discriminant(
 ) -> np.ndarray:
     """(2, s, r) weights of a linear discriminant, which uses how the answers go together."""
     mean = (table @ fractions)[:, None]
-    spread = np.sqrt((table * (1 - table)) @ fractions + 0.005)[:, None]
+    spread = np.sqrt((table * (1 - table)) @ fractions)[:, None]
     distances = (table - mean) / spread
     directions = np.linalg.solve(correlation + ridge * np.eye(len(table)), distances)
     return directions * (np.array([1 - mean, -mean]) / spread - distances / 2)

@@ -99,6 +99,6 @@ def _scorer(
     weights[:, :, study.unvarying] = 0
     weights /= softening**d
     # A level would erase what age and sex say, so their entries count as they stand.
-    weights += d * (c.age_weight * start.demography - weights) * study.demographic[:, None]
+    weights += d * (start.demography / c.softening - weights) * study.demographic[:, None]
     offsets = (1 - guessed) * np.log(fractions) + own * np.log(start.prior) / softening**d
     return Scorer(weights + study.bars, offsets, study.band_of)

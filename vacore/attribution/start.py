@@ -77,9 +77,7 @@ def _fit_yes_rates(study: Study, even: np.ndarray) -> tuple[np.ndarray, np.ndarr
         system = np.vstack([(q / spread[:, None])[rows], pull, heavy])  # `heavy` holds the sum at 1
         target = np.r_[(seen / spread)[rows], pull @ even, heavy[0]]
         fractions = nnls(system, target, maxiter=10_000)[0]
-    gaps = np.abs(angle(q @ fractions) - angle(seen))[rows]
-    # A few wrong rows do not make a table distant, so the worst tenth count as the next worst.
-    gap = np.minimum(gaps, np.quantile(gaps, 0.9)).mean()
+    gap = np.abs(angle(q @ fractions) - angle(seen))[rows].mean()
     by_chance = 1 / (2 * np.pi * n)  # the square of the mean angle that sampling alone gives
     fractions = (n * fractions + len(even) * even) / (n + len(even))  # so that no cause has none
     return fractions, seen, float(np.sqrt(max(gap**2 - by_chance, 0)))

@@ -139,7 +139,8 @@ def report(
     _require_interviews(options)
     opened = open_project(project)
     decisions, files, notes, warnings = _with_workbooks(opened, workbook)
-    decisions = decisions.add(inputs.cause_decisions(options, opened.review.probbase))
+    on_causes = inputs.cause_actions(options).items()
+    decisions = decisions.add([on_cause(opened.review.probbase, *one) for one in on_causes])
     warnings += [*opened.warnings, *wording.conflicts_in_words(decisions, opened.review.probbase)]
     if lapsed := decisions.lapsed(opened.review):
         warnings.append(wording.lapsed_in_words(lapsed, opened.review.probbase))

@@ -10,7 +10,6 @@ import click
 
 from vacore.cli.options import Options
 from vacore.cli.terminal import remark
-from vacore.curation.decisions import Decision, on_cause
 from vacore.errors import InputError, quote, some
 from vacore.io.interviews.answer_codes import code_of
 from vacore.io.interviews.known import read_known_causes
@@ -109,9 +108,9 @@ def load_both(options: Options, like_interva: bool = False) -> tuple[Probbase, I
     return load_probbase(options, loaded.questions), loaded
 
 
-def cause_decisions(options: Options, probbase: Probbase) -> list[Decision]:
+def cause_actions(options: Options) -> dict[str, str]:
     given = once_each("--cause", pairs("--cause", options["on_causes"]))
-    return [on_cause(probbase, cause, key(action)) for cause, action in given.items()]
+    return {cause: key(action) for cause, action in given.items()}
 
 
 def tell_notes(probbase: Probbase, interviews: Interviews | None = None) -> None:

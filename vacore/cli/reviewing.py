@@ -15,7 +15,7 @@ from vacore.attribution.attribution import attribute
 from vacore.cli import inputs
 from vacore.cli import options as opt
 from vacore.cli.terminal import progress_bar, remark, write, write_folder
-from vacore.curation.decisions import Decisions
+from vacore.curation.decisions import Decisions, on_cause
 from vacore.curation.project import (
     Project,
     has_decisions,
@@ -40,7 +40,7 @@ from vacore.report.html import report_html
 from vacore.report.reading import fault_counts
 from vacore.report.wording import WHAT_LABELS_BUY, lapsed_in_words
 from vacore.study.study import prepare
-from vacore.threads import in_threads, load_meanwhile
+from vacore.threads import in_threads
 
 
 @click.command()
@@ -61,7 +61,6 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
         progress(0, "Reading the files")
         probbase, interviews = inputs.load_both(options)
         probbase.require_complete()
-        load_meanwhile("scipy.stats")
         settings = replace(
             inputs.load_settings(options, probbase, interviews),
             fixed=read_changes(hold, probbase, options["encoding"]) if hold else {},
@@ -71,7 +70,8 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
             probbase,
             lambda old: options["carry_decisions"] or old.is_study_of(interviews, settings),
         )
-        carried, decisions = decisions, decisions.add(inputs.cause_decisions(options, probbase))
+        on_causes = [on_cause(probbase, *one) for one in inputs.cause_actions(options).items()]
+        carried, decisions = decisions, decisions.add(on_causes)
         settings = decisions.applied_to(settings)
         study = prepare(probbase, interviews, settings, part(progress, 0.2, 0.3))
         result = findings(attribute(study, part(progress, 0.3, 0.5)), part(progress, 0.5, 0.95))

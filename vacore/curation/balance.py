@@ -80,8 +80,7 @@ def _towards_the_sample(old: np.ndarray, attribution: Attribution) -> np.ndarray
     study, labelled = attribution.study, attribution.labelled
     assert labelled
     share = labelled.beyond_chance(old[study.columns])
-    # The root, since the review's fractions are themselves drawn away from the sample's.
-    return old + np.sqrt(share) * (study.widened(attribution.sharing.fractions) - old)
+    return old + share * (study.widened(attribution.sharing.fractions) - old)
 
 
 def _grades_around(prior: np.ndarray, high: np.ndarray, scale: Scale) -> np.ndarray:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.special import expit, logit, ndtr
+from scipy.stats import false_discovery_control
 
 from vacore.findings.judgement import Judgement
 from vacore.findings.verdicts import is_off
@@ -105,16 +106,13 @@ def changes_grade(probbase: Probbase, values: np.ndarray) -> np.ndarray:
     return values != probbase.values
 
 
-def discoveries(z: np.ndarray, tested: np.ndarray, certainty: float) -> np.ndarray:
-    """Benjamini and Hochberg's rule on two-sided p values, at twice 1 - `certainty`.
+def discoveries(z: np.ndarray, tested: np.ndarray, false_share: float) -> np.ndarray:
+    """Benjamini and Hochberg's rule on two-sided p values.
 
-    If the z scores are right, that bounds the expected share of the discoveries which are chance
-    alone: 20% at the default certainty.
+    If the z scores are right, `false_share` bounds the expected share of them that is chance alone.
     """
-    from scipy.stats import false_discovery_control  # slow to load; see `load_meanwhile`
-
     chosen = np.zeros(z.shape, dtype=bool)
-    chosen[tested] = false_discovery_control(2 * ndtr(-np.abs(z[tested]))) <= 2 * (1 - certainty)
+    chosen[tested] = false_discovery_control(2 * ndtr(-np.abs(z[tested]))) <= false_share
     return chosen
 
 
@@ -151,7 +149,7 @@ def _departs(judgement: Judgement, wanted: np.ndarray) -> np.ndarray:
     )
     settings, q, d = study.settings, study.values, case.attribution.start.distance
     tested = wanted & case.reviewed & case.present & case.has_enough
-    departs = discoveries(evidence.z, tested, settings.certainty)
+    departs = discoveries(evidence.z, tested, 2 * (1 - settings.certainty))
     departs &= np.abs(evidence.rate - evidence.level) > 0.01  # or it would not show in percent
     # The nearer a table is, the larger an error must be, up to the user's own rule.
     departs &= judgement.verdicts.chance_beyond >= settings.certainty

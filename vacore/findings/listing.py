@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
+from vacore.constants import MODERATE_Z, STRONG_Z
 from vacore.model.angles import angle
 
 ALL_CAUSES = "All causes"  # in place of a cause, for a whole question
 STRENGTHS = ("strong", "moderate", "weak")
-_STANDARD_ERRORS = 5, 2  # the first is far beyond chance, since the model errs too
 
 
 def as_findings(entries: pd.DataFrame) -> pd.DataFrame:
     """Some rows of `Review.entries`, with the rate observed and the strength of the evidence."""
-    strong, moderate = (entries["departure"].abs() >= z for z in _STANDARD_ERRORS)
+    strong, moderate = (entries["departure"].abs() >= z for z in (STRONG_Z, MODERATE_Z))
     against = (entries["second_opinion"] == "disagrees").astype(int) + entries["hallmark"]
     against += entries["other_fractions"] == "vanishes"
     # To lower an entry that is already under the rate here rests wholly on the level being right.

@@ -84,6 +84,7 @@ def weighed_verdicts(case: Case) -> Verdicts:
     study, d, evidence = case.attribution.study, case.attribution.start.distance, case.evidence
     table, q, c, settings = study.values, study.table(), study.constants, study.settings
     levelled, (rate, worth) = case.attribution.sharing.levelled, case.read(settings.gaps)
+    # A near table hides part of its own error, as far as the cause is hard to tell from others.
     hidden = (1 - d) * (1 - case.counts.clarity) * c.hidden_share
     curves = misfit(rate, worth, levelled, np.broadcast_to(1 - hidden, q.shape))
     belief = believe(q, levelled, likelihood(curves), c, 1 - d)

@@ -88,9 +88,11 @@ def _reasons(table: Probbase, sites: Sites, found: Estimate) -> np.ndarray:
     # Among many sites some stand out by chance, so each must do so the more clearly.
     clearly = -ndtri((1 - _SETTINGS.certainty) / (2 * np.maximum(judges - 1, 1)))
     differ = (found.own_z.max(axis=0) > clearly) & (found.own_z.min(axis=0) < -clearly)
-    agrees = found.own_z * np.sign(gap) > ndtri(_SETTINGS.certainty)
+    agrees = found.own_z * np.sign(gap) > 1
     tested = (judges > 1) & for_a_physician(table, gap > 0)
-    finding = discoveries(found.z, tested, _SETTINGS.certainty) & (agrees.sum(axis=0) > 1) & ~differ
+    # The rate is half that of one site's review, since these findings go to other populations.
+    finding = discoveries(found.z, tested, 1 - _SETTINGS.certainty)
+    finding &= (agrees.sum(axis=0) > 1) & ~differ
     # As at one site, the nearer the table is, the larger an error must be to count.
     largest = np.abs(probability(angle(found.rate) + np.sign(gap) * found.error) - found.level)
     finding &= (largest > (1 - sites.distances.mean()) * _SETTINGS.threshold) & (np.abs(gap) > 0.01)
