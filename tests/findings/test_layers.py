@@ -178,6 +178,17 @@ def test_what_is_no_symptom_is_not_put_to_a_physician(year, symptom, others):
     assert list(lowered.loc[symptom]) == [not cause.startswith("b_12") for cause in table.causes]
     small = "born_small" if year == "2012" else "i363o"
     assert list(raised.loc[small, ["b_1001", "b_1004"]]) == [False, True]
+    rash = "skin" if year == "2012" else "i233o"
+    assert list(lowered.loc[rash, ["b_0106", "b_0107"]]) == [False, True]  # measles, meningitis
+
+
+def test_an_entry_that_is_as_good_as_never_is_not_lowered_when_many_said_yes():
+    causes = WORLD.probbase.causes
+    truth = WORLD.probbase.with_changes({("q0", c): 0.2 if c == "c0" else 0.7 for c in causes})
+    deaths = vacore.simulate(replace(WORLD, probbase=truth), 4000)
+    for value, expected in ((0.005, True), (0.0005, False)):
+        table = truth.with_changes({("q0", cause): value for cause in causes})
+        assert (("q0", "c0") in pairs(vacore.review(table, deaths).findings)) == expected
 
 
 def test_a_finding_is_chosen_by_the_z_that_it_shows_and_is_never_consistent():

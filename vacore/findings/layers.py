@@ -149,6 +149,8 @@ def _departs(judgement: Judgement, wanted: np.ndarray) -> np.ndarray:
     )
     settings, q, d = study.settings, study.values, case.attribution.start.distance
     tested = wanted & case.reviewed & case.present & case.has_enough
+    # Nobody would lower an entry that is as good as never, when many of these deaths said yes.
+    tested &= (evidence.z > 0) | (q >= FLOOR) | (evidence.rate <= settings.threshold)
     departs = discoveries(evidence.z, tested, 2 * (1 - settings.certainty))
     departs &= np.abs(evidence.rate - evidence.level) > 0.01  # or it would not show in percent
     # The nearer a table is, the larger an error must be, up to the user's own rule.

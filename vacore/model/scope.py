@@ -23,8 +23,12 @@ _NO_SYMPTOM = {
     "reaching care": r"s(hospf|trans|admit|treat|medic|more2|doubt|tradm|mobph|costs)|i45\do",
     "being born alive": r"baby_br|cried|i104o|i109o|i110o",
 }
-# By WHO's number of a cause, the questions that only repeat its name.
+# By WHO's number of a cause, the questions that repeat its name, or that no death of it can lack.
 _BY_DEFINITION = {
+    "0104": r"diarr|i181o",
+    "0106": r"skin|measrash|i23[36]o",
+    "0110": r"cough|whoop|i15[38]o",
+    "0302": r"wasting|i244o",
     "0902": r"abort|term_att|i33[3-6]o",
     "1001": r"born_(early|3437|small)|ab_size|i36[347].",
     "1006": r"born_malf|i370o",
