@@ -68,7 +68,7 @@ _FAULTS = {
     FaultKind.NEVER_NO: ("question", _NEVER),
     FaultKind.RULED_OUT: (
         "question",
-        "{impossible:,} answers are {word} where age or sex rules the question out.",
+        "The answer is {word} in {impossible:,} of the deaths whose age or sex rules it out.",
     ),
     FaultKind.COPY: ("question", "It follows up {other}, yet its answers are the same."),
     FaultKind.TAKES_ALL: (
@@ -85,11 +85,11 @@ _FAULTS = {
     FaultKind.NO_DEATHS: ("cause", "No interview resembles it."),
     FaultKind.IDENTICAL: (
         "records",
-        "{count:,} records repeat the answers of an earlier one. " + _KEPT,
+        "Records that repeat the answers of an earlier one: {count:,}. " + _KEPT,
     ),
     FaultKind.REPEATED_IDS: (
         "records",
-        "{count:,} records have the ID of an earlier one, but other answers. " + _KEPT,
+        "Records with the ID of an earlier one, but other answers: {count:,}. " + _KEPT,
     ),
     FaultKind.ALL_NEVER: (
         "question",
@@ -102,8 +102,14 @@ _FAULTS = {
         "entry",
         "These options exclude one another, yet sum to as much as {total:.1f} for {causes}.",
     ),
-    FaultKind.NO_CAUSE: ("records", "For {count:,} deaths, InterVA's zeros rule out every cause."),
-    FaultKind.FATAL_ZERO: ("entry", "Bars the likeliest cause of {deaths:,.0f} of those deaths."),
+    FaultKind.NO_CAUSE: (
+        "records",
+        "For {count:,} of the deaths, InterVA's zeros rule out every cause.",
+    ),
+    FaultKind.FATAL_ZERO: (
+        "entry",
+        "This zero bars the likeliest cause of {deaths:,.0f} of the deaths that get no cause.",
+    ),
     FaultKind.GROUP_REVERSED: ("question", "Yes and no seem to be exchanged there: " + _IN_A_GROUP),
     FaultKind.GROUP_NEVER_ASKED: ("question", "No interview there answers it, though others do."),
     FaultKind.GROUP_NEVER_YES: ("question", "Nobody there says yes; about {rate:.0%} expected."),
@@ -216,7 +222,7 @@ class Beware(Enum):
         "The values are from all {deaths:,} deaths. The ranks, and the spread behind the "
         "intervals, are from a sample of {sample:,}."
     )
-    KNOWN_UNUSED = "{count:,} known causes were not used: {why}."
+    KNOWN_UNUSED = "We could not use {count:,} of the known causes: {why}."
     KNOWN_UNLIKE = (
         "The known deaths were declared a random sample, but their answers point to other causes "
         "than the rest do. If they come from a hospital or were picked, say that they are not "

@@ -107,7 +107,9 @@ class Workspace:
     def restore(self, project: Project) -> None:
         self.leave_pool()
         if project.review.is_pooled:
-            self.own_work = self.probbase, self.settings, self.desk
+            # An unused desk is about to take the pooled review, so it cannot be the one put aside.
+            own = self.desk if self.desk.review else Desk()
+            self.own_work = self.probbase, self.settings, own
         else:
             self.readings.pop("probbase", None)
             self.refused.clear()

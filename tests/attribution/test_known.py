@@ -102,7 +102,7 @@ def test_a_label_that_age_or_sex_rules_out_is_counted(example):
     more = vacore.KnownCauses([*known.ids, man], [*known.causes, "Obstetric haemorrhage"])
     review = vacore.review(*example, Settings(known_causes=more))
     assert review.known_deaths == 100
-    assert any("1 known causes were not used: the death's age" in text for text in review.warnings)
+    assert any("use 1 of the known causes: the death's age" in text for text in review.warnings)
 
 
 def test_a_cause_that_a_random_sample_never_meets_is_not_present():

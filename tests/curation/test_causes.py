@@ -37,7 +37,7 @@ def test_a_card_gives_what_the_shares_of_the_deaths_give():
         assert row.others == pytest.approx(np.average(said, weights=1 - own), abs=1e-3)
         assert row.seen > row.others
     assert "Paralysed" in shown.marks["question"].iloc[0]
-    assert f"female ({np.average(CASE.deaths.answers[:, 0], weights=own):.0%})" in shown.who
+    assert f"{np.average(CASE.deaths.answers[:, 0], weights=own):.0%} are female" in shown.who
     moved = shares.drop(columns="Stroke").mul(own / (1 - own + 1e-12), axis=0).sum()
     assert shown.otherwise.endswith(f"would be {moved.idxmax()}.")
     assert card(reopened(CASE.review).review, "Stroke").otherwise == shown.otherwise

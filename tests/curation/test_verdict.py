@@ -102,6 +102,10 @@ def test_the_recommendation_follows_the_verdict_and_the_size_of_the_move():
         ({"proof": proof(0, 0.02, 0.01), "warnings": far}, "check the large move first"),
     ):
         assert told in recommendation(replace(plain, **changes))
+    decided = plain.export.decided
+    for levelled, told in ((CASE.truth, "reporting levels usually"), (decided, "You may use")):
+        export = replace(plain.export, balanced=None, levelled=levelled)
+        assert told in recommendation(replace(plain, program="insilico", export=export))
 
 
 def test_the_estimates_are_those_that_each_algorithm_gives():

@@ -231,6 +231,12 @@ def test_pooled_changes_are_loaded_at_a_site_and_leave_its_own_decisions(app):
     assert app.says("another top cause")
 
 
+def test_own_data_that_were_not_yet_reviewed_come_back_after_pooling(app):
+    app.go("sites").press("Try the example's three sites").press("Decide them at the desk")
+    app.go("review").decide("accept").go("data").press("Back to my own data").go("review")
+    assert (app.space.is_pooled, app.actions) == (False, [])
+
+
 def test_a_first_upload_need_not_match_the_example(app):
     app.upload("Interviews", "ID,a\n1,y\n2,n\n")
     assert (len(app.at.error), app.space.probbase, len(app.space.interviews)) == (0, None, 2)

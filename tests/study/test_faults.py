@@ -158,7 +158,7 @@ def test_deaths_with_no_possible_cause_name_the_entries():
         probbase, vacore.Interviews(list("xyz"), [[1, 1, 0], [1, 1, 1], [1, 0, 0]])
     ).faults
     assert [(f.name, f.detail) for f in faults if f.about != "cause"] == [
-        ("", "For 2 deaths, InterVA's zeros rule out every cause."),
+        ("", "For 2 of the deaths, InterVA's zeros rule out every cause."),
         ("y / b", "Bars the likeliest cause of 2 of those deaths."),
     ]
 

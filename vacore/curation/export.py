@@ -37,6 +37,11 @@ class Export:
     def probbase(self) -> Probbase:
         return self.levelled or self.balanced or self.decided
 
+    @property
+    def moves_levels(self) -> bool:
+        """Asking for them moves nothing if the interviews record no No answers."""
+        return bool(self.levelled and (self.levelled.values != self.decided.values).any())
+
 
 def corrected(
     probbase: Probbase,

@@ -102,14 +102,11 @@ def _answers_in_words(probbase: Probbase) -> list[str]:
 
 def _who(probbase: Probbase, seen: pd.Series) -> str:
     told = []
-    for title, groups in (
-        ("They are", sex_questions(probbase)),
-        ("Their age groups are", age_questions(probbase)),
-    ):
+    for title, groups in (("sex", sex_questions(probbase)), ("age", age_questions(probbase))):
         shares = seen[list(groups)].dropna().sort_values(ascending=False)
-        parts = [f"{groups[k]} ({share:.0%})" for k, share in shares[shares >= 0.1].items()]
+        parts = [f"{share:.0%} are {groups[k]}" for k, share in shares[shares >= 0.1].items()]
         if parts:
-            told.append(f"{title} {', '.join(parts)}.")
+            told.append(f"By {title}, {', '.join(parts)}.")
     return " ".join(told)
 
 

@@ -80,7 +80,9 @@ def written(value: float, probbase: Probbase) -> float:
 def brief(label: str) -> str:
     """A question without the opening that many share, for narrow columns."""
     short = _OPENING.sub("", _DIAGNOSIS.sub(r"\1 diagnosed?", label.strip())) or label
-    return short if short == label else short[0].upper() + short[1:]
+    if short == label:
+        return short
+    return re.sub(r"^Die\b", "Died", short[0].upper() + short[1:])
 
 
 def finding(row: Mapping[str, Any], review: Review) -> str:

@@ -37,9 +37,9 @@ LIMITS = (
     "An inconclusive entry may still be wrong, because rare causes need very many interviews.",
     "A refitted prior row is made for these deaths, at these prevalences of HIV and malaria.",
 )
-UNPROVEN = (
-    "Whether that is closer to the truth cannot be told from these interviews alone. In our tests, "
-    "a review without known causes gave a truer table and left accuracy about where it was."
+UNPROVEN = "Whether that is closer to the truth cannot be told from these interviews alone."
+WHAT_FINDINGS_BUY = (
+    "In our tests, accepting findings gave a truer table and left accuracy about where it was."
 )
 WHAT_LABELS_BUY = (
     "In our tests on real deaths, 100 random deaths with a hospital's diagnosis made InterVA's "
@@ -102,7 +102,7 @@ def recommendation(outcome: Outcome) -> str:
             f"Use this export for {name}'s cause fractions: in our tests a random sample of known "
             f"causes usually made them more accurate{check}."
         )
-    if export.levelled and outcome.program == INSILICO:
+    if export.moves_levels and outcome.program == INSILICO:
         return (
             f"Use this export with {name}, at this site only: in our tests the reporting levels "
             f"usually made its cause fractions more accurate{check}."
@@ -202,7 +202,9 @@ def export_holds(probbase: Probbase, export: Export) -> str:
 
 
 def accuracy_verdict(outcome: Outcome) -> str:
-    return outcome.proof.verdict if outcome.proof else UNPROVEN
+    if outcome.proof:
+        return outcome.proof.verdict
+    return UNPROVEN if outcome.export.moves_levels else f"{UNPROVEN} {WHAT_FINDINGS_BUY}"
 
 
 def why_fractions_differ(outcome: Outcome) -> str:

@@ -5,7 +5,7 @@ import streamlit as st
 from pages.panels.widgets import download_table, table
 from pages.visitor.state import Workspace
 from vacore.findings.result import fault_table
-from vacore.findings.sentences import cause_labels, question_labels
+from vacore.findings.sentences import brief, cause_labels, question_labels
 from vacore.notices import FaultKind
 from vacore.report.reading import describe_account, fault_counts
 from vacore.study.table_faults import table_faults
@@ -27,9 +27,11 @@ def panel(space: Workspace, start: Prepared | None) -> None:
     if found:
         st.caption("What is set aside raises no flags, and plays no part in assigning causes here.")
         labels = question_labels(space.probbase) | cause_labels(space.probbase)
-        faults["words"] = faults["name"].map(
-            {code: text for code, text in labels.items() if code != text}
-        )
+        words = {code: brief(text) for code, text in labels.items() if code != text}
+        faults["words"] = [
+            ", in ".join(words[code] for code in name.split(" / ") if code in words)
+            for name in faults["name"]
+        ]
         detail = st.column_config.TextColumn("Detail", width=520)
         columns = {"kind": "Fault", "name": "Where", "words": "In words", "detail": detail}
         if (faults["by"] != "").any():

@@ -41,7 +41,7 @@ def choose(space: Workspace, review: vacore.Review) -> Plan:
     )
     levels = balance = numeric = False
     has_deaths = bool(space.interviews)
-    if now != INTERVA and len(review.levels) and review.has_levels:
+    if now != INTERVA and len(review.levels) and review.has_levels and review.layers.heeded.any():
         label, usually = "Also move the reporting levels", now == INSILICO or settings.move_levels
         levels = st.checkbox(label, usually, f"levels {now}", WHAT_LEVELS_DO, **KEPT)
     if now == INTERVA and probbase.prior is not None and has_deaths:

@@ -82,6 +82,11 @@ def _evidence(space: Workspace, review: vacore.Review, shown: Card) -> None:
     with st.container(key="lead"):
         st.text(shown.headline if shown.deaths else f"{shown.name} is left out of this review.")
     if not shown.deaths:
+        st.markdown(
+            "Its deaths were shared out among the other causes, and their findings were made "
+            "again. Your software can still assign it, unless you also lower its prior. To bring "
+            "it back, press Undo or give another answer."
+        )
         return
     st.text(" ".join(filter(None, [shown.who, shown.otherwise])))
     columns = {

@@ -279,7 +279,7 @@ class Desk {
       return [row.id, line(cells, { id: `desk-${row.id}`, title: `${row.question}\n${row.cause}`, onclick: () => this.choose(row.id) }, "gridcell")];
     }));
     this.list.replaceChildren(
-      line(["", "Question", "Cause", "Expect", "Seen", "Table", "Decision"], { class: "head" }, "columnheader"), ...this.nodes.values(),
+      line(["", "Question", "Cause", "Expect", "Seen", "Table", "Status"], { class: "head" }, "columnheader"), ...this.nodes.values(),
       total > rows.length ? el("p", {}, `These are the first ${count(rows.length)} of ${count(total)}. Choose a cause or a question to see others.`) : "");
   }
 
