@@ -89,7 +89,10 @@ def finding(row: Mapping[str, Any], review: Review) -> str:
     """One row of a table of findings, in words."""
     answer, probbase, told = row["answer"].capitalize(), review.probbase, []
     if review.is_pooled and pd.notna(row["answered"]):
-        told.append(f"The sites that could judge it have {row['answered']:,.0f} such deaths.")
+        told.append(
+            f"The sites that could judge it have {row['answered']:,.0f} such deaths. Allowing for "
+            f"their reporting levels, {percent(row['suggested'])} answered {answer}."
+        )
     elif pd.notna(row["yes"]):
         gaps = row["deaths"] - row["answered"] >= max(1, 0.05 * row["deaths"])
         whom = f" of the {row['answered']:,.0f} with an answer" if gaps else ""

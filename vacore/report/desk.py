@@ -183,10 +183,12 @@ def _row(review: Review, at: int, row: dict, sites: pd.DataFrame | None) -> dict
     probbase, (k, j) = review.probbase, divmod(at, len(review.probbase.causes))
     curve = review.curves[k, j, _on_curve(review)]
     has_curve = np.ptp(curve) > 0 and not np.isnan(row["yes"])
-    figures = ("current", "level", "observed", "proposed", "proposed_low", "proposed_high")
+    figures = ("current", "level", "proposed", "proposed_low", "proposed_high")
     return {
         **_named(row["question"], row["question_text"]),
         **{name: _number(row[name]) for name in figures},
+        # Sites differ in their reporting levels, so their pooled rate is on the table's scale.
+        "observed": _number(row["suggested" if review.is_pooled else "observed"]),
         "id": row_id(at),
         "column": j,
         "cause": row["cause_name"],

@@ -111,9 +111,10 @@ class Desk {
 
   key(event) {
     const { target } = event;
-    if (event.ctrlKey || event.metaKey || event.altKey || target.closest?.("input:not([type=checkbox]), textarea, select, [role=dialog], [role=radiogroup], [role=listbox]")) return;
+    if (event.ctrlKey || event.metaKey || event.altKey || target.closest?.("input:not([type=checkbox]), textarea, select, [role=dialog], [role=listbox]")) return;
     const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
     const moves = key.startsWith("Arrow");
+    if (moves && target.closest?.("[role=radiogroup]")) return;
     if (!moves && !["a", "x", "d", "e", "u", "n"].includes(key) && !(key === " " && target === this.list)) return;
     event.preventDefault();
     // A key that is held down must not decide the findings that follow.
