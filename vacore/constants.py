@@ -41,6 +41,7 @@ class Constants:
 
     # The score. Those from `far_floor` on are the values at a distance of 1.
     ridge: float = 3  # keeps the discriminant from magnifying the table's own errors
+    least_variance: float = 0.005  # and a rare answer from outweighing all the others
     refits: float = 2  # rounds that fit the levels; as many more correct the table
     far_floor: float = 0.02  # relatives report any symptom at least this often
     far_original: float = 0.6  # the weight of InterVA's own score

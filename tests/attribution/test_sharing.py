@@ -134,7 +134,7 @@ def test_the_score_is_its_formula():
     (table,), shares = found.sharing.scored, found.fractions
     correlation, n = found.sharing.correlation, len(DEATHS)
     votes = 1 / np.maximum(1, (correlation**2).sum(axis=1) - 29 / n)
-    mean, spread = table @ shares, np.sqrt((table * (1 - table)) @ shares)
+    mean, spread = table @ shares, np.sqrt((table * (1 - table)) @ shares + 0.005)
     inverse = np.linalg.inv(correlation + 3 * np.eye(30))
     scores = np.zeros((5, 4))
     for i, j in np.ndindex(scores.shape):

@@ -7,6 +7,7 @@ import numpy as np
 
 from vacore.algorithms.answers import Answers
 from vacore.algorithms.loglinear import weighted
+from vacore.constants import Constants
 
 _MOST_RESCALING = 1e4  # so that given fractions cannot force deaths on an impossible cause
 _MATCHING_STEPS = 30
@@ -61,11 +62,11 @@ def bayes(table: np.ndarray) -> np.ndarray:
 
 
 def discriminant(
-    table: np.ndarray, correlation: np.ndarray, fractions: np.ndarray, ridge: float
+    table: np.ndarray, correlation: np.ndarray, fractions: np.ndarray, c: Constants
 ) -> np.ndarray:
     """(2, s, r) weights of a linear discriminant, which uses how the answers go together."""
     mean = (table @ fractions)[:, None]
-    spread = np.sqrt((table * (1 - table)) @ fractions)[:, None]
+    spread = np.sqrt((table * (1 - table)) @ fractions + c.least_variance)[:, None]
     distances = (table - mean) / spread
-    directions = np.linalg.solve(correlation + ridge * np.eye(len(table)), distances)
+    directions = np.linalg.solve(correlation + c.ridge * np.eye(len(table)), distances)
     return directions * (np.array([1 - mean, -mean]) / spread - distances / 2)

@@ -92,7 +92,7 @@ def _scorer(
     floor, own = between(FLOOR, c.far_floor, d), guessed * c.far_original
     vote, tables = votes(correlation, len(study.sample)), tables.clip(floor, 1 - floor)
     weights = np.array(
-        [vote * bayes(t) + discriminant(t, correlation, fractions, c.ridge) for t in tables]
+        [vote * bayes(t) + discriminant(t, correlation, fractions, c) for t in tables]
     )
     weights /= 1 + 1 / (1 + c.ridge)  # so that with independent answers it is about naive Bayes
     weights[:, 0] += own * vote * np.log(study.table())

@@ -50,7 +50,9 @@ def entry_table(
     to_settle = spread(interviews_to_settle(case))
     # The paper ranks by the distance moved. For us that only settles ties of the chance of error.
     moved = np.abs(verdicts.suggested - study.table())
-    sure = verdicts.flagged + verdicts.chance.round(3) + moved / 1000
+    marks = _marks(study.values)
+    doubtful = marks & (verdicts.suggested < study.values)
+    sure = verdicts.flagged + verdicts.chance.round(3) + np.where(doubtful, 0, moved) / 1000
     columns = {
         "current": probbase.values.ravel(),
         "suggested": spread(verdicts.suggested, _unreviewed_values(judgement, exempt)),
@@ -69,7 +71,7 @@ def entry_table(
         "other_fractions": np.where(flagged, spread(checks.other_fractions, ""), ""),
         "whole_question": spread(case.whole[:, None], False),
         "interviews_to_settle": np.where(np.isin(reasons, _MORE_WOULD_HELP), to_settle, np.nan),
-        "hallmark": spread(_hallmarks(case), False),
+        "hallmark": spread(marks & (evidence.z < 0) & (evidence.level != study.values), False),
         "level": layers.level.ravel(),
         "proposed": layers.proposed.ravel(),
         "proposed_low": layers.low.ravel(),
@@ -139,14 +141,11 @@ def _unreviewed_values(judgement: Judgement, exempt: Exemptions) -> np.ndarray:
     return values
 
 
-def _hallmarks(case: Case) -> np.ndarray:
-    """(s, r) entries under their level, though no cause has a higher one in the table.
-
-    Deaths that are wrongly given to the cause lack the answer, and would look just like that.
+def _marks(table: np.ndarray) -> np.ndarray:
+    """(s, r) mask of each row's highest entries. A low rate there is in doubt, since deaths that
+    are wrongly given to the cause lack the answer.
     """
-    table, evidence = case.attribution.study.values, case.evidence
-    is_mark = (table == table.max(axis=1)[:, None]) & (table > np.median(table, axis=1)[:, None])
-    return is_mark & (evidence.z < 0) & (evidence.level != table)
+    return (table == table.max(axis=1)[:, None]) & (table > np.median(table, axis=1)[:, None])
 
 
 def _in_words(reasons: np.ndarray, exempt: Exemptions) -> pd.Index:
