@@ -3,11 +3,15 @@
 import numpy as np
 import pytest
 from scipy.special import expit, logit
+from scipy.stats import beta
 
 import vacore
 from tests.making import far_case, pairs
+from vacore.attribution.attribution import attribute
 from vacore.findings.layers import Layers
-from vacore.findings.listing import level_table
+from vacore.findings.listing import as_findings, level_table
+from vacore.findings.review import findings
+from vacore.study.study import prepare
 
 CASE = far_case()
 
@@ -89,3 +93,74 @@ def test_the_reviews_own_estimate_is_judged_on_deaths_that_did_not_shape_it():
     settings = review.settings
     own = vacore.assign(CASE.table, CASE.deaths, algorithm="recommended", settings=settings)
     assert held_out < (own.iloc[:120, 2:].idxmax(axis=1) == causes[:120]).mean() - 0.02
+
+
+@pytest.mark.parametrize(
+    ("z", "changes", "strength"),
+    [
+        (5, {}, "strong"),
+        (-4.9, {}, "moderate"),
+        (1.9, {}, "weak"),
+        (6, {"hallmark": True}, "moderate"),
+        (6, {"second_opinion": "disagrees"}, "moderate"),
+        (6, {"other_fractions": "vanishes"}, "moderate"),
+        (6, {"hallmark": True, "other_fractions": "vanishes"}, "weak"),
+        (-6, {"proposed": 0.1}, "weak"),  # it lowers an entry that is under the rate here
+        (-6, {"proposed": 0.1, "suggested": 0.1}, "strong"),
+    ],
+)
+def test_a_findings_strength(z, changes, strength):
+    plain = {"current": 0.2, "suggested": 0.5, "proposed": 0.4, "hallmark": False}
+    plain |= {"second_opinion": "agrees", "other_fractions": "", "departure": z}
+    row = CASE.review.findings.head(1).assign(**plain | changes)
+    assert list(as_findings(row)["strength"]) == [strength]
+
+
+def test_a_distant_tables_interval_is_the_counts_own_and_a_margin():
+    shares = vacore.assign(CASE.table, CASE.deaths, algorithm="recommended").iloc[:, 2:]
+    for row in CASE.review.findings.query("0.3 < observed < 0.7").head(5).itertuples():
+        own = shares[row.cause].to_numpy()
+        worth = 1 / ((own**2).sum() / own.sum() ** 2 + 1 / 70)
+        ends = beta.ppf([0.05, 0.95], row.observed * worth + 0.5, (1 - row.observed) * worth + 0.5)
+        expected = np.sin(np.arcsin(ends**0.5) + np.array([-0.5, 0.5]) / 70**0.5) ** 2
+        assert [row.low, row.high] == pytest.approx(expected, abs=0.003)
+
+
+def test_so_many_interviews_would_put_the_rate_clearly_on_one_side_of_a_bound():
+    rows = CASE.review.entries.query("interviews_to_settle > 2000 and answered >= 10")
+    rows = rows[rows["current"] < 0.1]  # so the only bound is above
+    gap = np.arcsin((rows["current"] + 0.1) ** 0.5) - np.arcsin(
+        (rows["yes"] / rows["answered"]) ** 0.5
+    )
+    needed = 1 / ((2 * gap / CASE.review.settings.significant) ** 2 - 1 / 70)
+    ratio = rows["interviews_to_settle"] / (1500 * needed / rows["answered"])
+    assert len(rows) > 3
+    assert ratio.between(1, 1.1).all()  # it is rounded up to two digits
+
+
+def test_a_question_that_is_off_for_all_causes_gives_its_two_rates():
+    row = CASE.review.questions.iloc[0]
+    k = CASE.table.questions.index(row.question)
+    assert row.observed_rate == pytest.approx(CASE.deaths.answers[:, k].mean())
+    expected = CASE.table.values[k].clip(0.001, 0.999) @ CASE.review.fractions["in_use"]
+    assert row.expected_rate == pytest.approx(expected, abs=1e-3)
+
+
+def test_a_random_sample_brings_forward_the_changes_that_mend_intervas_fractions():
+    found = attribute(prepare(CASE.table, CASE.deaths, CASE.told()))
+    lack = dict(
+        zip(CASE.table.causes, (found.fractions + 0.01) / (found.start.interva + 0.01), strict=True)
+    )
+    rows = findings(found).findings
+    plain = rows["departure"] * (rows["observed"] - rows["level"]) * rows["answered"]
+    expected = plain * rows["cause"].map(lack) ** np.sign(rows["departure"])
+    assert list(rows["worth"]) == pytest.approx(list(expected))
+
+
+def test_among_sure_flags_a_fall_in_a_causes_own_mark_comes_last():
+    flags = CASE.review.flags.query("chance_wrong > 0.9995")
+    highest = CASE.table.to_frame().max(axis=1)[flags["question"]].to_numpy()
+    falls = (flags["current"] == highest) & (flags["suggested"] < flags["current"])
+    assert 0 < falls.sum() < len(falls)
+    assert falls.is_monotonic_increasing
+    assert (flags["suggested"] - flags["current"].clip(0.001))[~falls].abs().is_monotonic_decreasing

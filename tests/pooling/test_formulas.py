@@ -8,7 +8,7 @@ import pytest
 import vacore
 from tests.making import far_case
 from vacore.notices import Reason
-from vacore.pooling.estimate import Estimate
+from vacore.pooling.estimate import Estimate, between_sites
 from vacore.pooling.pool import _reasons
 from vacore.pooling.sites import Sites, lined_up, named
 
@@ -58,3 +58,37 @@ def test_a_sites_level_carries_over_to_the_stated_table():
 
 def test_sites_that_nothing_tells_apart_are_numbered():
     assert [name[:2] for name in named([vacore.Project(far_case().review)] * 2)] == ["1.", "2."]
+
+
+def test_the_spread_between_sites_is_dersimonian_and_lairds():
+    found, variances = np.array([0.1, 0.5, -0.2]), np.array([0.01, 0.02, 0.04])
+    weights = 1 / variances
+    q = (weights * (found - np.average(found, weights=weights)) ** 2).sum()
+    expected = (q - 2) / (weights.sum() - (weights**2).sum() / weights.sum())
+    assert between_sites(found[:, None, None], variances[:, None, None]) == pytest.approx(expected)
+
+
+def test_z_is_the_mean_departure_in_its_own_standard_errors():
+    found = Estimate.of(sites([0.5, 0.5]))
+    error = np.sqrt((1 / 200 + 1 / 170) * 0.4 * 0.6)
+    assert found.own_z[0, 0, 0] == pytest.approx(0.2 / error)
+    assert (found.rate[0, 0], found.z[0, 0]) == pytest.approx((0.5, 0.2 / error * 2**0.5))
+
+
+@pytest.mark.parametrize(
+    ("own", "z", "is_finding"),
+    [((3, 1.1, 0), 1.7, True), ((3, 0.9, 0), 1.7, False), ((3, 1.1, 0), 1.6, False)],
+)
+def test_a_finding_needs_the_pooled_test_and_two_sites_that_lean_its_way(own, z, is_finding):
+    for rate, side in ((0.5, 1), (0.1, -1)):
+        three, own_z = sites([rate] * 3), side * np.array(own)[:, None, None]
+        found = replace(Estimate.of(three), own_z=own_z, z=np.array([[side * z]]))
+        assert (_reasons(TABLE, three, found)[0, 0] == Reason.NONE) == is_finding
+
+
+@pytest.mark.parametrize(("deaths", "judges"), [(14, False), (16, True)])
+def test_a_rare_cause_takes_part_if_it_has_more_deaths_than_the_table_could_lend(deaths, judges):
+    review = far_case().review
+    entries = review.entries.assign(present=False, deaths=deaths)
+    project = vacore.Project(replace(review, entries=entries, distance=0.5))
+    assert lined_up({"a": project}, review.probbase).answered.any() == judges

@@ -1,0 +1,176 @@
+"""Step 2 of docs/method.md, written out slowly."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+from scipy.special import softmax
+
+import vacore
+from tests.making import far_case, small_world
+from vacore.attribution.attribution import attribute
+from vacore.attribution.counts import Counts
+from vacore.attribution.fractions import fraction_table, overlaps
+from vacore.attribution.levels import Levels, overall
+from vacore.attribution.start import _fit_yes_rates, _misfit
+from vacore.study.study import prepare
+
+WORLD = small_world(30, 4, fractions=[0.5, 0.3, 0.15, 0.05])
+DEATHS = vacore.simulate(WORLD, 600)
+GUESSED = replace(
+    WORLD.probbase,
+    values=WORLD.probbase.values * np.random.default_rng(0).uniform(0.05, 1, (30, 4)),
+    prior=np.array([0.1, 0.2, 0.3, 0.4]),
+)
+CAUSES = DEATHS.extras["true_cause"].to_numpy()
+IS_OF = (CAUSES[:, None] == WORLD.probbase.causes).astype(float)
+
+
+def angle(p):
+    return np.arcsin(np.sqrt(p))
+
+
+@cache
+def attributed(distance=1.0, known=0, source="reference", **constants):
+    told = vacore.KnownCauses(DEATHS.ids[:known], CAUSES[:known]) if known else None
+    settings = vacore.Settings(
+        known_causes=told, known_sample="random", known_source=source, constants=constants
+    )
+    return attribute(prepare(GUESSED, DEATHS, settings), distance=distance)
+
+
+def test_the_fractions_start_from_weighted_least_squares_on_the_yes_rates():
+    even, q, seen = np.array([0.3, 0.3, 0.3, 0.1]), GUESSED.values, DEATHS.answers.mean(axis=0)
+    smoothed, _, gap = _fit_yes_rates(attributed().study, even)
+    found = (604 * smoothed - 4 * even) / 600
+    middle = (q @ found + seen) / 2
+    variance = middle * (1 - middle)
+    variance *= np.mean((q @ found - seen) ** 2 / variance) + 1 / 600
+
+    def loss(f):
+        return ((q @ f - seen) ** 2 / variance).sum() + (16 * 0.3 / even * (f - even) ** 2).sum()
+
+    adds_up = {"type": "eq", "fun": lambda f: f.sum() - 1}
+    best = minimize(loss, even, bounds=[(0, 1)] * 4, constraints=adds_up, tol=1e-12).x
+    assert found == pytest.approx(best, abs=1e-4)
+    left_over = np.abs(angle(q @ found) - angle(seen)).mean()
+    assert gap == pytest.approx(np.sqrt(left_over**2 - 1 / (2 * np.pi * 600)))
+
+
+def test_the_misfit_weighs_each_entry_by_the_variance_of_its_count():
+    counts = Counts(np.array([[10.0, 30]]), np.array([[90.0, 20]]), np.ones(2), np.ones(2))
+    weights, gaps = [100 * 0.2 * 0.8, 50 * 0.5 * 0.5], angle([0.1, 0.6]) - angle([0.2, 0.5])
+    expected = np.sqrt(np.average(gaps**2, weights=weights))
+    assert _misfit(counts, np.array([[0.2, 0.5]])) == pytest.approx(expected)
+
+
+def test_the_start_has_the_fractions_that_interva_finds():
+    interva = softmax(DEATHS.answers @ np.log(GUESSED.values) + np.log(GUESSED.prior), axis=1)
+    start = attributed(None, far_gap=0.05).start
+    assert start.distance == 1
+    assert start.posterior == pytest.approx(interva, abs=1e-4)
+    assert start.interva == pytest.approx(interva.mean(axis=0), abs=1e-4)
+
+
+def literal_scores(found, fractions, distance, guessed, softening, rows=8):
+    """Of the first deaths, without the offsets."""
+    floor = 0.001 ** (1 - distance) * 0.02**distance
+    table, correlation = found.scored[0].clip(floor, 1 - floor), found.correlation
+    votes = 1 / np.maximum(1, (correlation**2).sum(axis=1) - 29 / 600)
+    mean, spread = table @ fractions, np.sqrt((table * (1 - table)) @ fractions + 0.005)
+    inverse, scores = np.linalg.inv(correlation + 3 * np.eye(30)), np.zeros((rows, 4))
+    for i, j in np.ndindex(scores.shape):
+        y, q = DEATHS.answers[i], table[:, j]
+        centre = (q - mean) / spread
+        bayes = votes @ np.log(np.where(y == 1, q, 1 - q))
+        discriminant = centre @ inverse @ ((y - mean) / spread - centre / 2)
+        interva = (votes * y) @ np.log(GUESSED.values[:, j])
+        scores[i, j] = (bayes + discriminant) / 1.25 + guessed * 0.6 * interva
+    return scores / softening**distance
+
+
+def scores_of(found):
+    scorer = found.sharing.scorer
+    return scorer.scores(found.study.sample)[:8] - scorer.offsets
+
+
+@pytest.mark.parametrize("distance", [0.4, 1])
+def test_a_distant_tables_score_is_softened_and_adds_intervas(distance):
+    found = attributed(distance)
+    expected = literal_scores(found.sharing, found.fractions, distance, distance, 5.5)
+    assert scores_of(found) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("distance", [0.4, 1])
+def test_known_causes_enter_as_counts(distance):
+    found, worth = attributed(distance, 50), 170 ** (1 - distance) * 6**distance
+    deaths, yes = IS_OF[:50].sum(axis=0), DEATHS.answers[:50].T @ IS_OF[:50]
+    expected = (yes + worth * found.unlabelled.scored[0]) / (deaths + worth)
+    assert found.sharing.scored[0] == pytest.approx(expected)
+    unknown = found.fractions @ (worth / (worth + deaths))
+    softening, guessed = 1.7 ** (1 - unknown) * 5.5**unknown, distance * worth / (worth + 50)
+    expected = literal_scores(found.sharing, found.fractions, distance, guessed, softening)
+    assert scores_of(found) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("distance", [0.4, 1])
+def test_a_random_sample_moves_the_fractions_by_its_share_of_the_weight(distance):
+    found, counted = attributed(distance, 50), IS_OF[:50].mean(axis=0)
+    before, worth = found.unlabelled.fractions, 170 ** (1 - distance) * 15**distance
+    beyond = max(0, 1 - (counted * (1 - counted)).sum() / 49 / ((counted - before) ** 2).sum())
+    share = 50 / (50 + worth) * beyond ** (1 - distance)
+    assert found.fractions == pytest.approx(before + share * (counted - before))
+
+
+@pytest.mark.parametrize("distance", [0.4, 1])
+def test_the_fractions_move_towards_intervas_by_a_power(distance):
+    own, power = attributed(distance, start_share=0).fractions, 0.15 * distance
+    moved = own ** (1 - power) * attributed(distance).start.interva ** power
+    assert attributed(distance).fractions == pytest.approx(moved / moved.sum(), rel=1e-4)
+
+
+def test_the_last_rounds_move_each_entry_towards_its_counts():
+    """With one round of each kind, which the test can follow."""
+    found = attributed(0.4, refits=1)
+    levels = Levels(found.study)
+    (level,) = levels.tables(levels.counts(found.start.posterior), 0.4)
+    sharing = replace(found.sharing, scored=level[None])
+    scores = literal_scores(sharing, found.start.fitted, 0.4, 0.4, 1.7, rows=600)
+    scores += 0.6 * np.log(found.start.fitted) + 0.24 * np.log(found.start.prior) / 1.7**0.4
+    shares = softmax(scores, axis=1)
+    corrected = (DEATHS.answers.T @ shares + 6 * level) / (shares.sum(axis=0) + 6)
+    assert found.sharing.scored[0] == pytest.approx(0.6 * level + 0.4 * corrected)
+
+
+@pytest.mark.parametrize(("source", "worth"), [("reference", 65), ("interview", 15)])
+def test_the_fractions_intervals_are_those_of_the_sample_that_they_are_worth(source, worth):
+    table = fraction_table(attributed(1, 50, source))
+    reach = 1.645 * np.sqrt(1 / worth + 1 / 600) / 2
+    assert list(angle(table["high"]) - angle(table["suggested"])) == pytest.approx([reach] * 4)
+    assert angle(table["suggested"][0]) - angle(table["low"][0]) == pytest.approx(reach)
+
+
+def test_where_a_causes_deaths_would_go_otherwise():
+    found = attributed()
+    shares, table = found.sharing.scorer.posterior(found.study.sample), overlaps(found)
+    rest = shares[:, 1:] / shares[:, 1:].sum(axis=1)[:, None]
+    moved = np.average(rest, axis=0, weights=shares[:, 0])
+    assert table.loc[0, "otherwise"] == f"c{1 + moved.argmax()}"
+    assert table.loc[0, "otherwise_share"] == moved.max().round(1)
+
+
+def test_a_causes_rate_over_all_ages_is_weighted_by_its_answers_at_each():
+    bands = [Counts(*np.full((2, 1, 1), n), np.ones(1), np.ones(1)) for n in (30.0, 10.0)]
+    assert overall(np.array([[[0.2]], [[0.6]]]), bands)[0, 0] == pytest.approx(0.3)
+
+
+def test_a_cause_surely_occurs_if_it_has_more_deaths_than_could_be_lent():
+    case = far_case()
+    review = vacore.review(
+        case.table, case.deaths, vacore.Settings(constants={"present_share": 0.05})
+    )
+    deaths = review.fractions["in_use"] * 1500
+    assert 0 < (deaths >= 75).sum() < len(deaths)
+    assert list(review.fractions["present"]) == list(deaths >= 75)
