@@ -32,7 +32,7 @@ LIMITS = (
     "Without deaths of known cause, nobody can tell whether a changed table assigns causes "
     "better. An error that also changes which deaths look like a cause cannot be seen at all.",
     "A finding says that a cause's deaths differ from what the table would lead you to expect "
-    "here. On real deaths, about one in eight of an hour's findings was wrong, and more among "
+    "here. On real deaths, about one in seven of an hour's findings was wrong, and more among "
     "children and newborns. It need not hold for another population.",
     "An inconclusive entry may still be wrong, because rare causes need very many interviews.",
     "A refitted prior row is made for these deaths, at these prevalences of HIV and malaria.",
