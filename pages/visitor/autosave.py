@@ -15,7 +15,7 @@ from urllib.parse import urlsplit
 
 import streamlit as st
 
-from vacore import Decisions, Project, Review
+from vacore import Decisions, Project, Review, Settings
 from vacore.curation.project import decisions_from, pack_review, project_bytes
 from vacore.digests import digest
 from vacore.io.home import home
@@ -55,12 +55,12 @@ LOCK = threading.RLock()  # held from reading a file to writing it again
 def name_for(review: Review) -> str:
     """The work on one table and one choice of deaths has one name, whatever the other settings."""
     table = review.probbase
-    return digest(table.questions, table.causes, table.values, *study_of(review))[:24]
+    deaths = study_of(review.interviews_digest, review.settings)
+    return digest(table.questions, table.causes, table.values, *deaths)[:24]
 
 
-def study_of(review: Review) -> tuple[object, ...]:
-    only = review.settings.only
-    return (review.interviews_digest, only) if only else (review.interviews_digest,)
+def study_of(interviews_digest: str, settings: Settings) -> tuple[object, ...]:
+    return (interviews_digest, settings.only) if settings.only else (interviews_digest,)
 
 
 def path_for(review: Review) -> Path:

@@ -114,7 +114,7 @@ class Workspace:
             self.readings.pop("probbase", None)
             self.refused.clear()
         self.probbase = project.review.probbase
-        self._turn_to(digest(*study_of(project.review)))
+        self._turn_to(_study_key(project.review.interviews_digest, project.review.settings))
         desk = self.desk
         desk.review, desk.restored, desk.selected = project.review, True, None
         desk.decisions, desk.saved_as = desk.decisions.joined(project.decisions), ""
@@ -150,15 +150,15 @@ class Workspace:
         if self.is_desks_study:
             return
         assert self.interviews
-        last, only = self.desk, self.settings.only
-        self._turn_to(digest(self.interviews.digest, *([only] if only else [])))
+        last = self.desk
+        self._turn_to(_study_key(self.interviews.digest, self.settings))
         if last.review and last.decisions.steps and not self.desk.decisions.steps:
             self.desk.on_offer = Project(last.review, last.decisions)
 
     def _turn_to(self, study: str) -> None:
         """One site's decisions must not become another's, though they share a table."""
         table, shown = self._table, self.desk.review
-        if shown and (its_study := digest(*study_of(shown))) != study:
+        if shown and (its_study := _study_key(shown.interviews_digest, shown.settings)) != study:
             self.desks[table + its_study] = self.desks.pop(table)
         if not self.desk.review:
             self.desks[table] = self.desks.pop(table + study, self.desk)
@@ -169,6 +169,10 @@ class Workspace:
             (self.probbase, self.settings, desk), self.own_work = self.own_work, None
             self.desks[self._table] = desk
             self.generation += 1
+
+
+def _study_key(interviews_digest: str, settings: Settings) -> str:
+    return digest(*study_of(interviews_digest, settings))
 
 
 def workspace() -> Workspace:

@@ -24,6 +24,7 @@ from vacore.study.settings import Settings
 
 Entry = tuple[str, str]
 ACTIONS = ("accept", "edit", "reject", "defer")
+_DOES_NOT_OCCUR = ("exclude", "lower")
 EVIDENCE = (
     "status", "suggested", "low", "high", "chance_wrong", "deaths", "yes", "second_opinion",
     "level", "finding",
@@ -266,16 +267,16 @@ class Decisions:
     def findings(self, review: Review) -> pd.DataFrame:
         """The review's findings, without those that a decision on their cause withdrew."""
         found = review.findings
-        return found[~found["cause"].isin(self.causes("dismiss", "exclude", "lower"))]
+        return found[~found["cause"].isin(self.causes("dismiss", *_DOES_NOT_OCCUR))]
 
     def applied_to(self, settings: Settings) -> Settings:
         """The settings for a review without the causes that do not occur here."""
-        without = dict.fromkeys([*settings.without_causes, *self.causes("exclude", "lower")])
+        without = dict.fromkeys([*settings.without_causes, *self.causes(*_DOES_NOT_OCCUR)])
         return replace(settings, without_causes=tuple(without))
 
     def taken_from(self, settings: Settings) -> Settings:
         """The reverse of `applied_to`, so that undoing a decision brings its cause back."""
-        excluded = self.causes("exclude", "lower")
+        excluded = self.causes(*_DOES_NOT_OCCUR)
         kept = [cause for cause in settings.without_causes if cause not in excluded]
         return replace(settings, without_causes=kept)
 

@@ -126,7 +126,7 @@ class Interviews:
         fewer = [[name for name in extras if name != added] for added in extras[-10:]]
         tries = (
             (kept, without)
-            for without in (doubled, [])[: 1 + bool(doubled)]
+            for without in ([doubled, []] if doubled else [[]])
             for kept in (extras, *fewer)
         )
         return self.digest == earlier or any(self._digest(*one) == earlier for one in tries)

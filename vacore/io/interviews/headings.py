@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from vacore.errors import InputError, quote
+from vacore.io.tables.table import Table
 from vacore.model.names import key
 
 ID_HEADINGS = (
@@ -18,3 +20,10 @@ def id_heading(headings: Sequence[str]) -> int | None:
         for text in headings
     ]
     return next((keys.index(name) for name in ID_HEADINGS if name in keys), None)
+
+
+def no_id_column(table: Table, chosen: str) -> InputError:
+    return InputError(
+        f"{table.place(len(table.above))}: no column {quote(chosen)} for the IDs. "
+        "Check its spelling."
+    )

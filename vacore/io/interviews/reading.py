@@ -18,7 +18,7 @@ from vacore.io.interviews.answer_codes import (
     reading_of,
     reading_of_empty,
 )
-from vacore.io.interviews.headings import ID_HEADINGS, id_heading
+from vacore.io.interviews.headings import ID_HEADINGS, id_heading, no_id_column
 from vacore.io.interviews.stacking import stack
 from vacore.io.interviews.unknown_codes import FEW_TEXTS, Unreadable, refusals
 from vacore.io.odk.converting import Options, convert
@@ -279,10 +279,7 @@ def _ids(table: Table, position: int) -> pd.Index:
 def _id_column(table: Table, stated: dict[str, str], chosen: str | None) -> int | None:
     keys = [key(heading) for heading in table.header]
     if chosen and key(chosen) not in keys:
-        raise InputError(
-            f"{table.place(len(table.above))}: no column {quote(chosen)} for the IDs. "
-            "Check its spelling."
-        )
+        raise no_id_column(table, chosen)
     if (named := keys.index(key(chosen)) if chosen else id_heading(table.header)) is not None:
         return named
     # Otherwise a leading column whose texts mostly differ; a named one before R's row names.

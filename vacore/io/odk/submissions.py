@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from vacore.constants import FEWEST_SHOWN
-from vacore.errors import InputError, UnknownCodesError, quote
-from vacore.io.interviews.headings import id_heading
+from vacore.errors import UnknownCodesError, quote
+from vacore.io.interviews.headings import id_heading, no_id_column
 from vacore.io.odk.fields import Fields
 from vacore.model.interviews import EDITS, INSTANCE, INTERVIEWER, VERSION, YEAR
 from vacore.model.names import key
@@ -64,10 +64,7 @@ def id_positions(fields: Fields, chosen: str | None) -> list[int]:
     """The columns that hold IDs, best first. A row takes the first that it fills in."""
     table, find = fields.table, fields.headings.find
     if chosen and not find(chosen):
-        raise InputError(
-            f"{table.place(len(table.above))}: no column {quote(chosen)} for the IDs. "
-            "Check its spelling."
-        )
+        raise no_id_column(table, chosen)
     if chosen:
         return find(chosen)[:1]
     lasting = [at for name in _LASTING_KEYS for at in find(name)]

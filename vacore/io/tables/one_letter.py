@@ -16,7 +16,8 @@ def split_columns(text: bytes, delimiter: str, width: int) -> list[pa.Array] | N
         text = text.replace(b"\r\n", b"\n")
     if b'"' in text or b"\r" in text or not delimiter.isascii():
         return None
-    data = np.frombuffer(b"\n" + text + b"\n" * (not text.endswith(b"\n")), np.uint8)
+    last_break = b"" if text.endswith(b"\n") else b"\n"
+    data = np.frombuffer(b"\n" + text + last_break, np.uint8)
     breaks = np.flatnonzero(data == _NEWLINE)
     letters = np.empty((width, len(breaks) - 1), np.uint8)
     long, bounds = np.empty(0, int), []
