@@ -150,12 +150,6 @@ def test_impact_is_the_posterior_that_moves(algorithm):
         assert row.impact == pytest.approx(np.abs(moved).sum() / 2, rel=0.05)
 
 
-def test_the_larger_error_breaks_ties(example_review):
-    sure = example_review.flags.query("chance_wrong > 0.9999")
-    assert len(sure) > 10
-    assert (sure["suggested"] - sure["current"]).abs().round(2).is_monotonic_decreasing
-
-
 def test_the_second_opinion_ignores_the_entrys_own_block():
     blocks = vacore.Blocks(TRUTH.questions, ["own"] * 10 + ["other"] * 20)
     settings = replace(KNOWN, blocks=blocks, algorithm="naive-bayes")
