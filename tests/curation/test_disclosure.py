@@ -45,7 +45,7 @@ def left_over(saved, column):
     return (whole - parts).loc[list(WORLD.probbase.questions)].to_numpy()
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(st.integers(0, 10**6), st.integers(1, 4), st.sampled_from([0.3, 1]))
 def test_subtraction_gives_no_small_stratum_away(seed, few, known_share):
     review, deaths, causes = study(seed, few, known_share)

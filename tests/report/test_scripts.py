@@ -45,7 +45,7 @@ POSTERIORS = {
 
 
 def package_of(program):
-    return program + "Prerelease" * program.endswith("2022")
+    return f"{program}Prerelease" if program.endswith("2022") else program
 
 
 @cache

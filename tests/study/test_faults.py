@@ -54,7 +54,7 @@ def test_a_few_impossible_answers_count_as_missing():
     answers = DEATHS.answers[:, 1].copy()
     answers[np.flatnonzero(MEN)[:7]] = 1
     study = prepare(TRUTH, with_answers(DEATHS, pregnant=answers), Settings())
-    assert [f.detail[:9] for f in study.faults if f.name == "pregnant"] == ["7 answers"]
+    assert [f.detail[:22] for f in study.faults if f.name == "pregnant"] == ["The answer is yes in 7"]
     assert ((study.answers.codes[:, 1] == -1) == MEN).all()
 
 
@@ -159,7 +159,7 @@ def test_deaths_with_no_possible_cause_name_the_entries():
     ).faults
     assert [(f.name, f.detail) for f in faults if f.about != "cause"] == [
         ("", "For 2 of the deaths, InterVA's zeros rule out every cause."),
-        ("y / b", "Bars the likeliest cause of 2 of those deaths."),
+        ("y / b", "This zero bars the likeliest cause of 2 of the deaths that get no cause."),
     ]
 
 
