@@ -136,3 +136,9 @@ def test_a_zero_rules_a_cause_out_only_for_age_and_sex():
     assert barred == {(0, "i019a", "b_0204"), (1, "i019b", "b_0204")}
     not_pregnant = insilico_rules.impossible(table)[0, table.questions.index("i310o")]
     assert list(not_pregnant) == [cause.startswith("b_09") for cause in table.causes]
+
+
+def test_injuries_are_counted_and_have_no_interval():
+    shares, counted = np.eye(3)[np.repeat([0, 1, 2], 50)], np.ones(150, bool)
+    _, low, high = insilico.Fit(shares, np.arange(150) < 100, counted).fractions()
+    assert list(high - low > 0.01) == [True, True, False]

@@ -9,11 +9,11 @@ from scipy.optimize import minimize
 from scipy.special import softmax
 
 import vacore
-from tests.making import far_case, small_world
+from tests.making import far_case, small_world, with_answers
 from vacore.attribution.attribution import attribute
 from vacore.attribution.counts import Counts
 from vacore.attribution.fractions import fraction_table, overlaps
-from vacore.attribution.levels import Levels, overall
+from vacore.attribution.levels import Levels, at_level, overall
 from vacore.attribution.start import _fit_yes_rates, _misfit
 from vacore.study.study import prepare
 
@@ -174,3 +174,36 @@ def test_a_cause_surely_occurs_if_it_has_more_deaths_than_could_be_lent():
     deaths = review.fractions["in_use"] * 1500
     assert 0 < (deaths >= 75).sum() < len(deaths)
     assert list(review.fractions["present"]) == list(deaths >= 75)
+
+
+def test_with_a_distant_table_age_and_sex_count_by_their_own_entries():
+    case = far_case()
+    scorer = attribute(prepare(case.table, case.deaths, vacore.Settings())).sharing.scorer
+    female = case.table.values[0].clip(0.001, 0.999)
+    possible = (female > 0.001) & (female < 0.999)
+    expected = np.log([female, 1 - female]) / 5.5
+    assert scorer.weights[0, :, 0][:, possible] == pytest.approx(expected[:, possible])
+
+
+@pytest.mark.parametrize(("distance", "gaps"), [(0, "either"), (0.4, "either"), (0, "unknown")])
+def test_a_near_table_may_read_gaps_as_no_to_explain_a_high_rate(distance, gaps):
+    said = DEATHS.answers[:, 0]
+    deaths = with_answers(DEATHS, q0=np.where((said == 0) & (np.arange(600) % 2 == 0), -1, said))
+    levels = Levels(prepare(WORLD.probbase, deaths, vacore.Settings(gaps=gaps)))
+    level, answered = levels.table(IS_OF, distance)[0], deaths.answers[:, 0] >= 0
+    q, seen = WORLD.probbase.values[0], said[answered].mean()
+    as_answered = 1 - (1 - q) * (1 - seen) / (1 - (IS_OF[answered] @ q).mean())
+    nearest = at_level(q[None], np.array([max(said.mean(), IS_OF.mean(0) @ q)]), IS_OF.sum(0))[0]
+    share = 1 - distance if gaps == "either" else 0
+    assert np.abs(as_answered - nearest).max() > 0.1
+    assert level == pytest.approx(as_answered + share * (nearest - as_answered))
+
+
+def test_a_cause_attracts_no_deaths_if_it_has_under_one_and_none_is_known():
+    world = small_world(60, 4, fractions=[0.5, 0.3, 0.2, 0])
+    deaths = vacore.simulate(world, 300)
+    causes = deaths.extras["true_cause"].to_numpy(object)[:60]
+    for first, expected in ((None, True), (causes[0], True), ("c3", False)):
+        known = first and vacore.KnownCauses(deaths.ids[:60], [first, *causes[1:]])
+        found = attribute(prepare(world.probbase, deaths, vacore.Settings(known_causes=known)))
+        assert list(found.empty) == [False, False, False, expected]

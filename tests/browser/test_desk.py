@@ -180,7 +180,7 @@ def test_an_old_projects_whole_question_shows_and_a_banner_leaves_the_buttons_in
 def test_the_browser_converts_a_rate_as_the_core_does(desk):
     desk.press("Work by priority")
     box, written = desk.page.get_by_label("Your value", exact=True), desk.page.locator(".written")
-    rates = [0, 0.01, 0.07, 0.2, 0.45, 0.8, 0.95, 1] * 3
+    rates = [0, 0.01, 0.07, 0.2, 0.45, 0.8, 0.95, 1] * 2
     for rate in rates:
         box.fill(str(rate))
         expect(written).to_contain_text("here writes")

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 import vacore
-from tests.making import far_case, reopened, standard_table, upload
+from tests.making import far_case, reopened, small_world, standard_table, upload
 from vacore.curation.decisions import accepting
-from vacore.curation.proof import Proof
+from vacore.curation.proof import Proof, _paired_shares
 from vacore.experts.coding import coding_workbook
 from vacore.notices import Beware, caution
 from vacore.report.wording import recommendation
@@ -131,3 +131,21 @@ def test_the_prior_row_is_refitted_at_the_stated_prevalences():
     )
     assert (unstated.prior == high.prior).all()
     assert (low.prior != high.prior).any()
+
+
+def test_two_shares_get_agresti_and_mins_interval():
+    before, after = np.repeat([[0, 1], [1, 0], [1, 1], [0, 0]], [12, 4, 30, 54], axis=0).T == 1
+    won, lost = 12.5 / 102, 4.5 / 102
+    reach = 1.96 * np.sqrt((won + lost - (won - lost) ** 2) / 102)
+    expected = (0.34, 0.42, 0.08, won - lost - reach, won - lost + reach)
+    assert _paired_shares(before, after) == pytest.approx(expected)
+
+
+def test_csmf_accuracy_against_reference_causes_is_murrays():
+    world = small_world(12, 3, fractions=[0.5, 0.3, 0.2])
+    deaths, table = vacore.simulate(world, 500), world.probbase
+    review = vacore.review(table, deaths, vacore.Settings(algorithm="naive-bayes"))
+    outcome = vacore.assess(review, deaths, vacore.Decisions(), reference="true_cause")
+    true = deaths.extras["true_cause"].value_counts(normalize=True)[list(table.causes)].to_numpy()
+    expected = 1 - np.abs(outcome.fractions["before"] - true).sum() / (2 * (1 - true.min()))
+    assert outcome.accuracy["before"][1] == pytest.approx(expected, abs=1e-6)

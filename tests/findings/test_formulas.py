@@ -1,14 +1,25 @@
 """The formulas of docs/method.md, written out slowly."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.special import expit, logit
 from scipy.stats import beta
 
 import vacore
-from tests.making import far_case, pairs
+from tests.making import (
+    entry,
+    far_case,
+    graded,
+    pairs,
+    small_world,
+    standard_table,
+    upload,
+    with_answers,
+)
 from vacore.attribution.attribution import attribute
-from vacore.findings.layers import Layers
+from vacore.findings.layers import Layers, changes_grade
 from vacore.findings.listing import as_findings, level_table
 from vacore.findings.review import findings
 from vacore.study.study import prepare
@@ -164,3 +175,33 @@ def test_among_sure_flags_a_fall_in_a_causes_own_mark_comes_last():
     assert 0 < falls.sum() < len(falls)
     assert falls.is_monotonic_increasing
     assert (flags["suggested"] - flags["current"].clip(0.001))[~falls].abs().is_monotonic_decreasing
+
+
+def test_a_right_table_is_mostly_left_as_it_is_and_its_zeros_wholly():
+    world = small_world(60, 4)
+    truth = world.probbase.with_changes({("q0", "c0"): 0.03, ("q1", "c1"): 0.4})
+    deaths = vacore.simulate(replace(world, probbase=truth), 3000)
+    review = vacore.review(truth.with_changes({("q0", "c0"): 0, ("q1", "c1"): 0}), deaths)
+    assert (review.entries["suggested"] == review.entries["current"]).mean() > 0.9
+    assert entry(review, "q0", "c0").suggested == 0
+    assert entry(review, "q1", "c1").suggested == pytest.approx(0.4, abs=0.06)
+
+
+def test_a_small_change_shows_in_an_export_only_if_that_is_in_numbers():
+    in_grades = graded(small_world(3, 2).probbase)
+    mixed = vacore.read_probbase(upload("question,a,b\nx,A+,0.33\ny,B-,A\n"))
+    assert not changes_grade(in_grades, in_grades.values * 1.05).any()
+    assert changes_grade(mixed, mixed.values * 1.05).all()
+
+
+def test_a_file_of_some_ages_suggests_how_a_causes_deaths_divide_among_them():
+    table, ages = standard_table("2016"), ["i022a", "i022b", "i022c"]
+    fractions = np.isin(table.causes, ["b_0103", "b_0109"]) / 2
+    drawn = vacore.simulate(replace(vacore.World.independent(table), fractions=fractions), 600)
+    age = np.repeat([0, 1, 2], [360, 180, 60])
+    answers = {f"i022{letter}": age == i for i, letter in enumerate("abcdefghijklmn")}
+    guessed = table.with_values(table.values**2)
+    review = vacore.review(guessed, with_answers(drawn, **answers))
+    suggested = np.array([entry(review, question, "b_0103").suggested for question in ages])
+    assert review.distance == 1
+    assert suggested / suggested.sum() == pytest.approx([0.6, 0.3, 0.1], abs=0.05)

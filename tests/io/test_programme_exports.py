@@ -235,3 +235,11 @@ def test_what_only_looks_like_a_code_is_not_read_and_icd_11_is_named():
     known = vacore.Settings(known_causes=vacore.KnownCauses(["uuid:0"], ["1B10"]))
     with pytest.raises(vacore.InputError, match=r"'1B10'.*ICD-11.*--cause-groups"):
         prepare(table, read([{"Id10147": "yes"}], form="2022"), known)
+
+
+def test_an_empty_row_is_named_by_its_number():
+    header, *rows = (
+        raw_export([{"Id10147": "yes"}] * 3).iloc[:, :-2].to_csv(index=False).splitlines()
+    )
+    deaths = vacore.read_interviews(upload("\n".join([header, rows[0], "," * 5, *rows[1:]])))
+    assert (list(deaths.rows), deaths.empty_rows) == ([2, 4, 5], (3,))

@@ -54,7 +54,9 @@ def test_a_few_impossible_answers_count_as_missing():
     answers = DEATHS.answers[:, 1].copy()
     answers[np.flatnonzero(MEN)[:7]] = 1
     study = prepare(TRUTH, with_answers(DEATHS, pregnant=answers), Settings())
-    assert [f.detail[:22] for f in study.faults if f.name == "pregnant"] == ["The answer is yes in 7"]
+    assert [f.detail[:22] for f in study.faults if f.name == "pregnant"] == [
+        "The answer is yes in 7"
+    ]
     assert ((study.answers.codes[:, 1] == -1) == MEN).all()
 
 
