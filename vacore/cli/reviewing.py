@@ -75,6 +75,8 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
         settings = decisions.applied_to(settings)
         study = prepare(probbase, interviews, settings, part(progress, 0.2, 0.3))
         result = findings(attribute(study, part(progress, 0.3, 0.5)), part(progress, 0.5, 0.95))
+    left_out, known_notes = study.cohort.left_out, study.known_notes
+    del study  # its copies of the answers would otherwise add to the memory that writing takes
     tables = {
         "entries": result.entries,
         "changes": _as_decided(result, decisions),
@@ -83,11 +85,11 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
         "faults": fault_table(result.faults),
         "fractions": result.fractions,
         "blocks": result.blocks.to_frame(),
-        "left_out": study.cohort.left_out,
+        "left_out": left_out,
         "strata": result.strata,
     }
     _write(out, Project(result, decisions), tables, carried, aside)
-    remark("Note", [*result.notes, *study.known_notes])
+    remark("Note", [*result.notes, *known_notes])
     remark("Warning", result.warnings)
     account, unused = result.account, sum(f.set_aside and not f.by for f in result.faults)
     click.echo(
