@@ -7,6 +7,7 @@ from statistics import median
 
 from playwright.sync_api import Page, sync_playwright
 
+import vacore
 from benchmarks import inputs
 from benchmarks.measuring import Figure, seconds
 from tests.browser.driving import QUIET, Visitor, find_browser, serving
@@ -66,7 +67,10 @@ def figures() -> Iterator[Figure]:
         yield Figure("353 x 61 table: choose an entry", choosing, "s", 0.3)
         yield Figure("A decision shows", timed(lambda _: visitor.keys("a")), "s", 0.3)
         causes = page.locator(".desk").get_by_label("Cause", exact=True)
-        yield Figure("Filter", timed(lambda i: causes.select_option(f"c{i + 2}")), "s", 1)
+        # Each cause must have findings, and the first must not be the one that is shown.
+        found = vacore.review(vacore.read_probbase(probbase), vacore.read_interviews(interviews))
+        others = [c for c in found.findings["cause"].unique() if c != visitor.chosen_entry()[1]]
+        yield Figure("Filter by cause", timed(lambda i: causes.select_option(others[i])), "s", 1)
         visitor.filter("Cause", "Any cause")
         visitor.click("Heatmap")
         plot = page.locator(".nsewdrag").first
