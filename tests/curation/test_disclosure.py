@@ -98,7 +98,7 @@ def test_decisions_reports_and_workbooks_hold_no_exact_count():
         d.evidence for d in reopened(review, decisions).decisions.latest.values()
     )
     assert not (evidence[["deaths", "yes"]] % 5).any(axis=None)
-    book = pd.read_excel(io.BytesIO(workbook_bytes(review, decisions))).to_csv()
+    book = pd.read_excel(io.BytesIO(workbook_bytes(review, decisions)), engine="openpyxl").to_csv()
     assert "known to be" not in book
     counts = [int(n) for n in re.findall(r"bout (\d+) deaths (?:that )?look", book)]
     assert len(counts) > 50
