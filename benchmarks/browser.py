@@ -69,7 +69,8 @@ def figures() -> Iterator[Figure]:
         causes = page.locator(".desk").get_by_label("Cause", exact=True)
         # Each cause must have findings, and the first must not be the one that is shown.
         found = vacore.review(vacore.read_probbase(probbase), vacore.read_interviews(interviews))
-        others = [c for c in found.findings["cause"].unique() if c != visitor.chosen_entry()[1]]
+        _, shown = visitor.chosen_entry()
+        others = [cause for cause in found.findings["cause"].unique() if cause != shown]
         yield Figure("Filter by cause", timed(lambda i: causes.select_option(others[i])), "s", 1)
         visitor.filter("Cause", "Any cause")
         visitor.click("Heatmap")

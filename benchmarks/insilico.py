@@ -9,7 +9,7 @@ import pandas as pd
 import vacore
 from benchmarks.data import Case, at_sites, eight_cases, outside
 from benchmarks.measuring import Table
-from benchmarks.real_deaths import HOUR, exported, knowing
+from benchmarks.real_deaths import ACCURACIES, HOUR, exported, knowing
 
 
 def _exports(case: Case) -> dict[str, np.ndarray]:
@@ -46,10 +46,7 @@ def _agreement(name: str, case: Case) -> dict[str, float]:
 
 
 def figures() -> Iterator[Table]:
-    each = [
-        pd.DataFrame(_exports(case.labelled), ["Top-cause accuracy", "CSMF accuracy"])
-        for case in eight_cases()
-    ]
+    each = [pd.DataFrame(_exports(case.labelled), ACCURACIES) for case in eight_cases()]
     yield Table(
         "InSilicoVA with each export", pd.concat(each).groupby(level=0, sort=False).mean().T
     )

@@ -8,7 +8,7 @@ import pandas as pd
 import vacore
 from benchmarks.data import SITES, at_sites
 from benchmarks.measuring import Table
-from benchmarks.real_deaths import HOUR
+from benchmarks.real_deaths import ACCURACIES, HOUR
 from vacore.curation.decisions import accepting
 from vacore.curation.disclosure import blurred
 
@@ -35,5 +35,5 @@ def figures() -> Iterator[Table]:
     titles = ["Findings", "First 50 that are right %", "All that are right %"]
     yield Table("Pooled findings", pd.DataFrame([np.mean(found, axis=0)], ["Mean"], titles))
     runs = ["The original table", "The pooled table", "The changes, with its own prior row"]
-    means = pd.DataFrame(np.mean(accuracy, axis=0), runs, ["Top-cause accuracy", "CSMF accuracy"])
+    means = pd.DataFrame(np.mean(accuracy, axis=0), runs, ACCURACIES)
     yield Table("InterVA at the new site", means)

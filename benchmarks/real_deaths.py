@@ -10,9 +10,10 @@ import vacore
 from benchmarks.data import SITES, Case, at_sites, eight_cases
 from benchmarks.measuring import Table
 from vacore.curation.decisions import accepting
+from vacore.curation.proof import CSMF, TOP
 
 HOUR = 50  # findings
-_ACCURACIES = ("Top-cause accuracy", "CSMF accuracy")
+ACCURACIES = [TOP, CSMF]
 _INSIGHT = 0.15  # the share of deaths whose cause a coder sees, beyond what a model does
 
 
@@ -64,7 +65,7 @@ def findings() -> Iterator[Table]:
         }
         claims[case.name] = _claims(case, review, own)
     yield Table("Findings", _with_means(found))
-    for at, measure in enumerate(_ACCURACIES):
+    for at, measure in enumerate(ACCURACIES):
         rows = {name: {k: pair[at] for k, pair in row.items()} for name, row in accuracy.items()}
         yield Table(measure, _with_means(rows))
     yield Table("Claims", _with_means(claims).tail(2).T.add_suffix(" %"))
@@ -113,7 +114,7 @@ def _with_known(case: Case, count: int, seed: int, how: str) -> pd.Series:
         "The review's own estimate": case.shown(case.table, "recommended", settings),
     }
     figures = {name: case.accuracy(found, told) for name, found in shown.items()}
-    return pd.DataFrame(figures, _ACCURACIES).stack()
+    return pd.DataFrame(figures, ACCURACIES).stack()
 
 
 def known_causes() -> Iterator[Table]:
@@ -132,4 +133,4 @@ def known_causes() -> Iterator[Table]:
             for name, (count, how) in designs.items()
         }
     ).T
-    yield from (Table(measure, means[measure]) for measure in _ACCURACIES)
+    yield from (Table(measure, means[measure]) for measure in ACCURACIES)

@@ -14,7 +14,7 @@ import vacore
 from benchmarks import inputs
 from benchmarks.data import Case, study
 from benchmarks.measuring import Figure, process, seconds
-from benchmarks.real_deaths import knowing
+from benchmarks.real_deaths import HOUR, knowing
 from vacore.curation.decisions import accepting
 from vacore.findings.cards import card, causes_with_findings, other_causes
 from vacore.io.odk.language import standard_text
@@ -47,7 +47,7 @@ def _verdict() -> Iterator[Figure]:
     case = Case("2016", "", "", study("who2016").query("cause != ''").sample(2000, random_state=0))
     table, interviews, (settings, _) = case.table, case.interviews, knowing(case, 100, 0)
     review = vacore.review(table, interviews, settings)
-    decisions = accepting(review, 50)
+    decisions = accepting(review, HOUR)
     runs = [
         (
             seconds(lambda: vacore.review(table, interviews, settings), 1),

@@ -10,7 +10,7 @@ from vacore.attribution.fractions import known_warnings
 from vacore.cli import inputs
 from vacore.cli import options as opt
 from vacore.cli.terminal import beside_inputs, progress_bar, remark, write, write_folder
-from vacore.curation.decisions import ACTIONS, Decisions, edits, on_cause
+from vacore.curation.decisions import ACTIONS, Decisions, cause_decisions, edits
 from vacore.curation.export import Export, export_of, export_of_review, export_with, undecided
 from vacore.curation.outcome import Outcome, assess
 from vacore.curation.project import Project, open_project, project_bytes
@@ -64,8 +64,8 @@ def apply(out: Path, changes: Path, numeric: bool, insilico: bool, **options: An
         # The changes' questions show which way round a plain table is.
         probbase = inputs.load_probbase(options, rows["question"])
     decisions = Decisions().add(edits(read_changes(changes, probbase, options["encoding"])))
-    on_causes = read_cause_actions(changes, options["encoding"]).items()
-    decisions = decisions.add(on_cause(probbase, cause, action) for cause, action in on_causes)
+    on_causes = read_cause_actions(changes, options["encoding"])
+    decisions = decisions.add(cause_decisions(probbase, on_causes))
     has_levels = bool((rows["kind"] == LEVEL).any())
     if has_levels or insilico:
         options |= {"algorithm": options["algorithm"] or INSILICO}
@@ -139,8 +139,8 @@ def report(
     _require_interviews(options)
     opened = open_project(project)
     decisions, files, notes, warnings = _with_workbooks(opened, workbook)
-    on_causes = inputs.cause_actions(options).items()
-    decisions = decisions.add([on_cause(opened.review.probbase, *one) for one in on_causes])
+    on_causes = inputs.cause_actions(options)
+    decisions = decisions.add(cause_decisions(opened.review.probbase, on_causes))
     warnings += [*opened.warnings, *wording.conflicts_in_words(decisions, opened.review.probbase)]
     if lapsed := decisions.lapsed(opened.review):
         warnings.append(wording.lapsed_in_words(lapsed, opened.review.probbase))

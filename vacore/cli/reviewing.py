@@ -15,7 +15,7 @@ from vacore.attribution.attribution import attribute
 from vacore.cli import inputs
 from vacore.cli import options as opt
 from vacore.cli.terminal import progress_bar, remark, write, write_folder
-from vacore.curation.decisions import Decisions, on_cause
+from vacore.curation.decisions import Decisions, cause_decisions
 from vacore.curation.project import (
     Project,
     has_decisions,
@@ -70,7 +70,7 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
             probbase,
             lambda old: options["carry_decisions"] or old.is_study_of(interviews, settings),
         )
-        on_causes = [on_cause(probbase, *one) for one in inputs.cause_actions(options).items()]
+        on_causes = cause_decisions(probbase, inputs.cause_actions(options))
         carried, decisions = decisions, decisions.add(on_causes)
         settings = decisions.applied_to(settings)
         study = prepare(probbase, interviews, settings, part(progress, 0.2, 0.3))

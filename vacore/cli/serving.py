@@ -43,7 +43,7 @@ def _load_libraries() -> None:
     It must happen before the first visitor comes, since what is spared may never be freed.
     """
     gc.disable()
-    for name in ("streamlit", "scipy.stats", "vacore.workflow", "vacore.report.html"):
+    for name in ("streamlit", "vacore.workflow", "vacore.report.html"):
         import_module(name)
     gc.freeze()
     gc.enable()

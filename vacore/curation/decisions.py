@@ -352,6 +352,10 @@ def edits(changes: Mapping[Entry, float], note: str = "") -> list[Decision]:
     return [Decision(*entry, "edit", value, note) for entry, value in changes.items()]
 
 
+def cause_decisions(probbase: Probbase, actions: Mapping[str, str]) -> list[Decision]:
+    return [on_cause(probbase, cause, action) for cause, action in actions.items()]
+
+
 def keep_lapsed(lapsed: Iterable[Decision]) -> list[Decision]:
     """The same values, now as the expert's own."""
     return [

@@ -126,9 +126,10 @@ def fraction_intervals(
         "width": 0,
     }
     series = [("suggested", "Estimated, with a 90% interval", "circle")]
-    series += ([("in_use", "Given", "diamond")] if given else []) + (
-        [("counted", "Counting the known causes", "x")] if counted else []
-    )
+    if given:
+        series.append(("in_use", "Given", "diamond"))
+    if counted:
+        series.append(("counted", "Counting the known causes", "x"))
     traces = [
         go.Scatter(
             x=table[column],

@@ -58,7 +58,8 @@ class Known:
             for why, count in self.unused.items()
             if count and why is not Unused.CHANCE
         ]
-        told += [caution(Beware.ROW_NUMBERS)] if self.labels.by_row_number else []
+        if self.labels.by_row_number:
+            told.append(caution(Beware.ROW_NUMBERS))
         return [*told, self.obstacle] if self.obstacle else told
 
     def summary(self, for_others: bool = False) -> list[str]:
