@@ -12,9 +12,9 @@ from vacore.errors import InputError, require_choice
 # The small-cell rule. It protects people, so no experiment may vary it.
 FEWEST_SHOWN = 5
 
-# The z that a finding needs to be called strong, or moderate. The first is far beyond chance,
-# since the model errs too. Saved projects are ranked by these again, so they cannot be varied.
-STRONG_Z, MODERATE_Z = 5, 2
+# A finding of a larger size is called strong. The app says how often those were right in the
+# benchmark, so this cannot be varied.
+STRONG_SIZE = 0.85
 
 # Earlier releases had these. Programs and projects may still name them, to no effect.
 REMOVED = """
@@ -25,7 +25,7 @@ pooling significant near_margin far_margin whole_flags whole_share near_slips st
 proof_prior proof_widening rough_temperature bayes_share even_share label_temperature label_deaths
 usual_misses sure_share sure_temperature count_temperature known_count_temperature
 soft_worth unlike_any least_departure least_raise hallmark_lead doubt_scale near_fraction_error
-far_fraction_error conflict label_error
+far_fraction_error conflict label_error start_share
 """.split()  # noqa: SIM905
 
 
@@ -48,7 +48,6 @@ class Constants:
     refit_deaths: float = 6  # counted deaths that weigh as much as an entry
     round_softening: float = 1.7  # divides the score in the rounds
     softening: float = 5.5  # and at the end, so that the top cause is as often right as it says
-    start_share: float = 0.15  # of the fractions stays with InterVA, whose errors differ
     fraction_deaths: float = 15  # a random sample that tells as much as the estimated fractions
     present_deaths: float = 20  # so many deaths may be lent to a cause that nobody died of,
     present_share: float = 0.02  # or this share of a larger file
@@ -57,6 +56,11 @@ class Constants:
     near_most_deaths: float = 170
     far_most_deaths: float = 70
     hidden_share: float = 0.5  # of an error, hidden because a near table shared the deaths out
+
+    # The test of a finding.
+    draws: float = 20_000  # simulated deaths: their noise is then small beside the next number's
+    most_tested: float = 400  # real answers go together in ways that no simulation copies
+    least_size: float = 0.4  # at the default threshold; smaller findings are mostly wrong
 
     # The prior for an entry.
     right_spread: float = 0.015  # an entry is right,

@@ -51,6 +51,10 @@ class Fault:
     group: str = ""  # this may be a person's name, so it is left out of projects and reports
 
     @property
+    def removes_its_question(self) -> bool:
+        return self.set_aside and self.about == "question" and not self.by
+
+    @property
     def where(self) -> str:
         return ", ".join(filter(None, [self.name, f"{self.by} {self.group}".strip()]))
 
@@ -142,7 +146,7 @@ def fault(
 
 
 class Reason(IntEnum):
-    """Why an entry is inconclusive."""
+    """Why an entry is inconclusive. Files hold each one's `code`, so the names never change."""
 
     NONE = 0
     FEW_DEATHS = auto()
@@ -161,8 +165,15 @@ class Reason(IntEnum):
     DEFINES_STRATA = auto()
     FEW_SITES = auto()
     SITES_DIFFER = auto()
-    LEVEL_ONLY = auto()
+    LEVEL_ONLY = auto()  # only in projects of earlier releases
 
+    @property
+    def code(self) -> str:
+        return self.name.lower() if self else ""
+
+
+# Of the entries that were weighed. The other reasons say why an entry was not.
+REVIEWED = [reason for reason in Reason if reason <= Reason.UNCLEAR or reason >= Reason.FEW_SITES]
 
 REASONS = {
     Reason.NONE: "",
@@ -280,6 +291,10 @@ class Beware(Enum):
         "The prevalence of {names} was not stated, so the prior row and the script are made for "
         "High. If that is not what you give InterVA, state it (--hiv, --malaria, --covid) and "
         "export again."
+    )
+    ASSUMED_LOW = (
+        "The prevalence of {names} was not stated. The review took it as Low, but an export for "
+        "InterVA is made for High, as openVA runs it. State it, so that both use the same."
     )
     UNSAFE = (
         "{name} was saved by an earlier release, and is unsafe to send. It holds exact counts, "

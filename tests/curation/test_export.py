@@ -146,7 +146,7 @@ def test_levels_reach_the_export_only_when_asked_and_never_for_interva():
 
 
 def test_a_level_goes_in_only_as_far_as_the_no_answers_are_heeded():
-    layers = CASE.review.layers
+    layers = CASE.review.table
     none, half, whole = (
         replace(layers, heeded=np.full(layers.current.shape, share)).at_this_site(layers.current)
         for share in (0, 0.5, 1)

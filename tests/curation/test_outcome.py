@@ -193,8 +193,8 @@ def test_a_change_that_a_fold_would_not_have_found_is_left_out_of_it():
         layers_under(fold.attribution).finding,
         fold.export.decided.values != CASE.table.values,
     )
-    assert (CASE.review.layers.finding & ~own).any()
-    assert (changed == (CASE.review.layers.finding & own)).all()
+    assert (CASE.review.table.finding & ~own).any()
+    assert (changed == (CASE.review.table.finding & own)).all()
 
 
 @pytest.mark.parametrize(

@@ -20,21 +20,22 @@ def skip_reasons(probbase: Probbase, literal: np.ndarray) -> np.ndarray:
     if standard is None or probbase.rules is None:
         return np.zeros(len(literal), dtype=int)
 
-    def find(names: tuple[str, ...]) -> np.ndarray:
+    def highest(names: tuple[str, ...]) -> np.ndarray:
         found = positions(names, probbase.questions)
-        return found[found >= 0]
+        return literal[:, found[found >= 0]].max(axis=1, initial=MISSING)
 
-    def highest(columns: np.ndarray) -> np.ndarray:
-        return literal[:, columns].max(axis=1, initial=MISSING)
-
-    ends = find(standard.symptoms)
-    symptoms = (
-        np.arange(ends.min(), ends.max() + 1) if len(ends) == 2 else np.arange(literal.shape[1])
-    )
     # In 2022 a man is a No to both sex questions.
-    no_sex = highest(find(standard.sexes)) < (NO if standard is WHO2022 else YES)
-    missing = [highest(find(standard.ages)) < YES, no_sex, highest(symptoms) < YES]
+    no_sex = highest(standard.sexes) < (NO if standard is WHO2022 else YES)
+    missing = [highest(standard.ages) < YES, no_sex, has_no_symptom(probbase, literal)]
     return np.select(missing, [1, 2, 3], 0)
+
+
+def has_no_symptom(probbase: Probbase, literal: np.ndarray) -> np.ndarray:
+    """(n,) mask, by InterVA's test: no yes in the standard's run of questions on symptoms."""
+    assert probbase.standard
+    ends = positions(probbase.standard.symptoms, probbase.questions)
+    symptoms = literal if ends.min() < 0 else literal[:, ends.min() : ends.max() + 1]
+    return symptoms.max(axis=1) < YES
 
 
 def check_answers(

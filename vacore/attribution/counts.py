@@ -39,6 +39,10 @@ class Counts:
         return self.yes + self.no
 
     @property
+    def rate(self) -> np.ndarray:
+        return self.yes / (self.answered + 1e-12)
+
+    @property
     def clarity(self) -> np.ndarray:
         """(r,) near 1 for a cause whose deaths are easy to tell from the others."""
         return np.minimum(self.squares / np.maximum(self.deaths, 1e-12), 1)
@@ -46,6 +50,9 @@ class Counts:
     def __add__(self, other: "Counts") -> "Counts":
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
         return Counts(*(a + b for a, b in pairs))
+
+    def __mul__(self, weight: float) -> "Counts":
+        return Counts(*(weight * values for values in vars(self).values()))
 
     def __sub__(self, other: "Counts") -> "Counts":
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)

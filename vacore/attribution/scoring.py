@@ -19,6 +19,7 @@ class Scorer:
     offsets: np.ndarray  # (r,)
     # With age bands, `weights` is (bands, 2, s, r), and this gives each death's band.
     band_of: Callable[[Answers], np.ndarray] | None = None
+    barred: Callable[[Answers], np.ndarray] | None = None  # (n, r) what no sum of answers can say
 
     def scores(self, answers: Answers) -> np.ndarray:
         """(n, r), in the answers' precision."""
@@ -28,6 +29,8 @@ class Scorer:
         if self.band_of:
             by_band = scores.reshape(len(scores), -1, len(self.offsets))
             scores = by_band[np.arange(len(scores)), self.band_of(answers)]
+        if self.barred:
+            scores += self.barred(answers)
         return scores + answers.rounded(self.offsets)
 
     def posterior(self, answers: Answers) -> np.ndarray:

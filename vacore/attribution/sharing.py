@@ -22,7 +22,8 @@ from vacore.study.study import Study
 class Sharing:
     scorer: Scorer  # calibrated, and its mean posterior is `fractions`
     fractions: np.ndarray  # (r,)
-    levelled: np.ndarray  # (s, r) the table at this site's reporting levels
+    at_levels: np.ndarray  # (bands, s, r) the table at this site's reporting levels
+    levelled: np.ndarray  # (s, r) the same, over the ages of each cause's deaths
     scored: np.ndarray  # (bands, s, r) the tables that the score is of
     correlation: np.ndarray  # (s, s) between answers, beyond what the causes explain
 
@@ -45,10 +46,9 @@ def share_out(study: Study, start: Start, levels: Levels, given: np.ndarray | No
         posterior = scorer.posterior(sample)
     if given is None:
         fractions = posterior.mean(axis=0, dtype=float) + 1e-12
-        fractions *= ((start.interva + 1e-6) / fractions) ** (d * c.start_share)
-        fractions /= fractions.sum()
     scorer = _scorer(study, start, scored, correlation, fractions, d, c.softening)
-    return Sharing(scorer.matched(sample, fractions), fractions, levelled, scored, correlation)
+    scorer = scorer.matched(sample, fractions)
+    return Sharing(scorer, fractions, at_levels, levelled, scored, correlation)
 
 
 def with_known(
@@ -70,8 +70,9 @@ def with_known(
     scorer = _scorer(study, start, scored, before.correlation, fractions, guessed, softening)
     # Matching keeps the causes that have labels, and so better entries, from drawing deaths.
     scorer = scorer.matched(study.sample, fractions)
-    levelled = levels.table(scorer.posterior(study.sample), d)
-    return Sharing(scorer, fractions, levelled, scored, before.correlation)
+    at_levels = levels.tables(bands := levels.counts(scorer.posterior(study.sample)), d)
+    levelled = overall(at_levels, bands)
+    return Sharing(scorer, fractions, at_levels, levelled, scored, before.correlation)
 
 
 def _scorer(
@@ -101,4 +102,4 @@ def _scorer(
     # A level would erase what age and sex say, so their entries count as they stand.
     weights += d * (start.demography / c.softening - weights) * study.demographic[:, None]
     offsets = (1 - guessed) * np.log(fractions) + own * np.log(start.prior) / softening**d
-    return Scorer(weights + study.bars, offsets, study.band_of)
+    return Scorer(weights + study.bars, offsets, study.band_of, study.barred)

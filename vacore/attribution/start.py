@@ -24,7 +24,6 @@ class Start:
     fitted: np.ndarray  # (r,) fractions fitted to the overall yes rates
     prior: np.ndarray  # (r,) the prior row at the stated prevalences; even if there is none
     demography: np.ndarray  # (2, s, r) the age and sex entries as weights; 0 elsewhere
-    interva: np.ndarray  # (r,) the fractions that InterVA finds
     posterior: np.ndarray  # (m, r) for the study's sample
 
 
@@ -47,8 +46,8 @@ def start_from(study: Study, levels: Levels) -> Start:
     gap = min(gap, _misfit(Counts.of(sample, posterior), levelled))
     distance = float(np.interp(gap, [c.near_gap, c.far_gap], [0, 1]))
     interva = _interva(study, demography, prior)
-    posterior = shares(own + distance * (interva - own))
-    return Start(distance, fitted, prior, demography, shares(interva).mean(axis=0), posterior)
+    posterior = shares(own + distance * (interva - own) + study.barred(sample))
+    return Start(distance, fitted, prior, demography, posterior)
 
 
 def _prior(study: Study) -> np.ndarray:
@@ -85,7 +84,7 @@ def _fit_yes_rates(study: Study, even: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 def _misfit(counts: Counts, levelled: np.ndarray) -> float:
     """The root mean square angle between the causes' rates and their levels."""
-    gaps = angle(counts.yes / (counts.answered + 1e-12)) - angle(levelled)
+    gaps = angle(counts.rate) - angle(levelled)
     return np.average(gaps**2, weights=counts.answered * levelled * (1 - levelled) + 1e-12) ** 0.5
 
 

@@ -22,7 +22,7 @@ from vacore.notices import Beware, Caution, Fault, FaultKind, caution
 
 YES_STEP = 3  # finer than the other counts, or pooling would lose too much
 _RATES = ("suggested", "low", "high", "proposed", "proposed_low", "proposed_high")
-_SCORES = ("chance_wrong", "priority", "departure", "impact", "worth", "second_value")
+_SCORES = ("chance_wrong", "priority", "departure", "impact", "worth", "second_value", "size")
 # The faults whose words count answers. Some would not be there at all but for those few answers.
 _OF_FEW = (FaultKind.RULED_OUT, FaultKind.FATAL_ZERO, FaultKind.NO_CAUSE)
 _COUNTING = (
@@ -94,6 +94,11 @@ def _entries(entries: pd.DataFrame, kept: pd.Series) -> pd.DataFrame:
         new[name] = coarse.mask(kept, values.round(2))
     if "worth" in entries:  # only its order matters, and it is made of the counts
         new["worth"] = entries["worth"].where(kept).rank().fillna(0)
+    new |= {
+        name: entries[name].round(2).mask(hidden)
+        for name in ("if_right", "usual")
+        if name in entries
+    }
     new["interviews_to_settle"] = entries["interviews_to_settle"].mask(hidden | flagged)
     new |= {name: np.nan for name in ("known_answered", "known_yes") if name in entries}
     table = entries.assign(**new)

@@ -11,7 +11,7 @@ from vacore.curation.decisions import Decisions
 from vacore.curation.export import Export, export_of
 from vacore.curation.running import Assigned, Runner
 from vacore.errors import InputError
-from vacore.findings.layers import Layers
+from vacore.findings.table import Entries
 from vacore.model import Probbase
 from vacore.notices import Beware, Caution, caution
 from vacore.study.groups import group_of
@@ -34,7 +34,7 @@ def cause_names(probbase: Probbase) -> np.ndarray:
 def parts(
     runner: Runner,
     export: Export,
-    layers: Layers | None,
+    entries: Entries | None,
     numeric: bool,
     before: Assigned,
     after: Assigned,
@@ -43,7 +43,7 @@ def parts(
     attribution, found = runner.attribution, {}
     original, settings = attribution.study.probbase, attribution.study.settings
     if export.levelled:
-        alone = export_of(original, Decisions(), numeric, settings, layers).probbase
+        alone = export_of(original, Decisions(), numeric, settings, entries).probbase
         found = {DECISIONS: runner.assign(export.decided), LEVELS: runner.assign(alone)}
     elif export.balanced and attribution.counts_known_causes:
         found = {

@@ -13,13 +13,12 @@ from vacore.curation.balance import LOWEST_PRIOR, balance
 from vacore.curation.decisions import Decisions
 from vacore.curation.running import INSILICO, INTERVA, program_of
 from vacore.errors import InputError, require_type
-from vacore.findings.exemptions import exemptions
-from vacore.findings.judgement import judge
-from vacore.findings.layers import Layers, layers_of
+from vacore.findings.judging import judge
+from vacore.findings.layers import at_this_site
 from vacore.findings.result import Review
+from vacore.findings.table import Entries
 from vacore.io.probbases.export import as_exported
 from vacore.model import Interviews, Probbase
-from vacore.model.fractions import prevalences
 from vacore.notices import Beware, Caution, caution
 from vacore.progress import Progress, part, silent
 from vacore.study.settings import Settings
@@ -76,8 +75,8 @@ def undecided(
     return attribute(study, part(progress, 0.4, 1))
 
 
-def layers_under(attribution: Attribution, progress: Progress = silent) -> Layers:
-    return layers_of(judge(attribution, exemptions(attribution).reviewed, progress))
+def entries_under(attribution: Attribution, progress: Progress = silent) -> Entries:
+    return judge(attribution, progress)[0]
 
 
 def export_of(
@@ -85,22 +84,24 @@ def export_of(
     decisions: Decisions,
     numeric: bool,
     settings: Settings,
-    layers: Layers | None = None,
+    entries: Entries | None = None,
 ) -> Export:
-    """Without interviews. `layers` are needed if the settings move the levels."""
+    """Without interviews. `entries` are needed if the settings move the levels."""
     changed = _with_lowered_priors(probbase.with_changes(decisions.changes), decisions)
     decided, levelled, told = as_exported(changed, numeric), None, []
     if settings.move_levels:
-        if not layers:
+        if not entries:
             raise InputError(
                 "Moving the questions' levels needs the interviews of one site. Give them "
                 "(--interviews)."
             )
-        levelled = as_exported(changed.with_values(layers.at_this_site(changed.values)), numeric)
+        levelled = as_exported(
+            changed.with_values(at_this_site(probbase, entries, changed.values)), numeric
+        )
     program = program_of(probbase, settings)
     if program == INTERVA and (decided.values != probbase.values).any():
         told.append(caution(Beware.UNBALANCED))
-    if program == INTERVA and (unstated := unstated_prevalences(probbase, settings)):
+    if program == INTERVA and (unstated := settings.unstated(probbase)):
         told.append(caution(Beware.UNSTATED, names=" and ".join(unstated.values())))
     if program == INSILICO:
         told += ignored_changes(probbase, decided)
@@ -115,18 +116,11 @@ def _with_lowered_priors(probbase: Probbase, decisions: Decisions) -> Probbase:
 
 
 def export_of_review(review: Review, decisions: Decisions, numeric: bool) -> Export:
-    layers = review.layers if review.has_levels and not review.is_pooled else None
-    export = export_of(review.probbase, decisions, numeric, review.settings, layers)
+    entries = review.table if review.has_levels and not review.is_pooled else None
+    export = export_of(review.probbase, decisions, numeric, review.settings, entries)
     if review.is_pooled:
         return replace(export, warnings=(caution(Beware.POOLED), *export.warnings))
     return export
-
-
-def unstated_prevalences(probbase: Probbase, settings: Settings) -> dict[str, str]:
-    """Those that InterVA needs for this table, each with its title."""
-    return {
-        name: title for name, title in prevalences(probbase).items() if name not in settings.levels
-    }
 
 
 def export_with(
@@ -134,13 +128,13 @@ def export_with(
     decisions: Decisions,
     numeric: bool,
     balanced: bool = True,
-    layers: Layers | None = None,
+    entries: Entries | None = None,
 ) -> Export:
-    """For the program of the attribution's settings. `layers` spare judging the entries again."""
+    """For the program of the attribution's settings. `entries` spare judging the entries again."""
     probbase, settings = attribution.study.probbase, attribution.study.settings
     if settings.move_levels:
-        layers = layers or layers_under(attribution)
-    export = export_of(probbase, decisions, numeric, settings, layers)
+        entries = entries or entries_under(attribution)
+    export = export_of(probbase, decisions, numeric, settings, entries)
     if not balanced or settings.move_levels or settings.algorithm == INSILICO:
         return export
     if probbase.prior is None:

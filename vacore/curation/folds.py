@@ -7,8 +7,8 @@ import numpy as np
 
 from vacore.attribution.attribution import Attribution, attribute
 from vacore.curation.decisions import Decisions
-from vacore.curation.export import Export, export_with, layers_under
-from vacore.findings.layers import Layers
+from vacore.curation.export import Export, entries_under, export_with
+from vacore.findings.table import Entries
 from vacore.model import Probbase
 from vacore.progress import Progress, part
 
@@ -25,7 +25,7 @@ class Fold:
 
 def folds(
     whole: Attribution,
-    layers: Layers | None,
+    entries: Entries | None,
     decisions: Decisions,
     numeric: bool,
     balanced: bool,
@@ -33,7 +33,7 @@ def folds(
 ) -> Iterator[Fold]:
     """Of a large file, its sample and its known deaths take part. None if there are too few.
 
-    `layers` are those of the whole, and may be left out if nothing depends on them.
+    `entries` are those of the whole, and may be left out if nothing depends on them.
     """
     study = whole.study
     # By lot, so that the folds do not depend on the order of the deaths.
@@ -48,13 +48,13 @@ def folds(
         step = f"Holding out part {number + 1} of {FOLDS}"
         stretch = part(progress, number / FOLDS, (number + 1) / FOLDS, step)
         others = attribute(study.of_deaths((fold >= 0) & (fold != number)), part(stretch, 0, 0.6))
-        own = layers and layers_under(others, part(stretch, 0.6, 1))
-        again = _decided_again(study.probbase, decisions, layers, own)
+        own = entries and entries_under(others, part(stretch, 0.6, 1))
+        again = _decided_again(study.probbase, decisions, entries, own)
         yield Fold(fold == number, others, export_with(others, again, numeric, balanced, own))
 
 
 def _decided_again(
-    probbase: Probbase, decisions: Decisions, whole: Layers | None, own: Layers | None
+    probbase: Probbase, decisions: Decisions, whole: Entries | None, own: Entries | None
 ) -> Decisions:
     """The decisions as they would have been with only a fold's own deaths to go on.
 

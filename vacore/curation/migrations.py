@@ -5,17 +5,42 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vacore.notices import Beware, FaultKind
+from vacore.notices import REASONS, Beware, FaultKind, Reason
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 Contents = tuple[dict[str, Any], dict[str, pd.DataFrame]]
 
 
 def migrated(about: dict[str, Any], tables: dict[str, pd.DataFrame]) -> Contents:
     """`about` is project.json. Settings and decisions that an older format lacks take defaults."""
-    for step in (_from_1, _from_2, _from_3)[about["version"] - 1 :]:
+    for step in (_from_1, _from_2, _from_3, _from_4)[about["version"] - 1 :]:
         about, tables = step(about, tables)
     return about, tables
+
+
+def _from_4(about: dict[str, Any], tables: dict[str, pd.DataFrame]) -> Contents:
+    """It had no simulation or size. Its findings keep their order, and strong ones stay so."""
+    codes = {words: reason.code for reason, words in REASONS.items()}
+
+    def with_new_columns(rows: pd.DataFrame) -> pd.DataFrame:
+        if "finding" not in rows:
+            return rows
+        checks = rows.reindex(columns=["second_opinion", "other_fractions"])
+        against = checks.isin(["disagrees", "vanishes"]).sum(axis="columns") + rows["hallmark"]
+        against += 2 * (rows["proposed"] < rows["current"]) * (rows["suggested"] > rows["current"])
+        z, finding = rows["departure"].abs(), rows["finding"]
+        order = pd.DataFrame({"sound": (z >= 2) & (against <= 1), "worth": rows["worth"]})
+        return rows.assign(
+            **dict.fromkeys(["if_right", "usual", "size"], np.nan),
+            worth=(order.groupby(["sound", "worth"]).ngroup() + 1.0) * finding,
+            status=rows["status"].mask(finding & (rows["status"] != "flagged"), "finding"),
+            strength=np.where(
+                finding, np.where((z >= 5) & (against == 0), "strong", "moderate"), ""
+            ),
+            reason_code=rows["reason"].map(codes).fillna(Reason.FAULT.code).astype("str"),
+        )
+
+    return about, tables | {name: with_new_columns(tables[name]) for name in ("entries", "strata")}
 
 
 def _from_3(about: dict[str, Any], tables: dict[str, pd.DataFrame]) -> Contents:

@@ -9,7 +9,7 @@ from vacore.attribution.attribution import Attribution
 from vacore.attribution.fractions import fraction_table, known_warnings
 from vacore.curation import effects
 from vacore.curation.decisions import Decisions
-from vacore.curation.export import Export, export_with, layers_under, undecided
+from vacore.curation.export import Export, entries_under, export_with, undecided
 from vacore.curation.folds import Fold, folds
 from vacore.curation.proof import CSMF, TOP, Proof, obstacle, prove
 from vacore.curation.running import Assigned, Runner
@@ -109,9 +109,9 @@ def outcome_of(
     probbase = study.probbase
     known = _reference_causes(study, reference) if reference else None
     progress(0, "Making the export")
-    needs_layers = decisions.changes or study.settings.move_levels
-    layers = layers_under(attribution) if needs_layers else None
-    export = export_with(attribution, decisions, numeric, balance, layers)
+    needs_entries = decisions.changes or study.settings.move_levels
+    entries = entries_under(attribution) if needs_entries else None
+    export = export_with(attribution, decisions, numeric, balance, entries)
 
     progress(0.1, "Assigning causes before and after")
     before, after = runner.assign(probbase), runner.assign(export.probbase)
@@ -137,12 +137,12 @@ def outcome_of(
         {"objective": THE_FIVE, "before": values[:, 0], "after": values[:, 1]}
     )
     proving = balance and study.known is not None and not obstacle(runner)
-    held = list(folds(attribution, layers, decisions, numeric, proving, part(progress, 0.3, 1)))
+    held = list(folds(attribution, entries, decisions, numeric, proving, part(progress, 0.3, 1)))
     return Outcome(
         deaths=int(before.counted.sum()),
         fractions=fractions,
         undetermined=(before.undetermined, after.undetermined),
-        parts=effects.parts(runner, export, layers, numeric, before, after),
+        parts=effects.parts(runner, export, entries, numeric, before, after),
         groups=effects.by_group(study, before, after),
         by_death=effects.by_death(study, before, after),
         moves=effects.moves(probbase, before, after),

@@ -19,8 +19,8 @@ from vacore.curation.decisions import Decision, Decisions
 from vacore.curation.disclosure import blurred, blurred_decisions
 from vacore.curation.migrations import FORMAT_VERSION, migrated
 from vacore.errors import InputError, require_type
-from vacore.findings.entries import COLUMNS
 from vacore.findings.result import Review
+from vacore.findings.table import COLUMNS
 from vacore.io.probbases.export import layout_of
 from vacore.io.probbases.reading import EXPECTATION, parse_probbase
 from vacore.io.tables.source import Readable, as_source, name_of, read_whole, refusing_damage

@@ -283,7 +283,7 @@ def _suggestion(
             f"{place}: 'current' is not the probbase's value. Put your own figure under 'value', "
             "and check that the workbook is for this probbase."
         )
-    proposed = review.layers.proposed[k, j]
+    proposed = review.table.proposed[k, j]
     if not row["suggested"]:
         return proposed, True
     shown = entry_value(row["suggested"], review.probbase, place)
@@ -294,7 +294,7 @@ def _suggestion(
     # Older workbooks kept no record. Their own figures have many digits, and typed ones few.
     known: tuple[float | None, ...] = (
         proposed,
-        review.layers.rate[k, j],
+        review.table.suggested[k, j],
         review.probbase.values[k, j],
     )
     known += (ours.value if ours else None,)

@@ -79,7 +79,7 @@ def _stance(review: Review, opinion: Opinion) -> Hashable:
     scale = review.probbase.scale
     theirs, current, proposed = (
         round(float(scale.nearest(value) if scale else value), 9)
-        for value in (opinion.value, review.layers.current[k, j], review.layers.proposed[k, j])
+        for value in (opinion.value, review.table.current[k, j], review.table.proposed[k, j])
     )
     return "keep" if theirs == current else "suggested" if theirs == proposed else theirs
 

@@ -1,6 +1,6 @@
-"""Other ways to look at each flag: a second opinion, other cause fractions, and its impact."""
+"""Information beside each finding: the paper's imputation check, other fractions, its impact."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import reduce
 from operator import add
 
@@ -8,59 +8,49 @@ import numpy as np
 
 from vacore.algorithms.answers import Answers
 from vacore.algorithms.insilico_rules import ignored_entries
+from vacore.attribution.attribution import Attribution
 from vacore.findings.impact import impact, row_impact
-from vacore.findings.judgement import Judgement, judged
-from vacore.findings.layers import Layers
+from vacore.findings.judging import judge
+from vacore.findings.table import Entries
 from vacore.model import MISSING, clamp
 from vacore.objectives import Sample
 from vacore.progress import Progress
+from vacore.study.settings import RECOMMENDED
 from vacore.study.study import Study
 
-
-@dataclass(frozen=True, eq=False)
-class CrossChecks:
-    """Arrays are (s, r), or can be broadcast to it."""
-
-    other_fractions: np.ndarray  # whether a flag holds or vanishes under them
-    second_value: np.ndarray
-    second_opinion: np.ndarray
-    impact: np.ndarray
-    row_impact: np.ndarray  # (s,) of each whole question
-
-    @classmethod
-    def none(cls) -> "CrossChecks":
-        return cls(np.array(""), np.array(np.nan), np.array(""), np.array(0.0), np.array(0.0))
+CROSS_CHECKS = ["impact", "second_value", "second_opinion", "other_fractions", "whole_question"]
 
 
-def cross_check(judgement: Judgement, layers: Layers, progress: Progress) -> CrossChecks:
-    case, attribution = judgement.case, judgement.case.attribution
+def cross_checked(
+    whole: Entries, attribution: Attribution, progress: Progress
+) -> tuple[Entries, np.ndarray]:
+    """With the (s,) impact of changing each whole question. None of this changes a finding."""
     study, q = attribution.study, attribution.study.table()
-    suggested = clamp(np.where(case.reviewed, judgement.verdicts.suggested, q))
-    progress(0, "Trying other cause fractions")
-    other = _under_other_fractions(judgement)
+    table = whole.part(study.used)
+    suggested = clamp(np.where(table.reviewed, table.suggested, q))
+    raised = table.flagged | table.finding
+    if study.settings.method == RECOMMENDED and study.given is not None and raised.any():
+        progress(0, "Trying other cause fractions")
+        estimated = replace(attribution, sharing=attribution.estimated)
+        other = judge(estimated.under(replace(study.settings, strata=None)))[0].part(study.used)
+        holds = (other.flagged | other.finding) & ((other.suggested > q) == (suggested > q))
+        table = table.filled(other_fractions=np.where(holds, "holds", "vanishes"))
     progress(0.3, "Asking for a second opinion")
     sample = replace(attribution.sample(), answers=study.sample)
-    opinion = second_opinion(sample, attribution.sharing.levelled, q, suggested, study)
+    start = np.where(table.finding, clamp(table.level), q)
+    value, opinion = second_opinion(sample, attribution.sharing.levelled, start, suggested, study)
     progress(0.6, "Measuring each entry's impact")
-    scale, whole = len(study.answers) / len(study.sample), np.flatnonzero(case.whole)
-    proposed = layers.proposed
+    scale, proposed = len(study.answers) / len(study.sample), whole.proposed
     if study.settings.algorithm == "insilico":
-        proposed = np.where(ignored_entries(study.probbase), layers.current, proposed)
-    moved = impact(sample, q, study.table(proposed)), row_impact(sample, q, suggested, whole)
-    return CrossChecks(other, *opinion, scale * moved[0], scale * moved[1])
-
-
-def _under_other_fractions(judgement: Judgement) -> np.ndarray:
-    """Whether each flag stands under the estimated fractions, where others were given."""
-    attribution, verdicts = judgement.case.attribution, judgement.verdicts
-    study = attribution.study
-    if judgement.found or study.given is None or not verdicts.flagged.any():
-        return np.array("")
-    other = judged(
-        replace(attribution, sharing=attribution.estimated), judgement.case.reviewed
-    ).verdicts
-    same_way = (other.suggested > study.values) == (verdicts.suggested > study.values)
-    return np.where(other.flagged & same_way, "holds", "vanishes")
+        proposed = np.where(ignored_entries(study.probbase), whole.current, proposed)
+    table = table.filled(
+        second_value=np.where(np.isnan(table.yes), np.nan, value),
+        second_opinion=np.where(raised, opinion, ""),
+        other_fractions=np.where(raised, table.other_fractions, ""),
+        impact=scale * impact(sample, q, study.table(proposed)),
+    )
+    rows = np.flatnonzero(table.whole_question.any(axis=1))
+    return whole.with_part(study.used, table), scale * row_impact(sample, q, suggested, rows)
 
 
 def second_opinion(

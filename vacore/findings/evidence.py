@@ -1,65 +1,73 @@
-"""The table of evidence: all that the model hands on about each entry."""
+"""Which entries are reviewed, and what is counted for each."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
 from vacore.attribution.attribution import Attribution
 from vacore.attribution.counts import Counts
+from vacore.attribution.fractions import surely_present
 from vacore.constants import FEWEST_SHOWN
+from vacore.findings.table import Entries
 from vacore.model import clamp
-from vacore.model.angles import angle
-from vacore.model.demography import defining
+from vacore.model.angles import standard_errors
+from vacore.model.demography import defining, structural
+from vacore.model.names import among
+from vacore.notices import Reason
+from vacore.study.settings import RECOMMENDED
+
+_ROOM = 0.1  # an entry nearer than this to never or always cannot show a move that way
 
 
-@dataclass(frozen=True, eq=False)
-class Evidence:
-    """Arrays are (s, r). Where too few answered, `yes` is NaN and `z` is 0."""
-
-    answered: np.ndarray  # deaths of the cause, by their shares
-    yes: np.ndarray
-    level: np.ndarray  # the rate that the table and the reporting level together expect
-    worth: np.ndarray  # the number of whole deaths whose rate would be as steady
-
-    @cached_property
-    def rate(self) -> np.ndarray:
-        return np.where(np.isnan(self.yes), self.level, self.yes / (self.answered + 1e-12))
-
-    @cached_property
-    def z(self) -> np.ndarray:
-        """Standard errors by which the rate lies above the level."""
-        return standard_errors(self.rate, self.level, self.worth)
+def exemptions(attribution: Attribution) -> np.ndarray:
+    """For the whole probbase, the `Reason` why an entry is not reviewed; NONE where it is."""
+    study = attribution.study
+    probbase = study.probbase
+    reasons = np.full(probbase.values.shape, Reason.QUESTION_LEFT_OUT)
+    reasons[study.rows] = Reason.CAUSE_LEFT_OUT
+    reasons[study.used] = np.where(structural(probbase)[study.used], Reason.STRUCTURAL, Reason.NONE)
+    for by, rows in study.partly_covered.items():
+        reasons[rows] = Reason.SOME_AGES if by == "age" else Reason.SOME_SEXES
+    reasons[:, study.columns[attribution.empty_set_aside]] = Reason.NO_DEATHS
+    faulty = [fault.name for fault in attribution.faults if fault.removes_its_question]
+    reasons[among(probbase.questions, faulty)] = Reason.FAULT
+    reasons[probbase.locate(list(study.settings.fixed))] = Reason.HELD
+    return reasons
 
 
-def standard_errors(rate: np.ndarray, expected: np.ndarray, worth: np.ndarray) -> np.ndarray:
-    return 2 * np.sqrt(worth) * (angle(rate) - angle(expected))
-
-
-def worth_of(attribution: Attribution, answered: np.ndarray) -> np.ndarray:
+def effective_deaths(attribution: Attribution, answered: np.ndarray) -> np.ndarray:
     """Many small shares of deaths give a steadier rate than as many whole deaths would."""
     return answered / (attribution.counts.clarity + 1e-9) ** attribution.start.distance
 
 
-def evidence_of(
-    attribution: Attribution, counts: Counts, reviewed: np.ndarray
-) -> tuple[Evidence, np.ndarray]:
-    """With an (s,) mask of the questions that are off for most causes at once.
+def counted(table: Entries, attribution: Attribution, counts: Counts) -> Entries:
+    """For the (s, r) entries in use.
 
-    Such a question has its level in full. Another's may only be one wrong entry that pulls the
-    row, so it counts as far as the table is distant.
+    A question that is off for most causes has its level in full. Another's may only be one wrong
+    entry that pulls the row, so it counts as far as the table is distant.
     """
-    study, levelled = attribution.study, attribution.sharing.levelled
-    q, table, worth = study.table(), study.values, worth_of(attribution, counts.answered)
-    rate = counts.yes / (counts.yes + counts.no_answers(q, study.settings.gaps) + 1e-12)
-    direction = np.sign((levelled - q) @ counts.deaths)[:, None]
-    has_room = np.where(direction > 0, 1 - q, q) > study.settings.threshold
-    judged = reviewed & has_room & (counts.answered >= study.constants.min_deaths)
-    off = judged & (standard_errors(rate, q, worth) * direction > study.settings.significant)
-    whole = (2 * off.sum(axis=1) > judged.sum(axis=1)) & (judged.sum(axis=1) >= 3)
-
-    share = np.maximum(whole, attribution.start.distance)[:, None]
-    moves = reviewed & ~defining(study.probbase)[study.rows, None] & (table > 0) & (share > 0)
-    level = np.where(moves & (levelled != clamp(table)), q + share * (levelled - q), table)
-    yes = np.where(counts.answered >= FEWEST_SHOWN, counts.yes, np.nan)
-    return Evidence(counts.answered, yes, level, worth), whole
+    study, levelled, everywhere = attribution.study, attribution.sharing.levelled, 0 * counts.yes
+    q, deaths = study.table(), effective_deaths(attribution, counts.answered)
+    table = replace(
+        table,
+        deaths=counts.deaths + everywhere,
+        answered=counts.answered,
+        yes=np.where(counts.answered >= FEWEST_SHOWN, counts.yes, np.nan),
+    ).filled(present=surely_present(attribution))
+    if labelled := attribution.labelled:
+        known = labelled.exact
+        shown = np.where(known.answered >= FEWEST_SHOWN, 1, np.nan)
+        table = replace(table, known_answered=shown * known.answered, known_yes=shown * known.yes)
+    if study.settings.method == RECOMMENDED:
+        rate = counts.yes / (counts.yes + counts.no_answers(q, study.settings.gaps) + 1e-12)
+        direction = np.sign((levelled - q) @ counts.deaths)[:, None]
+        judged = table.reviewed & (np.where(direction > 0, 1 - q, q) > _ROOM)
+        judged &= counts.answered >= study.constants.min_deaths
+        off = judged & (standard_errors(rate, q, deaths) * direction > study.settings.significant)
+        whole = ((2 * off.sum(axis=1) > judged.sum(axis=1)) & (judged.sum(axis=1) >= 3))[:, None]
+        share = np.maximum(whole, attribution.start.distance)
+        moves = ~defining(study.probbase)[study.rows, None] & (study.values > 0) & (share > 0)
+        moves &= levelled != clamp(study.values)
+        level = np.where(moves, q + share * (levelled - q), study.values)
+        table = table.filled(level=level, whole_question=whole)
+    return table.filled(departure=standard_errors(table.rate, table.level, deaths))

@@ -3,34 +3,23 @@
 import numpy as np
 import pandas as pd
 
-from vacore.constants import MODERATE_Z, STRONG_Z
 from vacore.model.angles import angle
 
 ALL_CAUSES = "All causes"  # in place of a cause, for a whole question
-STRENGTHS = ("strong", "moderate", "weak")
 
 
 def as_findings(entries: pd.DataFrame) -> pd.DataFrame:
-    """Some rows of `Review.entries`, with the rate observed and the strength of the evidence."""
-    strong, moderate = (entries["departure"].abs() >= z for z in (STRONG_Z, MODERATE_Z))
-    against = (entries["second_opinion"] == "disagrees").astype(int) + entries["hallmark"]
-    against += entries["other_fractions"] == "vanishes"
-    # To lower an entry that is already under the rate here rests wholly on the level being right.
-    current = entries["current"]
-    against += 2 * ((entries["proposed"] < current) & (entries["suggested"] > current))
-    tests = [strong & (against == 0), moderate & (against <= 1)]
-    return entries.assign(
-        observed=entries["yes"] / entries["answered"].where(entries["answered"] > 0),
-        strength=np.where(entries["finding"], np.select(tests, STRENGTHS[:2], STRENGTHS[2]), ""),
-    )
+    """Some rows of `Review.entries`, with the rate observed."""
+    answered = entries["answered"]
+    return entries.assign(observed=entries["yes"] / answered.where(answered > 0))
 
 
 def finding_table(entries: pd.DataFrame) -> pd.DataFrame:
-    """Best first, by the strength of the evidence and the deaths that Accept would move."""
+    """Largest first. The paper's searches keep their own order."""
     table = as_findings(entries[entries["finding"]])
-    if table["low"].isna().all():  # the paper's searches keep their own order
+    if table["low"].isna().all():
         return table
-    return table.iloc[np.lexsort((-table["worth"], table["strength"] == STRENGTHS[-1]))]
+    return table.sort_values("worth", ascending=False, kind="stable")
 
 
 def level_table(entries: pd.DataFrame) -> pd.DataFrame:

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from vacore.constants import Constants
-from vacore.findings.layers import Layers, changes_grade
+from vacore.findings.layers import at_this_site, changes_grade
 from vacore.findings.listing import finding_table, level_table
+from vacore.findings.table import Entries
 from vacore.model import Blocks, Probbase
 from vacore.notices import Caution, Fault
 from vacore.study.cohort import Account
@@ -57,17 +58,17 @@ class Review:
         return level_table(self.entries)
 
     @cached_property
-    def layers(self) -> Layers:
-        return Layers.of_entries(self.entries, self.probbase)
+    def table(self) -> Entries:
+        return Entries.of_frame(self.entries, self.probbase)
 
     @property
     def changes(self) -> pd.DataFrame:
         """`question`, `cause`, `value` and `kind`: what accepting every finding would change."""
-        found, layers = self.findings.assign(kind="entry"), self.layers
-        values = np.where(layers.finding, layers.proposed, layers.current)
+        found, table = self.findings.assign(kind="entry"), self.table
+        values = np.where(table.finding, table.proposed, table.current)
         if self.settings.move_levels:
-            values, entries = layers.at_this_site(values), self.entries.sort_index()
-            moved = ~layers.finding & changes_grade(self.probbase, values)
+            values, entries = at_this_site(self.probbase, table, values), self.entries.sort_index()
+            moved = ~table.finding & changes_grade(self.probbase, values)
             found = pd.concat([found, entries[moved.ravel()].assign(kind="level")])
         return found.assign(value=values.ravel()[found.index])[
             ["question", "cause", "value", "kind"]

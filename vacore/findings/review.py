@@ -1,19 +1,23 @@
 """The main job: find the entries that the interviews contradict."""
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 
 from vacore.attribution.attribution import Attribution, attribute
 from vacore.attribution.fractions import all_warnings, fraction_table, overlaps
-from vacore.attribution.strata import stratum_warnings
+from vacore.attribution.strata import Stratum, cause_weights, stratum_warnings
 from vacore.errors import require_type
-from vacore.findings.cross_checks import CrossChecks, cross_check
-from vacore.findings.entries import entry_table, question_table, strata_table
-from vacore.findings.exemptions import Exemptions, exemptions
-from vacore.findings.judgement import Judgement, judge
-from vacore.findings.layers import Layers, layers_of
+from vacore.findings.cross_checks import CROSS_CHECKS, cross_checked
+from vacore.findings.flags import CURVE_VALUES
+from vacore.findings.judging import judge
 from vacore.findings.result import Review
+from vacore.findings.search import CURVE_GRID
+from vacore.findings.table import Entries
 from vacore.model import Interviews, Probbase
 from vacore.model.matching import reading_notes
+from vacore.notices import Reason
 from vacore.progress import Progress, part, silent
 from vacore.study.settings import RECOMMENDED, Settings
 from vacore.study.study import prepare
@@ -38,45 +42,84 @@ def review(
 
 def findings(attribution: Attribution, progress: Progress = silent) -> Review:
     """The rest of a review, for callers that keep the first two steps."""
-    attribution.study.probbase.require_complete()
-    judging = 0.4 if attribution.study.settings.method == RECOMMENDED else 0.9
-    # 3. Weigh each cause's answers against its entries, and reach a verdict on each.
-    exempt = exemptions(attribution)
-    judgement = judge(attribution, exempt.reviewed, part(progress, 0, judging))
-    # 4. Choose the findings, which are about a cause and not the reporting level, and check them.
-    layers = layers_of(judgement)
-    checks = cross_check(judgement, layers, part(progress, judging, 1))
+    study, probbase = attribution.study, attribution.study.probbase
+    probbase.require_complete()
+    searching = study.settings.method != RECOMMENDED
+    judging = 0.9 if searching else 0.4
+    # 3 and 4. Weigh each cause's answers against its entries, and choose the findings.
+    table, in_use, strata = judge(attribution, part(progress, 0, judging))
+    table, row_impact = cross_checked(table, attribution, part(progress, judging, 1))
     # Steps 5 and 6, deciding and exporting, are in vacore/curation.
-    return _result(judgement, exempt, layers, checks)
-
-
-def _result(
-    judgement: Judgement, exempt: Exemptions, layers: Layers, checks: CrossChecks
-) -> Review:
-    attribution, found, verdicts = judgement.case.attribution, judgement.found, judgement.verdicts
-    study, grid = attribution.study, verdicts.curve_values
-    curves = np.zeros((*exempt.reasons.shape, len(grid)), dtype=np.float32)
-    curves[study.used] = verdicts.curves * ~np.isnan(judgement.case.evidence.yes)[:, :, None]
-    strata = [stratum for stratum, _ in judgement.strata]
+    curves = np.zeros((*probbase.values.shape, in_use.shape[2]), dtype=np.float32)
+    curves[study.used] = in_use * ~np.isnan(table.yes[study.used])[:, :, None]
+    faults = attribution.faults
     return Review(
-        probbase=study.probbase,
+        probbase=probbase,
         settings=study.settings,
         interviews_name=study.interviews.name,
         interviews_digest=study.interviews.digest,
         account=study.cohort.account,
-        entries=entry_table(judgement, exempt, layers, checks),
-        questions=question_table(judgement, checks),
+        entries=_with_unreviewed_values(table, attribution).to_frame(probbase, faults),
+        questions=_whole_questions(table, attribution, row_impact),
         fractions=fraction_table(attribution).join(overlaps(attribution)),
         blocks=attribution.named_blocks(),
-        faults=attribution.faults,
+        faults=faults,
         warnings=(
-            *all_warnings(attribution, blocks=found is not None or bool(study.settings.blocks)),
-            *stratum_warnings(strata),
+            *all_warnings(attribution, blocks=searching or bool(study.settings.blocks)),
+            *stratum_warnings([stratum for stratum, _ in strata]),
         ),
-        curve_values=grid,
+        curve_values=CURVE_GRID if searching else CURVE_VALUES,
         curves=curves,
-        strata=strata_table(judgement, exempt),
-        notes=tuple(reading_notes(study.probbase, study.interviews)),
+        strata=_strata_table(strata, attribution) if strata else pd.DataFrame(),
+        notes=tuple(reading_notes(probbase, study.interviews)),
         known_deaths=len(study.known.deaths) if study.known else 0,
         distance=attribution.start.distance,
     )
+
+
+def _with_unreviewed_values(table: Entries, attribution: Attribution) -> Entries:
+    """Held entries are suggested at their decided values.
+
+    A file of some age groups cannot say how many of a cause's deaths fall in them, so it raises
+    no flag there. It can suggest how those deaths divide, as far as the table is distant.
+    """
+    study, fewest = attribution.study, attribution.study.constants.min_deaths
+    values = study.probbase.with_changes(study.settings.fixed).values.copy()
+    ages, yes = study.partly_covered.get("age", []), attribution.counts.yes
+    seen = np.isin(study.rows, ages) & (study.answers.totals[0] >= fewest)
+    if study.probbase.standard and seen.sum() > 1 and study.settings.method == RECOMMENDED:
+        block = np.ix_(study.rows[seen], study.columns)
+        inside = values[block].sum(axis=0) / (values[ages][:, study.columns].sum(axis=0) + 1e-12)
+        change = inside * yes[seen] / (yes[seen].sum(axis=0) + 1e-12) - values[block]
+        change *= (table.reason_code[block] == Reason.SOME_AGES) & ~study.held[seen]
+        values[block] += attribution.start.distance * change * (table.answered[block] >= fewest)
+    return replace(table, suggested=np.where(table.reviewed, table.suggested, values))
+
+
+def _whole_questions(table: Entries, attribution: Attribution, impact: np.ndarray) -> pd.DataFrame:
+    """The questions that are off for all causes at once."""
+    study, counts = attribution.study, attribution.counts
+    answered = np.maximum(counts.answered.sum(axis=1), 1e-9)
+    rows = pd.DataFrame(
+        {
+            "question": study.questions,
+            "question_text": [study.probbase.question_labels[k] for k in study.rows],
+            "expected_rate": (study.table() * counts.answered).sum(axis=1) / answered,
+            "observed_rate": counts.yes.sum(axis=1) / answered,
+            "flags": table.flagged[study.rows].sum(axis=1),
+            "impact": impact,
+        }
+    )[table.whole_question[study.rows].any(axis=1)]
+    return rows.sort_values("flags", ascending=False, kind="stable").reset_index(drop=True)
+
+
+def _strata_table(strata: list[tuple[Stratum, Entries]], whole: Attribution) -> pd.DataFrame:
+    """Each stratum's own table of entries, with its cause fractions and weights."""
+    probbase, faults, tables = whole.study.probbase, whole.faults, []
+    causes = np.array(probbase.causes)[whole.study.columns]
+    for (stratum, own), weights in zip(strata, cause_weights([s for s, _ in strata]), strict=True):
+        rows = own.to_frame(probbase, faults).drop(columns=CROSS_CHECKS)
+        rows.insert(0, "stratum", stratum.name)
+        by_cause = pd.DataFrame({"fraction": stratum.fractions, "weight": weights}, causes)
+        tables.append(rows.join(by_cause, on="cause"))
+    return pd.concat(tables, ignore_index=True)

@@ -16,10 +16,12 @@ class Estimate:
 
     rate: np.ndarray
     level: np.ndarray
+    usual: np.ndarray
     error: np.ndarray
     own_errors: np.ndarray  # (sites, s, r); infinite where a site cannot judge
     own_z: np.ndarray  # (sites, s, r)
-    z: np.ndarray
+    z: np.ndarray  # standard errors from the level
+    beyond: np.ndarray  # and from what the sites would count if the entry were right
 
     @classmethod
     def of(cls, sites: Sites) -> "Estimate":
@@ -33,7 +35,9 @@ class Estimate:
         # The rounding of a saved count adds this much to its variance, or less for a rare answer.
         rounding = np.minimum(YES_STEP**2 / 6, (YES_STEP - 1) * sites.answered * spread)
         with np.errstate(divide="ignore", invalid="ignore"):
-            sampling = 1 / sites.worth + sites.is_rounded * rounding / (sites.answered**2 * spread)
+            sampling = 1 / sites.effective + sites.is_rounded * rounding / (
+                sites.answered**2 * spread
+            )
         # No site's review is exactly right, so none is worth more than so many deaths.
         variances = (
             np.where(sites.answered > 0, sampling + 1 / Constants.near_most_deaths, np.inf) / 4
@@ -41,8 +45,10 @@ class Estimate:
         departures = (sites.rate - sites.level) / (2 * np.sqrt(spread))
         weights = 1 / (variances + between_sites(departures, variances))
         error = (weights.sum(axis=0) + 1e-12) ** -0.5
-        rate, level, z = (mean(v, weights) for v in (sites.rate, sites.level, departures / error))
-        return cls(rate, level, error, np.sqrt(variances), departures / np.sqrt(variances), z)
+        rate, level, usual = (mean(v, weights) for v in (sites.rate, sites.level, sites.usual))
+        own_errors, z = np.sqrt(variances), mean(departures / error, weights)
+        beyond = mean(sites.rate - sites.if_right, weights) / (2 * np.sqrt(spread) * error)
+        return cls(rate, level, usual, error, own_errors, departures / own_errors, z, beyond)
 
 
 def between_sites(departures: np.ndarray, variances: np.ndarray) -> float:

@@ -13,20 +13,22 @@ from vacore.curation.decisions import Decision
 from vacore.curation.project import Project
 from vacore.digests import digest
 from vacore.errors import require_type, some
-from vacore.findings.entries import COLUMNS, entry_names
-from vacore.findings.layers import changes_grade, discoveries, net_of_level
+from vacore.findings.choosing import size_of, strength_of
+from vacore.findings.layers import changes_grade, net_of_level
 from vacore.findings.result import Review
+from vacore.findings.table import Entries
 from vacore.model import Blocks, Probbase
 from vacore.model.angles import angle, probability
 from vacore.model.demography import defining
 from vacore.model.scope import for_a_physician
-from vacore.notices import REASONS, Beware, Reason, caution
+from vacore.notices import Beware, Reason, caution
 from vacore.pooling.estimate import Estimate
 from vacore.pooling.sites import Sites, common_table, lined_up, named, require_poolable
 from vacore.study.cohort import Account
 from vacore.study.settings import Settings
 
 _APART = 0.2  # an angle: a level this far from the other sites' marks a site out
+_SURE = 2.58  # standard errors, or 99%: these findings go to other populations
 _SETTINGS = Settings()
 
 
@@ -90,8 +92,7 @@ def _reasons(table: Probbase, sites: Sites, found: Estimate) -> np.ndarray:
     differ = (found.own_z.max(axis=0) > clearly) & (found.own_z.min(axis=0) < -clearly)
     agrees = found.own_z * np.sign(gap) > 1
     tested = (judges > 1) & for_a_physician(table, gap > 0)
-    # The rate is half that of one site's review, since these findings go to other populations.
-    finding = discoveries(found.z, tested, 1 - _SETTINGS.certainty)
+    finding = tested & (np.abs(found.z) > _SURE) & (found.beyond * np.sign(gap) > 1)
     finding &= (agrees.sum(axis=0) > 1) & ~differ
     # As at one site, the nearer the table is, the larger an error must be to count.
     largest = np.abs(probability(angle(found.rate) + np.sign(gap) * found.error) - found.level)
@@ -105,26 +106,21 @@ def _entries(table: Probbase, sites: Sites, found: Estimate, reasons: np.ndarray
     judges, finding, z = (sites.answered > 0).sum(axis=0), reasons == Reason.NONE, found.z
     value, low, high = _with_range(table, found.level, found.rate, found.error)
     answered = np.where(judges > 0, sites.answered.sum(axis=0), np.nan)
+    size = np.where(judges > 1, size_of(found.rate, found.level, found.usual, answered), np.nan)
     figures = {
-        **dict.fromkeys(["current", "level"], table.values),
         **dict.fromkeys(["suggested", "proposed"], np.where(judges > 1, value, table.values)),
         **dict.fromkeys(["low", "proposed_low"], np.where(judges > 1, low, 0)),
         **dict.fromkeys(["high", "proposed_high"], np.where(judges > 1, high, 1)),
         **dict.fromkeys(["deaths", "answered"], answered),
-        **dict.fromkeys(["priority", "worth"], z * (found.rate - found.level) * finding),
+        **dict.fromkeys(["finding", "flagged"], finding),
+        "size": size,
+        "strength": strength_of(finding, size),
+        "priority": np.where(finding, 1 + size.clip(0), 0),
         "departure": z,
         "chance_wrong": ndtr(np.abs(z)),
-        "finding": finding,
         "present": judges > 0,
-        "status": np.where(finding, "flagged", "inconclusive"),
-        "reason": np.array([REASONS[reason] for reason in Reason], object)[reasons],
     }
-    unused = {"impact": 0.0, "heeded": 0.0, "second_opinion": "", "other_fractions": ""}
-    unused |= dict.fromkeys(["hallmark", "whole_question"], False)
-    frame = pd.DataFrame(
-        entry_names(table) | {name: values.ravel() for name, values in figures.items()} | unused
-    )
-    return frame.reindex(columns=COLUMNS).sort_values("priority", ascending=False, kind="stable")
+    return Entries.blank(table.values, reasons).filled(**figures).to_frame(table)
 
 
 def _fractions(table: Probbase, reviews: list[Review]) -> pd.DataFrame:
@@ -199,7 +195,7 @@ def _site_levels(table: Probbase, sites: Sites) -> pd.DataFrame:
 
 def disagreements(review: Review) -> pd.DataFrame:
     """A row per site, for the entries that one site clearly raises and another clearly lowers."""
-    entries = review.entries[review.entries["reason"] == REASONS[Reason.SITES_DIFFER]]
+    entries = review.entries[review.entries["reason_code"] == Reason.SITES_DIFFER.code]
     names = entries[["question", "cause", "question_text", "cause_name", "current"]]
     return names.merge(review.sites, left_index=True, right_on="entry").drop(columns="entry")
 

@@ -11,11 +11,7 @@ from vacore.curation.project import Project
 from vacore.errors import InputError, quote, require_type, some
 from vacore.model import Probbase, clamp
 from vacore.model.names import key, positions
-from vacore.notices import REASONS, Reason
 from vacore.study.settings import RECOMMENDED
-
-_REVIEWED = [REASONS[reason] for reason in Reason if reason <= Reason.UNCLEAR]
-_REVIEWED.append(REASONS[Reason.LEVEL_ONLY])
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +22,11 @@ class Sites:
     distances: np.ndarray  # (sites,) of each one's table from its interviews
     is_rounded: np.ndarray  # (sites, 1, 1) whether its counts are
     level: np.ndarray  # what that table and the site's own level expect
+    if_right: np.ndarray  # what the site would count if the entry were right
+    usual: np.ndarray  # the rate among all its deaths of the same ages
     rate: np.ndarray  # yes over answered
     answered: np.ndarray  # 0 where the site cannot judge the entry
-    worth: np.ndarray  # as in `Evidence`: the whole deaths that would give as steady a rate
+    effective: np.ndarray  # the whole deaths that would give as steady a rate
     rates: np.ndarray  # (sites, s, 2) each question's, by that table and as seen; NaN if unknown
     index: np.ndarray  # of each entry in the site's own review
 
@@ -140,17 +138,18 @@ def _site(name: str, project: Project, table: Probbase) -> tuple[np.ndarray, ...
     review, stated = project.review, table.values
     rows, columns = _places(name, review.probbase, table)
     index = rows[:, None] * len(columns) + columns
-    order = np.argsort(review.entries.index.to_numpy())[index]
+    own = review.table.part(np.ix_(rows, columns))
     current, level, deaths, answered, yes = (
-        review.entries[column].to_numpy(float)[order]
-        for column in ("current", "level", "deaths", "answered", "yes")
+        own.current,
+        own.level,
+        own.deaths,
+        own.answered,
+        own.yes,
     )
     # A few deaths count too, unless a distant table may have lent them to a cause that is absent.
     lent = review.distance * Constants().most_lent(review.account.used)
-    judged = review.entries["present"].to_numpy()[order] | (deaths > lent) & (
-        not review.known_deaths
-    )
-    judged &= review.entries["reason"].isin(_REVIEWED).to_numpy()[order] & ~np.isnan(yes)
+    judged = own.present | (deaths > lent) & (not review.known_deaths)
+    judged &= own.reviewed & ~np.isnan(yes)
     judged &= ~np.isin(stated, (0, 1)) & (current > 0)
     # The site's level is a habit of reporting, which applies to the stated value as to its own.
     raised = 1 - (1 - stated) * (1 - level) / (1 - clamp(current))
@@ -164,4 +163,8 @@ def _site(name: str, project: Project, table: Probbase) -> tuple[np.ndarray, ...
     # Projects of earlier releases do not hold the clarity, so each share counts as a whole death.
     clarity = review.fractions.reindex(columns=["clarity"]).fillna(1).to_numpy()[columns, 0]
     answered = np.where(judged, answered, 0)
-    return level, rate, answered, answered / clarity.clip(min=0.1) ** review.distance, rates, index
+    effective = answered / clarity.clip(min=0.1) ** review.distance
+    # Nor do they hold the next two, so the level and the question's overall rate stand in.
+    if_right = level + np.nan_to_num(own.if_right - own.level)
+    usual = np.nan_to_num(np.where(np.isnan(own.usual), rates[:, 1:], own.usual))
+    return level, if_right, usual, rate, answered, effective, rates, index

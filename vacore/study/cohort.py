@@ -1,16 +1,23 @@
 """Which deaths are used, which are left out and why, and their answers as the review reads them."""
 
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 import pandas as pd
 
 from vacore.algorithms.answers import Answers
-from vacore.algorithms.interva import STATUSES, check_answers, skip_reasons, to_substantive
+from vacore.algorithms.interva import (
+    STATUSES,
+    check_answers,
+    has_no_symptom,
+    skip_reasons,
+    to_substantive,
+)
 from vacore.digests import digest
 from vacore.errors import InputError
 from vacore.model import MISSING, NO, YES, Interviews, Probbase
-from vacore.model.demography import exclusions
+from vacore.model.demography import circumstances, defining, demographic, exclusions
 from vacore.model.interviews import EDITS
 from vacore.model.matching import literal_answers
 from vacore.model.names import among, key
@@ -18,6 +25,8 @@ from vacore.model.siblings import family
 from vacore.notices import Fault, FaultKind, fault
 from vacore.study.groups import in_groups
 from vacore.study.settings import Settings
+
+NO_SYMPTOM = "no symptom"
 
 
 @dataclass(frozen=True)
@@ -73,6 +82,8 @@ def select_cohort(
         skipped = skip_reasons(probbase, literal)
         for code, status in enumerate(STATUSES[1:], 1):
             tests[f"skipped by InterVA: {status.replace('_', ' ')}"] = skipped == code
+    if settings.screen:
+        tests |= _saying_nothing(probbase, literal)
     reason = np.select([*tests.values(), np.ones(len(records), bool)], range(len(tests) + 1))
     used = reason == len(tests)
     unread = {
@@ -123,6 +134,21 @@ def select_cohort(
     cohort = Cohort(used, account, left_out, ruled_out, one_sided, repeats)
     lots = pd.util.hash_array((kept["id"] + kept["answers"]).to_numpy())
     return cohort, to_substantive(probbase, literal), lots
+
+
+def _saying_nothing(probbase: Probbase, literal: np.ndarray) -> dict[str, np.ndarray]:
+    """(n,) masks of the interviews whose cause would rest on age, sex and circumstances alone."""
+    if not probbase.standard:
+        # Any table's No may say something, so here only a gap says nothing.
+        symptoms = np.flatnonzero(~defining(probbase))
+        told = reduce(np.maximum, (literal[:, k] for k in symptoms), np.full(len(literal), MISSING))
+        return {NO_SYMPTOM: told == MISSING} if len(symptoms) else {}
+    own = np.where(probbase.refers_to_no, NO, YES)
+    # Being born dead says of what, as well as who.
+    symptoms = np.flatnonzero(~demographic(probbase) & ~circumstances(probbase))
+    told = reduce(np.logical_or, (literal[:, k] == own[k] for k in symptoms), literal[:, 0] > YES)
+    as_interva = {NO_SYMPTOM: has_no_symptom(probbase, literal)} if probbase.rules else {}
+    return as_interva | {"no symptom, only circumstances such as the place of death": ~told}
 
 
 def record_faults(account: Account) -> list[Fault]:

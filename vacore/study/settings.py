@@ -9,8 +9,8 @@ from vacore.algorithms.base import Algorithm, PosteriorFunction
 from vacore.algorithms.registry import ALGORITHMS
 from vacore.constants import REMOVED
 from vacore.errors import InputError, require_choice, require_type
-from vacore.model import Blocks, CauseFractions
-from vacore.model.fractions import LEVELS
+from vacore.model import Blocks, CauseFractions, Probbase
+from vacore.model.fractions import LEVELS, prevalences
 from vacore.model.frozen import settle
 from vacore.model.known import KnownCauses, UnsavedCauses
 from vacore.notices import Beware, Caution, caution
@@ -130,6 +130,10 @@ class Settings:
         """Those that were given."""
         given = {"hiv": self.hiv, "malaria": self.malaria, "covid": self.covid}
         return {name: level for name, level in given.items() if level}
+
+    def unstated(self, probbase: Probbase) -> dict[str, str]:
+        """The prevalences that InterVA needs for this table and lacks, each with its title."""
+        return {k: title for k, title in prevalences(probbase).items() if k not in self.levels}
 
     @property
     def is_source_stated(self) -> bool:

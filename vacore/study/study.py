@@ -11,7 +11,13 @@ from vacore.algorithms.programs import AsRead
 from vacore.constants import Constants
 from vacore.errors import InputError, require_type, some
 from vacore.model import MISSING, NO, YES, Interviews, Probbase, clamp
-from vacore.model.demography import age_bands, age_questions, demographic, sex_questions
+from vacore.model.demography import (
+    age_bands,
+    age_questions,
+    demographic,
+    injury_questions,
+    sex_questions,
+)
 from vacore.model.matching import literal_answers
 from vacore.model.names import among, key, positions
 from vacore.model.who.cause_names import kind_of
@@ -113,6 +119,18 @@ class Study:
         return -BARRED * ruled_out.astype(float)
 
     @cached_property
+    def _injury_columns(self) -> tuple[np.ndarray, np.ndarray]:
+        """The questions on injuries, and a mask of the age bands in which any was answered."""
+        columns = np.flatnonzero(injury_questions(self.probbase)[self.rows])
+        return columns, np.bincount(self.bands, (self.answers.codes[:, columns] >= NO).any(1)) > 0
+
+    def barred(self, answers: Answers) -> np.ndarray:
+        """(n, r) to add to the log scores: an injury needs a reported one, if the form asked."""
+        columns, asked = self._injury_columns
+        unhurt = asked[self.band_of(answers)] & ~(answers.codes[:, columns] == YES).any(axis=1)
+        return np.float32(-BARRED) * (unhurt[:, None] & (self.kinds == "injury"))
+
+    @cached_property
     def held(self) -> np.ndarray:
         """(s, r) entries that nothing may move: those decided, and those of age and sex bars."""
         decided = np.zeros(self.probbase.values.shape, dtype=bool)
@@ -162,6 +180,8 @@ class Study:
     def cautions(self) -> list[Caution]:
         told = [*table_warnings(self.probbase), *self.settings.cautions]
         told += [caution(Beware.SOME_GROUPS, by=by) for by in self.partly_covered]
+        if unstated := self.settings.unstated(self.probbase):
+            told.append(caution(Beware.ASSUMED_LOW, names=" and ".join(unstated.values())))
         if self.cohort.one_sided:
             told.append(caution(Beware.ONE_ANSWER, count=self.cohort.one_sided))
         return told

@@ -9,7 +9,6 @@ from pages.panels.prevalences import choose_prevalences
 from pages.panels.widgets import KEPT
 from pages.visitor.state import Workspace
 from vacore.algorithms.registry import ALGORITHMS
-from vacore.curation.export import unstated_prevalences
 from vacore.curation.running import INSILICO, INTERVA, program_of
 from vacore.io.probbases.export import stays_graded
 from vacore.report.wording import WHAT_LEVELS_DO
@@ -41,7 +40,7 @@ def choose(space: Workspace, review: vacore.Review) -> Plan:
     )
     levels = balance = numeric = False
     has_deaths = bool(space.interviews)
-    if now != INTERVA and len(review.levels) and review.has_levels and review.layers.heeded.any():
+    if now != INTERVA and len(review.levels) and review.has_levels and review.table.heeded.any():
         label, usually = "Also move the reporting levels", now == INSILICO or settings.move_levels
         levels = st.checkbox(label, usually, f"levels {now}", WHAT_LEVELS_DO, **KEPT)
     if now == INTERVA and probbase.prior is not None and has_deaths:
@@ -51,5 +50,5 @@ def choose(space: Workspace, review: vacore.Review) -> Plan:
     if now == INTERVA:
         choose_prevalences(space)
     chosen = replace(space.review_settings, move_levels=levels, fixed={})
-    unstated = unstated_prevalences(probbase, chosen) if now == INTERVA else {}
+    unstated = chosen.unstated(probbase) if now == INTERVA else {}
     return Plan(replace(review, settings=chosen), now, numeric, balance, unstated)
