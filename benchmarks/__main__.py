@@ -11,6 +11,7 @@ from benchmarks.measuring import Figure, Table
 PARTS = {
     "simulated": "simulated.figures",
     "findings": "real_deaths.findings",
+    "false": "real_deaths.false_findings",
     "known": "real_deaths.known_causes",
     "insilico": "insilico.figures",
     "pooling": "pooling.figures",

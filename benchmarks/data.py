@@ -14,6 +14,7 @@ from vacore.algorithms.programs import as_printed
 from vacore.attribution.levels import at_level
 from vacore.model import MISSING, NO, YES
 from vacore.model.angles import angle
+from vacore.model.demography import defining
 from vacore.model.matching import literal_answers
 from vacore.model.who.cause_names import who_number
 
@@ -108,16 +109,30 @@ class Case:
         hidden = np.isin([who_number(cause) or "" for cause in table.causes], _UNLABELLED)
         columns = {
             "rate": rate,
-            "departs": angle(rate) - angle(at_level(table.values, overall, answered)),
+            "level": (level := at_level(table.values, overall, answered)),
+            "departs": angle(rate) - angle(level),
             "absent": np.broadcast_to(~self.causes.any(axis=0) & ~hidden, rate.shape),
         }
         return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
 
     def are_right(self, findings: pd.DataFrame) -> pd.Series:
-        """1 for a finding whose cause truly departs that way; NaN where too few deaths tell."""
-        departs = self.truth.loc[findings.index, "departs"]
-        right = departs * np.sign(findings["proposed"] - findings["current"]) > 0.1
-        return right.astype(float).where(departs.notna())
+        """1 if a finding's cause truly departs that way; NaN where too few deaths tell.
+
+        A finding on a cause that nobody died of is wrong.
+        """
+        truth = self.truth.loc[findings.index]
+        right = truth["departs"] * np.sign(findings["proposed"] - findings["current"]) > 0.1
+        return right.astype(float).where(truth["departs"].notna() | truth["absent"])
+
+    def with_no_wrong_entry(self, copies: int) -> vacore.Interviews:
+        """The labelled deaths, answering as the table says at this site's reporting levels."""
+        table, case = self.table, self.labelled
+        literal = np.tile(literal_answers(table, case.interviews), (copies, 1))
+        levels = self.truth["level"].to_numpy().reshape(table.values.shape)
+        chances = np.tile(case.causes, (copies, 1)) @ levels.T
+        drawn = (np.random.default_rng(0).random(chances.shape) < chances) != table.refers_to_no
+        redrawn = (literal != MISSING).any(axis=0) & ~defining(table)
+        return vacore.Interviews(table.questions, np.where(redrawn, drawn, literal))
 
     def shown(
         self, table: vacore.Probbase, algorithm: str, settings: vacore.Settings | None = None

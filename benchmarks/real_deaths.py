@@ -23,7 +23,7 @@ def exported(case: Case, review: vacore.Review, count: int = HOUR) -> vacore.Pro
 
 
 def _claims(case: Case, review: vacore.Review, own: np.ndarray) -> dict[str, float]:
-    flags = review.flags.join(case.truth)
+    flags = review.flags.join(case.truth[["rate", "absent"]])
     flags = flags[flags["rate"].notna() | flags["absent"]]
     right, strength = case.are_right(review.findings), review.findings["strength"]
     true, fractions = case.causes.sum(axis=0) / case.causes.sum(), review.fractions
@@ -54,6 +54,7 @@ def findings() -> Iterator[Table]:
         found[case.name] = {
             "Findings": len(right),
             "First 50 that are right %": right.head(HOUR).mean(),
+            "All that are right %": right.mean(),
             "First 50 on absent causes %": case.truth.loc[right.index[:HOUR], "absent"].mean(),
             "Errors found %": right.sum() / (case.truth["departs"].abs() > 0.1).sum(),
         }
@@ -69,6 +70,22 @@ def findings() -> Iterator[Table]:
         rows = {name: {k: pair[at] for k, pair in row.items()} for name, row in accuracy.items()}
         yield Table(measure, _with_means(rows))
     yield Table("Claims", _with_means(claims).tail(2).T.add_suffix(" %"))
+
+
+def false_findings() -> Iterator[Table]:
+    """Where no entry is wrong, every finding is false."""
+    rows = {}
+    for copies, title in ((1, "As many deaths as the site has"), (5, "Five times as many")):
+        found = [
+            vacore.review(case.table, case.with_no_wrong_entry(copies), case.settings).findings
+            for year in ("2012", "2016", "2022")
+            for case in at_sites(year)
+        ]
+        rows[title] = {
+            "Findings": np.mean([len(one) for one in found]),
+            "Strong findings": np.mean([(one["strength"] == "strong").sum() for one in found]),
+        }
+    yield Table("With no wrong entry", pd.DataFrame(rows).T)
 
 
 def _with_means(rows: dict[str, dict[str, float]]) -> pd.DataFrame:

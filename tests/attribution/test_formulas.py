@@ -66,12 +66,11 @@ def test_the_misfit_weighs_each_entry_by_the_variance_of_its_count():
     assert _misfit(counts, np.array([[0.2, 0.5]])) == pytest.approx(expected)
 
 
-def test_the_start_has_the_fractions_that_interva_finds():
+def test_the_start_of_a_distant_table_is_intervas_posterior():
     interva = softmax(DEATHS.answers @ np.log(GUESSED.values) + np.log(GUESSED.prior), axis=1)
     start = attributed(None, far_gap=0.05).start
     assert start.distance == 1
     assert start.posterior == pytest.approx(interva, abs=1e-4)
-    assert start.interva == pytest.approx(interva.mean(axis=0), abs=1e-4)
 
 
 def literal_scores(found, fractions, distance, guessed, softening, rows=8):
@@ -122,13 +121,6 @@ def test_a_random_sample_moves_the_fractions_by_its_share_of_the_weight(distance
     beyond = max(0, 1 - (counted * (1 - counted)).sum() / 49 / ((counted - before) ** 2).sum())
     share = 50 / (50 + worth) * beyond ** (1 - distance)
     assert found.fractions == pytest.approx(before + share * (counted - before))
-
-
-@pytest.mark.parametrize("distance", [0.4, 1])
-def test_the_fractions_move_towards_intervas_by_a_power(distance):
-    own, power = attributed(distance, start_share=0).fractions, 0.15 * distance
-    moved = own ** (1 - power) * attributed(distance).start.interva ** power
-    assert attributed(distance).fractions == pytest.approx(moved / moved.sum(), rel=1e-4)
 
 
 def test_the_last_rounds_move_each_entry_towards_its_counts():

@@ -10,7 +10,7 @@ from tests import literal
 from tests.making import far_case, flagged, pairs, small_world, upload
 from vacore import Decisions, Settings, decide
 from vacore.curation.decisions import accepting
-from vacore.curation.export import layers_under, undecided
+from vacore.curation.export import entries_under, undecided
 from vacore.curation.folds import folds
 from vacore.curation.proof import Proof
 from vacore.io.probbases.export import probbase_bytes
@@ -141,7 +141,7 @@ def test_no_death_shapes_the_table_that_judges_it(action):
             decide(review, [e], action, values[e])[0]
             for e in chosen or accepting(review, 30).changes
         ]
-        found = folds(whole, layers_under(whole), Decisions().add(made), True, True, silent)
+        found = folds(whole, entries_under(whole), Decisions().add(made), True, True, silent)
         return list(found), [decision.entry for decision in made]
 
     chosen = None
@@ -176,7 +176,7 @@ def test_the_verdict_uses_the_folds_tables_and_their_own_deaths():
     review = vacore.review(CASE.table, CASE.deaths, CASE.told())
     whole, made = undecided(CASE.table, CASE.deaths, review.settings), accepting(review)
     scores, true = np.zeros(1500), CASE.causes[:, None] == np.array(CASE.table.causes)
-    for fold in folds(whole, layers_under(whole), made, False, True, silent):
+    for fold in folds(whole, entries_under(whole), made, False, True, silent):
         found = vacore.assign(fold.export.probbase, CASE.deaths).iloc[:, 2:].to_numpy()
         scores[fold.held] = 1 - ((found - true) ** 2).sum(axis=1)[fold.held] / 2
     old = vacore.assign(CASE.table, CASE.deaths).iloc[:100, 2:].to_numpy()
@@ -188,9 +188,9 @@ def test_the_verdict_uses_the_folds_tables_and_their_own_deaths():
 
 def test_a_change_that_a_fold_would_not_have_found_is_left_out_of_it():
     whole = undecided(CASE.table, CASE.deaths, Settings())
-    fold = next(folds(whole, layers_under(whole), accepting(CASE.review), True, False, silent))
+    fold = next(folds(whole, entries_under(whole), accepting(CASE.review), True, False, silent))
     own, changed = (
-        layers_under(fold.attribution).finding,
+        entries_under(fold.attribution).finding,
         fold.export.decided.values != CASE.table.values,
     )
     assert (CASE.review.table.finding & ~own).any()

@@ -5,7 +5,7 @@ import pytest
 
 import vacore
 from tests.making import ABSENT, far_case
-from vacore.findings.listing import ALL_CAUSES, STRENGTHS
+from vacore.findings.listing import ALL_CAUSES
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -48,14 +48,3 @@ def test_an_experts_own_rate_for_a_whole_question_is_met():
     values = row["suggested"].copy()
     values[[decision.cause for decision in made]] = [decision.value for decision in made]
     assert np.average(values, weights=row["answered"]) == pytest.approx(0.4, abs=0.005)
-
-
-def test_the_best_supported_findings_come_first():
-    found = far_case().review.findings
-    weak = found["strength"] == STRENGTHS[-1]
-    assert weak.is_monotonic_increasing
-    assert 0 < weak.mean() < 1
-    assert found.loc[~weak, "worth"].is_monotonic_decreasing
-    strong = found[found["strength"] == STRENGTHS[0]]
-    assert (strong["second_opinion"] != "disagrees").all()
-    assert strong["departure"].abs().median() > found.loc[weak, "departure"].abs().median() + 1

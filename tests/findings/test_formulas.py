@@ -18,23 +18,20 @@ from tests.making import (
     upload,
     with_answers,
 )
-from vacore.attribution.attribution import attribute
-from vacore.findings.layers import Layers, changes_grade
-from vacore.findings.listing import as_findings, level_table
-from vacore.findings.review import findings
-from vacore.study.study import prepare
+from vacore.findings.layers import at_this_site, changes_grade
+from vacore.findings.listing import level_table
+from vacore.findings.table import Entries
 
 CASE = far_case()
 
 
-def test_z_is_the_gap_in_angles_times_the_root_of_the_worth():
+def test_z_is_the_gap_in_angles_times_the_root_of_the_effective_deaths():
     shares = vacore.assign(CASE.table, CASE.deaths, algorithm="recommended").iloc[:, 2:]
     for row in CASE.review.findings.head(5).itertuples():
         own = shares[row.cause].to_numpy()
         seen = np.average(CASE.deaths.answers[:, CASE.table.questions.index(row.question)], 0, own)
         gap = np.arcsin(seen**0.5) - np.arcsin(row.level**0.5)
         assert row.departure == pytest.approx(2 * gap * own.sum() / (own**2).sum() ** 0.5, rel=1e-4)
-        assert row.worth == pytest.approx(row.departure * (seen - row.level) * own.sum(), rel=1e-4)
 
 
 def test_age_sex_and_zeros_have_no_reporting_level():
@@ -75,9 +72,10 @@ def test_a_question_is_listed_if_any_of_its_entries_has_a_level():
 )
 def test_levels_go_in_as_far_as_no_answers_are_heeded(value, level, heeded, expected):
     one = np.ones((1, 1))
-    figures = (x * one for x in (level, 0.6, 0.25, 0.2, 0.3, 1, heeded))
-    layers = Layers(vacore.Probbase(["a"], ["x"], 0.1 * one), *figures)
-    assert layers.at_this_site(value * one)[0, 0] == pytest.approx(expected)
+    figures = {"level": level, "suggested": 0.6, "proposed": 0.25, "heeded": heeded}
+    entries = Entries.blank(0.1 * one, 0 * one).filled(**figures)
+    table = vacore.Probbase(["a"], ["x"], 0.1 * one)
+    assert at_this_site(table, entries, value * one)[0, 0] == pytest.approx(expected)
 
 
 def test_the_second_opinion_agrees_with_true_errors_either_way():
@@ -104,27 +102,6 @@ def test_the_reviews_own_estimate_is_judged_on_deaths_that_did_not_shape_it():
     settings = review.settings
     own = vacore.assign(CASE.table, CASE.deaths, algorithm="recommended", settings=settings)
     assert held_out < (own.iloc[:120, 2:].idxmax(axis=1) == causes[:120]).mean() - 0.02
-
-
-@pytest.mark.parametrize(
-    ("z", "changes", "strength"),
-    [
-        (5, {}, "strong"),
-        (-4.9, {}, "moderate"),
-        (1.9, {}, "weak"),
-        (6, {"hallmark": True}, "moderate"),
-        (6, {"second_opinion": "disagrees"}, "moderate"),
-        (6, {"other_fractions": "vanishes"}, "moderate"),
-        (6, {"hallmark": True, "other_fractions": "vanishes"}, "weak"),
-        (-6, {"proposed": 0.1}, "weak"),  # it lowers an entry that is under the rate here
-        (-6, {"proposed": 0.1, "suggested": 0.1}, "strong"),
-    ],
-)
-def test_a_findings_strength(z, changes, strength):
-    plain = {"current": 0.2, "suggested": 0.5, "proposed": 0.4, "hallmark": False}
-    plain |= {"second_opinion": "agrees", "other_fractions": "", "departure": z}
-    row = CASE.review.findings.head(1).assign(**plain | changes)
-    assert list(as_findings(row)["strength"]) == [strength]
 
 
 def test_a_distant_tables_interval_is_the_counts_own_and_a_margin():
@@ -155,17 +132,6 @@ def test_a_question_that_is_off_for_all_causes_gives_its_two_rates():
     assert row.observed_rate == pytest.approx(CASE.deaths.answers[:, k].mean())
     expected = CASE.table.values[k].clip(0.001, 0.999) @ CASE.review.fractions["in_use"]
     assert row.expected_rate == pytest.approx(expected, abs=1e-3)
-
-
-def test_a_random_sample_brings_forward_the_changes_that_mend_intervas_fractions():
-    found = attribute(prepare(CASE.table, CASE.deaths, CASE.told()))
-    lack = dict(
-        zip(CASE.table.causes, (found.fractions + 0.01) / (found.start.interva + 0.01), strict=True)
-    )
-    rows = findings(found).findings
-    plain = rows["departure"] * (rows["observed"] - rows["level"]) * rows["answered"]
-    expected = plain * rows["cause"].map(lack) ** np.sign(rows["departure"])
-    assert list(rows["worth"]) == pytest.approx(list(expected))
 
 
 def test_among_sure_flags_a_fall_in_a_causes_own_mark_comes_last():

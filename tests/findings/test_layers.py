@@ -7,12 +7,11 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.stats import norm
 
 import vacore
 from tests.making import ABSENT, entry, far_case, graded, pairs, small_world, standard_table
 from vacore.findings import sentences
-from vacore.findings.layers import discoveries, net_of_level
+from vacore.findings.layers import net_of_level
 from vacore.findings.listing import as_findings
 from vacore.model.grades import FIFTEEN
 from vacore.model.scope import for_a_physician
@@ -82,17 +81,6 @@ def test_the_net_value_follows_the_departure_and_is_never_always_or_never(
     assert (net - q) * (rate - level) >= 0
     assert net <= max(q, rate * 1.05, 0.8 * (level == q))
     assert not in_grades or net <= max(q, 0.8)
-
-
-def ranked_by_hand(p, rate):
-    passing = [value for i, value in enumerate(sorted(p), 1) if value <= rate * i / len(p)]
-    return p <= max(passing, default=-1)
-
-
-@given(st.lists(st.floats(-5, 5), min_size=1, max_size=40))
-def test_discoveries_are_benjamini_and_hochbergs(z):
-    expected = ranked_by_hand(2 * norm.sf(np.abs(z)), 0.2)
-    assert (discoveries(np.array(z), np.ones(len(z), bool), 0.2) == expected).all()
 
 
 def test_what_accept_writes_is_a_new_grade_within_the_range_shown():
@@ -189,12 +177,3 @@ def test_an_entry_that_is_as_good_as_never_is_not_lowered_when_many_said_yes():
     for value, expected in ((0.005, True), (0.0005, False)):
         table = truth.with_changes({("q0", cause): value for cause in causes})
         assert (("q0", "c0") in pairs(vacore.review(table, deaths).findings)) == expected
-
-
-def test_a_finding_is_chosen_by_the_z_that_it_shows_and_is_never_consistent():
-    found = far_case().review.findings
-    assert found["departure"].abs().min() > 1.28
-    assert (
-        np.sign(found["departure"]) == np.sign(found["yes"] / found["answered"] - found["level"])
-    ).all()
-    assert "consistent" not in set(found["status"])

@@ -128,7 +128,7 @@ class Study:
         """(n, r) to add to the log scores: an injury needs a reported one, if the form asked."""
         columns, asked = self._injury_columns
         unhurt = asked[self.band_of(answers)] & ~(answers.codes[:, columns] == YES).any(axis=1)
-        return np.float32(-BARRED) * (unhurt[:, None] & (self.kinds == "injury"))
+        return np.float32(-1e4) * (unhurt[:, None] & (self.kinds == "injury"))
 
     @cached_property
     def held(self) -> np.ndarray:
