@@ -35,7 +35,7 @@ with st.container():
 if view == "Causes":
     causes.cards(space, review)
 elif view == "Groups":
-    views.strata(review)
+    views.strata(space, review)
 elif view == "Levels":
     views.levels(review)
 elif view == "Workbooks":

@@ -23,14 +23,14 @@ with columns[0]:
     titles = {name: choice.title for name, choice in ALGORITHMS.items()}
     algorithm = advanced.pick(space, "algorithm", "Algorithm", titles)
     st.caption(
-        f"{ALGORITHMS[algorithm].summary} It orders the findings and gives the before-and-after "
-        "figures. It does not change what is found."
+        f"{ALGORITHMS[algorithm].summary} It makes the paper's imputation check, and gives the "
+        "before-and-after figures. It does not change what is found."
     )
 with columns[1]:
     assumptions.block_count(space)
     st.caption(
-        "Blocks are groups of related questions. A second opinion on each flag ignores the flag's "
-        "own block. They too change the order, and not what is flagged."
+        "Blocks are groups of related questions. The imputation check on a finding ignores its "
+        "question's own block. Blocks do not change what is found."
     )
 if has_prevalences:
     with columns[2]:

@@ -11,6 +11,7 @@ from pages.panels.widgets import (
     as_upload,
     chart,
     download_table,
+    in_percent,
     share_column,
     small_print,
     table,
@@ -107,8 +108,8 @@ def show(space: Workspace, review: vacore.Review) -> None:
         st.caption("One site clearly raises each of these, and another clearly lowers it.")
         columns = {"question_text": "Question", "cause_name": "Cause", "site": "Site"}
         shares = {"current": "Now", "value": "Its value", "low": "From", "high": "To"}
-        table(apart, columns | {name: share_column(title) for name, title in shares.items()})
-    with st.expander(f"Questions whose reporting level marks a site out: {len(odd):,}"):
+        table(in_percent(apart, *shares), columns | shares)
+    with st.expander(f"Questions whose reporting level sets a site apart: {len(odd):,}"):
         st.caption("Check how these were translated, asked and coded at that site.")
         shares = {
             "observed_rate": "There",
@@ -129,9 +130,10 @@ def _forest(review: vacore.Review) -> None:
             "question_text": st.column_config.TextColumn("Question", width=230),
             "cause_name": "Cause",
         }
-        shares = {"current": share_column("Now"), "proposed": share_column("Pooled")}
+        shares = {"current": "Now", "proposed": "Pooled"}
         options = {"on_select": "rerun", "selection_mode": "single-row", "height": 250}
-        ticked = table(rows, columns | shares, key=review_identity(review), **options)
+        shown = in_percent(rows, *shares)
+        ticked = table(shown, columns | shares, key=review_identity(review), **options)
     row = rows.iloc[next(iter(ticked["selection"]["rows"]), 0)]
     sites = review.sites[review.sites["entry"] == row.name]
     names = [f"{s.site} ({DECIDED.get(s.decision, 'undecided')})" for s in sites.itertuples()]

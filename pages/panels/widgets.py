@@ -12,6 +12,7 @@ from streamlit.typing import UploadedFile
 
 from vacore.digests import digest
 from vacore.errors import without_flags
+from vacore.findings.sentences import percent, plain
 from vacore.io.tables.source import Upload
 from vacore.io.tables.writing import csv_bytes
 
@@ -66,6 +67,17 @@ def chart(figure: go.Figure, key: str | None = None) -> None:
 
 def share_column(title: str, help: str | None = None) -> Any:
     return st.column_config.NumberColumn(title, format="percent", step=0.001, help=help)
+
+
+def in_percent(frame: pd.DataFrame, *names: str) -> pd.DataFrame:
+    """With a probbase's values as text, since a `share_column` shows its lowest grades as 0%."""
+
+    def text(value: float) -> str:
+        if pd.isna(value):
+            return ""
+        return f"{plain(100 * value, 3)}%" if value >= 0.001 else percent(value)
+
+    return frame.assign(**{name: frame[name].map(text) for name in names})
 
 
 def table(frame: pd.DataFrame, columns: dict[str, Any], **options: Any) -> Any:

@@ -89,7 +89,7 @@ def test_the_whole_row_shows_and_a_note_on_a_decided_row_stays(desk):
 
 def test_next_follows_the_order_shown_and_several_rows_are_decided_at_once(desk):
     desk.press("By question")
-    desk.filter("Show", "Every flag")
+    desk.filter("Show", "All that differ")
     desk.rows().first.click()
     for i in range(1, 4):
         desk.button("Next").click()
@@ -128,16 +128,16 @@ def test_what_will_be_written_shows_before_deciding(server, visit, tmp_path):
     visitor.to_the_desk()
     visitor.press("Work by priority")
     written = visitor.page.locator(".desk .written")
-    expect(written).to_contain_text("Accept writes the grade A.")
+    expect(written).to_contain_text("Accept writes the grade A (50%).")
     visitor.keys("e", *"30", "Enter")
     expect(written).to_contain_text("not a rate")
     visitor.keys("%")
-    expect(written).to_contain_text("A rate of 30% here writes the grade A-")
+    expect(written).to_contain_text("A rate of 30% here writes the grade A- (20%)")
     visitor.page.get_by_label("Pick a grade").select_option("A-")
     expect(visitor.page.get_by_label("Your value", exact=True)).to_have_value("A-")
     visitor.keys("Enter")
     assert saved(visitor, server).changes == {("q0", "c0"): 0.2}
-    expect(visitor.rows().first).to_contain_text("C → A-")
+    expect(visitor.rows().first).to_contain_text("C (0.5%) → A- (20%)")
 
 
 def test_decisions_that_a_new_review_does_not_support_are_shown(desk):

@@ -31,12 +31,12 @@ def test_a_card_gives_what_the_shares_of_the_deaths_give():
     shares = vacore.assign(CASE.table, CASE.deaths, algorithm="recommended").iloc[:, 2:]
     own, shown = shares["Stroke"].to_numpy(), card(CASE.review, "Stroke")
     assert shown.deaths == pytest.approx(own.sum())
-    for row in shown.marks.itertuples():
+    for row in shown.common.itertuples():
         said = CASE.deaths.answers[:, row.Index]
         assert row.seen == pytest.approx(np.average(said, weights=own))
         assert row.others == pytest.approx(np.average(said, weights=1 - own), abs=1e-3)
         assert row.seen > row.others
-    assert "Paralysed" in shown.marks["question"].iloc[0]
+    assert "Paralysed" in shown.common["question"].iloc[0]
     assert f"{np.average(CASE.deaths.answers[:, 0], weights=own):.0%} are female" in shown.who
     moved = shares.drop(columns="Stroke").mul(own / (1 - own + 1e-12), axis=0).sum()
     assert shown.otherwise.endswith(f"would be {moved.idxmax()}.")
@@ -100,6 +100,15 @@ def test_a_workbook_takes_decisions_on_causes():
     (made,) = opinion.decisions(CASE.review)
     first = CASE.review.findings["cause"].iloc[0]
     assert (made.cause, made.action, made.reviewer) == (first, "dismiss", "R2")
+
+
+@pytest.mark.parametrize("word", ["keep", "Keep its findings", "confirm", "They look right"])
+def test_a_workbook_keeps_findings_in_todays_words_or_earlier_ones(word):
+    book = openpyxl.load_workbook(io.BytesIO(workbook_bytes(CASE.review, NONE)))
+    book["Causes"]["E2"] = word
+    book.save(out := io.BytesIO())
+    (opinion,) = read_workbook(upload(out.getvalue(), "x.xlsx"), CASE.review, NONE)
+    assert opinion.action == "confirm"
 
 
 def test_typing_the_suggested_rate_writes_what_accept_does():

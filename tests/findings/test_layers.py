@@ -92,7 +92,8 @@ def test_what_accept_writes_is_a_new_grade_within_the_range_shown():
         low, high = (sentences.written(row[f"proposed_{end}"], table) for end in ("low", "high"))
         assert low <= row["written"] <= high
         assert row["written"] != row["current"]
-        assert row["range"] in ("", " to ".join(table.scale.letters([low, high])))
+        ends = [f"{table.scale.letters(end)} ({100 * end:g}%)" for end in (low, high)]
+        assert row["range"] in ("", " to ".join(ends))
 
 
 def test_the_desk_has_the_whole_row_across_causes(example_review):

@@ -28,7 +28,7 @@ from vacore.errors import AmbiguousInputError, InputError
 from vacore.experts.coding import coding_table, coding_workbook, deaths_to_code
 from vacore.findings.result import Review, fault_table
 from vacore.findings.review import findings
-from vacore.findings.sentences import false_flags, headline, status_counts
+from vacore.findings.sentences import headline, status_counts
 from vacore.io.interviews.known import read_known_causes
 from vacore.io.lists import read_changes
 from vacore.io.tables.writing import csv_bytes, table_bytes
@@ -100,9 +100,7 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
         click.echo(f"Faults, listed in faults.csv: {fault_counts(result.faults)}.")
     if account.changed_by_checks is not None:
         click.echo(f"InterVA's checks changed {account.changed_by_checks:,} answers.")
-    click.echo(
-        " ".join(filter(None, [headline(result), status_counts(result), false_flags(result)]))
-    )
+    click.echo(f"{headline(result)} {status_counts(result)}")
 
 
 def _earlier_work(

@@ -31,8 +31,10 @@ from vacore.io.tables.table import Table
 from vacore.model.names import key, require_unique
 
 SHEET, CAUSE_SHEET = "Entries", "Causes"
+KEEP = "keep"  # a physician's word for the action "confirm", which older workbooks offered
 _NEEDED = ("question", "cause", "decision")
 _OPTIONAL = ("value", "note", "suggested", "current", "reviewer", "decided_by", "sent", "expected")
+_KEEPING = (KEEP, "keep its findings", "they look right")
 _TYPED = ["decision", "value", "note"]
 
 
@@ -131,9 +133,10 @@ def _on_causes(source: Source, review: Review, usual: str) -> list[Opinion]:
     table, rows = read_columns(source, ("cause", "decision"), optional, CAUSE_SHEET, True)
     opinions = []
     for at, row in rows[rows["decision"] != ""].iterrows():
-        if (action := key(row["decision"])) not in CAUSE_ACTIONS:
+        action = key(row["decision"])
+        if (action := "confirm" if action in _KEEPING else action) not in CAUSE_ACTIONS:
             raise InputError(
-                f"{table.place(at)}: unknown decision on a cause. Write confirm, dismiss, exclude "
+                f"{table.place(at)}: unknown decision on a cause. Write keep, dismiss, exclude "
                 "or lower."
             )
         reviewer = row["reviewer"] or usual

@@ -9,10 +9,11 @@ import pandas as pd
 
 from vacore.curation.decisions import Decision, Decisions, Entry
 from vacore.experts.opinions import Opinion, standing_opinions
+from vacore.experts.workbook import with_withdrawn
 from vacore.findings.cards import card
 from vacore.findings.listing import ALL_CAUSES
 from vacore.findings.result import Review
-from vacore.findings.sentences import CAUSE_DECISIONS, cause_labels, graded, question_labels
+from vacore.findings.sentences import CAUSE_DECISIONS, cause_labels, in_the_table, question_labels
 from vacore.findings.sentences import finding as in_a_sentence
 from vacore.io.lists import ITS_DEATHS
 
@@ -121,18 +122,19 @@ def in_words(opinion: Opinion, review: Review) -> str:
     if value is not None and scale and opinion.finding[1] != ALL_CAUSES:
         value = float(scale.nearest(value))
     return _IN_WORDS[opinion.action] + (
-        "" if value is None else f" {graded(value, review.probbase)}"
+        "" if value is None else f" {in_the_table(value, review.probbase)}"
     )
 
 
-def evidence_for(review: Review, entry: Entry) -> str:
+def evidence_for(review: Review, decisions: Decisions, entry: Entry) -> str:
     """What the interviews say about a finding, or about a cause's deaths."""
     if entry[0] == ITS_DEATHS:
         return card(review, entry[1]).words
     if entry[1] == ALL_CAUSES:
         return ""
     (k,), (j,) = review.probbase.locate([entry])
-    return in_a_sentence(review.entries.loc[k * len(review.probbase.causes) + j], review)
+    rows = review.entries.loc[[k * len(review.probbase.causes) + j]]
+    return in_a_sentence(with_withdrawn(rows, decisions).iloc[0], review)
 
 
 def dispute_table(panel: Panel, review: Review) -> pd.DataFrame:

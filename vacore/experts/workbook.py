@@ -11,17 +11,17 @@ import pandas as pd
 
 from vacore.curation.decisions import ACTIONS, Decisions, accepted_values, values_of_rate
 from vacore.curation.disclosure import blurred
-from vacore.experts.opinions import CAUSE_SHEET, SHEET, Opinion, standing_opinions
+from vacore.experts.opinions import CAUSE_SHEET, KEEP, SHEET, Opinion, standing_opinions
 from vacore.findings.cards import card, causes_with_findings
 from vacore.findings.listing import ALL_CAUSES, as_findings
 from vacore.findings.result import Review
 from vacore.findings.sentences import (
     CAUSE_DECISIONS,
-    cautions,
     finding,
-    graded,
     in_the_table,
+    plain,
     question_labels,
+    remarks,
     written,
 )
 from vacore.io.lists import CAUSE_ACTIONS
@@ -30,16 +30,18 @@ from vacore.model import Probbase
 
 _WIDTHS = {
     "question_text": 36, "cause_name": 24, "finding": 60, "evidence": 10, "expected": 10,
-    "seen": 8, "accept_writes": 13, "decision": 11, "value": 10, "what_a_rate_writes": 26,
+    "seen": 8, "accept_writes": 14, "decision": 11, "value": 10, "what_a_rate_writes": 34,
     "note": 30, "reviewer": 16, "decided_by": 14, "current": 9, "suggested": 11, "sent": 1,
     "status": 12, "question": 14, "cause": 14,
 }  # fmt: skip
 _CAUSE_WIDTHS = {
-    "cause_name": 26, "its_deaths": 90, "findings": 9, "decided_before": 24, "decision": 11,
+    "cause_name": 26, "its_deaths": 90, "findings": 13, "decided_before": 24, "decision": 11,
     "note": 30, "reviewer": 16, "cause": 14,
 }  # fmt: skip
 _TYPED = ("decision", "value", "note", "reviewer")
-_RATES = ("expected", "seen", "current", "suggested")
+_NUMBER_FORMATS = {
+    "expected": "[<0.001]0.0###%;0.0%", "seen": "0.0%", "current": "0.0###%", "suggested": "0.0###%"
+}  # fmt: skip
 _TELLING = (
     "evidence", "expected", "seen", "accept_writes", "what_a_rate_writes", "suggested", "status",
     "decided_by", "sent",
@@ -47,9 +49,9 @@ _TELLING = (
 _LADDER = (0.01, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9)
 _HELP = (
     "Fill in the shaded columns, and send the file back. It is loaded on the Review page.",
-    "Start with the sheet Causes, if you wish. Write confirm if the deaths look right, dismiss if "
-    "they are other deaths, or exclude if the cause does not occur here. Write lower to exclude it "
-    "and also give it the lowest prior.",
+    "Start with the sheet Causes, if you wish. Write dismiss if the deaths are other deaths, or "
+    "exclude if the cause does not occur here. Write lower to exclude it and also give it the "
+    "lowest prior. Otherwise write keep, to keep its findings: a card cannot confirm a cause.",
     "In the sheet Entries, write accept to take the suggestion, edit to give your own value, "
     "reject to keep the table as it is, or defer.",
     "For edit, give the rate that you would expect among this site's deaths, such as 35%. The "
@@ -66,13 +68,26 @@ _BLIND_HELP = (
 )
 
 
+def with_withdrawn(rows: pd.DataFrame, decisions: Decisions) -> pd.DataFrame:
+    """Rows of entries, as the decisions on causes leave them.
+
+    A cause that was ruled out suggests nothing, and its findings are `withdrawn` instead.
+    """
+    out = rows["cause"].isin(decisions.causes("dismiss", "exclude", "lower"))
+    blanks = {"finding": False, "strength": "", "proposed": rows["current"]}
+    blanks |= dict.fromkeys(("proposed_low", "proposed_high"), np.nan)
+    blanked = {name: rows[name].mask(out, blank) for name, blank in blanks.items() if name in rows}
+    return rows.assign(withdrawn=out & rows["finding"], **blanked)
+
+
 def rows_to_decide(review: Review, decisions: Decisions) -> pd.DataFrame:
     """The findings, then any other entry that has a decision of its own."""
     k, j = review.probbase.locate([entry for entry, d in decisions.latest.items() if not d.whole])
     findings = decisions.findings(review)
     others = review.entries.loc[k * len(review.probbase.causes) + j]
     others = others[~others.index.isin(findings.index)]
-    return pd.concat([findings, as_findings(others)]) if len(others) else findings
+    rows = pd.concat([findings, as_findings(others)]) if len(others) else findings
+    return with_withdrawn(rows, decisions)
 
 
 def workbook_bytes(review: Review, decisions: Decisions, blind: bool = False) -> bytes:
@@ -86,7 +101,7 @@ def workbook_bytes(review: Review, decisions: Decisions, blind: bool = False) ->
             review = blurred(review)
             _add_sheet(book, SHEET, _WIDTHS, _rows(review, decisions), ACTIONS)
             if causes := _cause_rows(review, decisions):
-                _add_sheet(book, CAUSE_SHEET, _CAUSE_WIDTHS, causes, CAUSE_ACTIONS)
+                _add_sheet(book, CAUSE_SHEET, _CAUSE_WIDTHS, causes, (KEEP, *CAUSE_ACTIONS[1:]))
         guide = book.add_worksheet("How to fill it in")
         for position, line in enumerate(_BLIND_HELP if blind else _HELP):
             write_row(guide, position, [line])
@@ -101,8 +116,8 @@ def _add_sheet(
         style = {"text_wrap": name != "sent", "valign": "top"}
         if name in _TYPED:  # as text, so that =1+1 or 1-2 stays as typed
             style |= {"bg_color": "#FFF6D6", "num_format": "@", "border": 4}
-        elif name in _RATES:
-            style |= {"num_format": "0.0##%" if name in _RATES[2:] else "0.0%"}
+        elif name in _NUMBER_FORMATS:
+            style |= {"num_format": _NUMBER_FORMATS[name]}
         sheet.set_column(i, i, widths[name], book.add_format(style), {"hidden": name == "sent"})
     write_row(sheet, 0, columns, book.add_format({"bold": True, "bottom": 1}))
     for position, cells in enumerate(rows, 1):
@@ -119,13 +134,14 @@ def _cause_rows(review: Review, decisions: Decisions) -> list[dict]:
         [] if review.is_pooled else dict.fromkeys([*causes_with_findings(review), *standing])
     ):
         one, made = card(review, cause), standing.get(cause)
+        is_out = one.findings and made and made.action != "confirm"
         before = made and ", by ".join(filter(None, [CAUSE_DECISIONS[made.action], made.reviewer]))
         rows.append(
             {
                 "cause": cause,
                 "cause_name": one.name,
                 "its_deaths": one.words if one.findings else "",
-                "findings": one.findings,
+                "findings": f"{one.findings} withdrawn" if is_out else one.findings,
                 "decided_before": before,
             }
         )
@@ -134,10 +150,11 @@ def _cause_rows(review: Review, decisions: Decisions) -> list[dict]:
 
 def _blind_rows(review: Review, decisions: Decisions) -> list[dict]:
     findings = decisions.findings(review).sort_index().sort_values("cause_name", kind="stable")
-    told = "The probbase says that {} answer {}. Is that right for this cause?"
+    probbase = review.probbase
+    told = "The probbase gives {} for the answer {}. Is that right for this cause?"
     return [
         row
-        | {"finding": told.format(graded(row["current"], review.probbase), row["answer"].title())}
+        | {"finding": told.format(in_the_table(row["current"], probbase), row["answer"].title())}
         for row in findings.to_dict("records")
     ]
 
@@ -149,8 +166,8 @@ def _rows(review: Review, decisions: Decisions) -> list[dict]:
     rows = [
         row
         | {
-            "finding": " ".join([finding(row, review), *cautions(row)]),
-            "evidence": row["strength"],
+            "finding": " ".join([finding(row, review), *remarks(row, review)]),
+            "evidence": "withdrawn" if row["withdrawn"] else row["strength"],
             "expected": row["level"],
             "seen": row["observed"],
             "accept_writes": _as_written(row["proposed"], probbase),
@@ -183,7 +200,7 @@ def _as_written(value: float, probbase: Probbase) -> str:
 
 
 def _ladder(values: np.ndarray, probbase: Probbase) -> str:
-    """Such as '1% to 5%: B; 10%: B+'."""
+    """Such as '1% to 5%: B (5%); 10%: B+ (10%)'."""
     steps = groupby(zip(_LADDER, values, strict=True), lambda step: _as_written(step[1], probbase))
     told = []
     for text, members in steps:
@@ -200,5 +217,5 @@ def _as_sent(row: dict, made: Opinion | None) -> dict:
             row["value" if made.action == "edit" else "suggested"] = made.value
     sent = json.dumps([row.get(name) for name in ("decision", "value", "note", "suggested")])
     if "value" in row and "expected" in row:
-        row["value"] = f"table {row['value']:.12g}"
+        row["value"] = f"table {plain(row['value'], 12)}"
     return row | {"sent": sent}

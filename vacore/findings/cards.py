@@ -1,4 +1,4 @@
-"""What a physician needs to judge whether the deaths that look like a cause are its own.
+"""What a physician needs to rule a cause out. A card cannot confirm one.
 
 A card is made from a review's totals, so a saved project has cards too. The summaries of single
 deaths need the interviews. They are personal data, for the screen alone.
@@ -12,13 +12,16 @@ import pandas as pd
 from vacore.attribution.attribution import Attribution
 from vacore.constants import FEWEST_SHOWN, Constants
 from vacore.findings.result import Review
-from vacore.findings.sentences import brief, percent
+from vacore.findings.sentences import brief, percent, rate
 from vacore.model import YES, Probbase
-from vacore.model.demography import age_questions, defining, sex_questions
+from vacore.model.demography import age_questions, sex_questions
+from vacore.model.scope import for_a_card
 
-_MARKS, _SURPRISES = 5, 2  # answers on a card
+_COMMON, _TYPICAL, _SURPRISES = 5, 3, 2  # answers on a card
 _DEATHS, _ANSWERS = 3, 14  # in the summaries
 _RULED_OUT = 0.01  # the table all but rules out an answer that it puts this low
+COMMON = "Answers that are commoner than in other deaths"
+LACKING = "Typical answers that most of them lack"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +32,9 @@ class Card:
     findings: int
     who: str  # their sexes and ages, in words
     # `question`, and its rates: `seen` in these deaths, `expected` of them, and in the `others`.
-    marks: pd.DataFrame
-    surprise: str  # common answers that the table all but rules out
+    common: pd.DataFrame
+    lacking: pd.DataFrame
+    doubts: str  # typical answers that cannot be checked, and common ones that the table rules out
     otherwise: str
 
     @property
@@ -39,12 +43,10 @@ class Card:
 
     @property
     def words(self) -> str:
-        marks = "; ".join(
-            f"{row.question} (seen {percent(row.seen)}, expected {percent(row.expected)})"
-            for row in self.marks.itertuples()
-        )
-        parts = [self.headline, self.who, marks and f"Answers that mark them out: {marks}."]
-        return " ".join(filter(None, [*parts, self.surprise, self.otherwise]))
+        form = "{question} (seen {seen}, expected {expected})"
+        lists = [_listed(COMMON, self.common, form), _listed(LACKING, self.lacking, form)]
+        parts = [self.headline, self.who, *lists, self.doubts, self.otherwise]
+        return " ".join(filter(None, parts))
 
 
 def causes_with_findings(review: Review) -> list[str]:
@@ -79,18 +81,33 @@ def card(review: Review, cause: str) -> Card:
             "yes": yes[:, j],
         }
     )
-    telling = rows[~defining(probbase) & (rows["yes"] >= FEWEST_SHOWN - 0.5)]
-    excess = telling["yes"] * np.log(telling["seen"] / telling["others"].clip(lower=0.01))
-    unexpected = telling[(probbase.values[telling.index, j] <= _RULED_OUT) & (excess > 0)]
-    unexpected = unexpected[unexpected["seen"] >= np.maximum(0.25, 2 * unexpected["expected"])]
+    own, telling = probbase.values[:, j], rows[for_a_card(probbase)]
+    # The table expects a typical answer of this cause, and of a tenth of the causes at most.
+    rivals = (probbase.values >= 0.5).sum(axis=1)
+    typical = telling.assign(own=pd.Series(own), rank=pd.Series(own / rivals.clip(1)))
+    typical = typical[((own >= 0.5) & (rivals <= max(2, shape[1] / 10)))[typical.index]]
+    # Wrongly counted deaths halve even a true cause's rates, so a lack must go further than that.
+    lacking = typical.query("expected >= 0.3 and seen <= expected / 3")
+    lacking = rows.loc[(lacking["expected"] - lacking["seen"]).nlargest(_TYPICAL).index]
+    unchecked = typical[typical["seen"].isna() & (typical["own"] >= 0.8)].nlargest(_TYPICAL, "rank")
+    said = telling[telling["yes"] >= FEWEST_SHOWN - 0.5].drop(lacking.index, errors="ignore")
+    excess = said["yes"] * np.log(said["seen"] / said["others"].clip(lower=0.01))
+    common = said.loc[excess[excess > 0].sort_values(ascending=False).index]
+    odd = common[own[common.index] <= _RULED_OUT].query("seen >= 0.25 and seen >= 2 * expected")
+    lead = "Many have answers that the probbase all but rules out for this cause"
+    doubts = [
+        _listed("Typical answers that these interviews cannot show", unchecked, "{question}"),
+        _listed(lead, odd.head(_SURPRISES), "{question} ({seen})"),
+    ]
     return Card(
         cause,
         probbase.cause_labels[j],
         float(np.nan_to_num(np.fmax.reduce(deaths[:, j]))),
         int((review.findings["cause"] == cause).sum()),
         _who(probbase, rows["seen"]),
-        rows.loc[excess[excess > 0].nlargest(_MARKS).index].drop(columns="yes"),
-        _surprise(unexpected.loc[excess[unexpected.index].nlargest(_SURPRISES).index]),
+        common.head(_COMMON),
+        lacking,
+        " ".join(filter(None, doubts)),
         _otherwise(review.fractions.iloc[j]),
     )
 
@@ -110,10 +127,12 @@ def _who(probbase: Probbase, seen: pd.Series) -> str:
     return " ".join(told)
 
 
-def _surprise(rows: pd.DataFrame) -> str:
-    answers = [f"{row.question} ({percent(row.seen)})" for row in rows.itertuples()]
-    lead = "Many have answers that the probbase all but rules out for this cause:"
-    return f"{lead} {'; '.join(answers)}." if answers else ""
+def _listed(lead: str, rows: pd.DataFrame, form: str) -> str:
+    answers = [
+        form.format(question=text.rstrip("?."), seen=rate(seen), expected=percent(expected))
+        for text, seen, expected in rows[["question", "seen", "expected"]].to_numpy()
+    ]
+    return f"{lead}: {'; '.join(answers)}." if answers else ""
 
 
 def _otherwise(fraction: pd.Series) -> str:
@@ -132,7 +151,7 @@ def summaries(attribution: Attribution, cause: str) -> list[str]:
     chosen = own[np.argsort(study.lots[study.in_sample][own])[:_DEATHS]]
     words = np.array(_answers_in_words(probbase), object)[study.rows]
     sexes, ages = sex_questions(probbase), age_questions(probbase)
-    telling = ~defining(probbase)[study.rows]
+    telling = for_a_card(probbase)[study.rows]
     rarest_first = np.argsort(study.sample.totals[0], kind="stable")
     told = []
     for said in study.sample.codes[chosen] == YES:

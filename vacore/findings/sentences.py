@@ -4,18 +4,16 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from vacore.findings.result import Review
 from vacore.model import Probbase
+from vacore.study.settings import RECOMMENDED
 
-STRENGTH_IN_WORDS = {
-    "strong": "Strong evidence, and no cross-check objects.",
-    "moderate": "Moderate evidence.",
-    "weak": "Weak evidence: it may well be chance, or the reporting level.",
-}
+RIGHT_IN_TEN = {"strong": 8, "moderate": 6}  # on real deaths: see docs/accuracy.md
 CAUSE_DECISIONS = {
-    "confirm": "They look right",
+    "confirm": "Keep its findings",
     "dismiss": "These are other deaths",
     "exclude": "The cause does not occur here",
     "lower": "The cause does not occur here, and its prior is lowered",
@@ -30,30 +28,35 @@ _DIAGNOSIS = re.compile(
 )
 
 
+def plain(value: float, digits: int) -> str:
+    """To so many significant digits, and never with an exponent."""
+    return np.format_float_positional(value, digits, fractional=False, trim="-")
+
+
 def percent(value: float) -> str:
+    """Down to the lowest grade of any scale. `percent` in the desk's drawing.js is the same."""
     if pd.isna(value):
         return "unknown"
-    return f"{value:.0%}" if value >= 0.095 or value == 0 else f"{100 * value:.2g}%"
+    if value >= 0.095 or value == 0:
+        return f"{value:.0%}"
+    return f"{plain(100 * value, 2)}%" if value >= 0.995e-6 else "<0.0001%"
+
+
+def rate(value: float) -> str:
+    """A rate among deaths, which no file measures to less than a tenth of a percent."""
+    return percent(round(value, 3))
 
 
 def span(low: float, high: float) -> str:
     """An interval, to no more than a tenth of a percent; empty where a method has none."""
-    return "" if pd.isna(low) else f"{percent(round(low, 3))} to {percent(round(high, 3))}"
-
-
-def graded(value: float, probbase: Probbase) -> str:
-    """Such as '20% (A-)'. A value between two grades has none."""
-    scale = probbase.scale
-    is_grade = scale and pd.notna(value) and abs(scale.nearest(value) - value) < 1e-12
-    return percent(value) + (f" ({scale.letters(value)})" if scale and is_grade else "")
+    return "" if pd.isna(low) else f"{rate(low)} to {rate(high)}"
 
 
 def in_the_table(value: float, probbase: Probbase) -> str:
-    """As the table has it: a grade, or else a percentage."""
-    scale = probbase.scale
-    return (
-        str(scale.letters(value)) if scale and written(value, probbase) == value else percent(value)
-    )
+    """Such as 'A- (20%)'. A value that is no grade has its percentage alone."""
+    if probbase.scale and abs(written(value, probbase) - value) < 1e-12:
+        return f"{probbase.scale.letters(value)} ({percent(value)})"
+    return percent(value)
 
 
 def named(label: str, code: str) -> str:
@@ -80,9 +83,7 @@ def written(value: float, probbase: Probbase) -> float:
 def brief(label: str) -> str:
     """A question without the opening that many share, for narrow columns."""
     short = _OPENING.sub("", _DIAGNOSIS.sub(r"\1 diagnosed?", label.strip())) or label
-    if short == label:
-        return short
-    return re.sub(r"^Die\b", "Died", short[0].upper() + short[1:])
+    return short if short == label else re.sub(r"^Die\b", "Died", short[0].upper() + short[1:])
 
 
 def finding(row: Mapping[str, Any], review: Review) -> str:
@@ -98,7 +99,7 @@ def finding(row: Mapping[str, Any], review: Review) -> str:
         whom = f" of the {row['answered']:,.0f} with an answer" if gaps else ""
         told.append(
             f"Of about {row['deaths']:,.0f} deaths that look like this cause, "
-            f"{percent(row['yes'] / row['answered'])}{whom} answered {answer}."
+            f"{rate(row['yes'] / row['answered'])}{whom} answered {answer}."
         )
     told.append(f"The probbase would lead you to expect {percent(row['level'])} here.")
     if pd.notna(row["known_answered"]):
@@ -106,11 +107,20 @@ def finding(row: Mapping[str, Any], review: Review) -> str:
             f"Of the {row['known_answered']:,.0f} known to be of this cause, "
             f"{row['known_yes']:,.0f} answered {answer}."
         )
+    if row.get("withdrawn"):
+        return " ".join(["This finding is withdrawn, by the decision on its cause.", *told])
     if (value := written(row["proposed"], probbase)) != row["current"]:
         verb = "raise" if value > row["current"] else "lower"
         what = "the grade" if probbase.scale else "the table's value"
         old, new = (in_the_table(one, probbase) for one in (row["current"], value))
         told.append(f"Suggested: {verb} {what} from {old} to {new}.")
+        seen = min(row["suggested"], row["yes"] / row["answered"]) if row["answered"] > 0 else 0
+        is_far_below = seen >= max(2 * value, 2 * row["proposed"], 0.05)
+        if is_far_below and row["level"] > row["current"] and not review.is_pooled:
+            told.append(
+                f"That is far below the seen rate because, whatever the cause, {answer} is "
+                "answered more often here than the table says."
+            )
     if row["finding"]:
         return " ".join(told)
     if row["status"] == "flagged":
@@ -135,37 +145,46 @@ def likely_range(row: Mapping[str, Any], probbase: Probbase) -> str:
     return f"{low} to {high}" if low != high else ""
 
 
-def cautions(row: Mapping[str, Any]) -> list[str]:
+def is_tested(review: Review) -> bool:
+    """Whether the benchmark's record holds for findings of this kind."""
+    return review.settings.method == RECOMMENDED and review.has_levels and not review.is_pooled
+
+
+def strength_in_words(strength: str, review: Review) -> str:
+    told = f"{strength.capitalize()} evidence."
+    if is_tested(review) and (right := RIGHT_IN_TEN.get(strength)):
+        told += f" In our tests, {right} in 10 findings this strong were right."
+    return told
+
+
+def remarks(row: Mapping[str, Any], review: Review) -> list[str]:
     """What else bears on a finding."""
-    told = []
-    if row["second_opinion"] and row["level"] == row["current"]:
-        figure = f" ({percent(row['second_value'])})" if pd.notna(row["second_value"]) else ""
-        told.append(
-            "A second opinion, which ignores this question and those like it, "
-            f"{row['second_opinion']}{figure}."
-        )
-    elif row["second_opinion"] == "disagrees":
-        told.append("A second opinion, which ignores this question and those like it, disagrees.")
+    if row.get("withdrawn"):
+        return []
+    told = [strength_in_words(row["strength"], review)] if row["strength"] else []
     if row["hallmark"]:
-        told.append(
-            "This answer is a mark of the cause, so deaths wrongly counted as this cause would "
-            "lower the rate too."
-        )
+        told.append("It is a typical answer, so wrongly counted deaths would lower its rate too.")
     if row["other_fractions"] == "vanishes":
         told.append("It vanishes if the causes are as common as the other estimate says.")
     if row["impact"] >= 1.5:
         told.append(
             f"Alone, the change would move about {row['impact']:,.0f} deaths between causes."
         )
+    if row["second_opinion"]:
+        figure = f" (it gives {rate(row['second_value'])})" if pd.notna(row["second_value"]) else ""
+        told.append(
+            f"For information, the paper's imputation check {row['second_opinion']}{figure}. In "
+            "our tests it did not tell right findings from wrong ones."
+        )
     return told
 
 
-def finding_count(review: Review) -> str:
-    count = len(review.findings)
+def finding_count(review: Review, withdrawn: int = 0) -> str:
+    count = len(review.findings) - withdrawn
     sites = f" at {review.site_levels['site'].nunique()} sites" if review.is_pooled else ""
     return (
         f"{count:,} finding{'s' if count != 1 else ''} about a cause, from {review.account.used:,} "
-        f"deaths{sites}."
+        f"deaths{sites}." + (f" Withdrawn: {withdrawn:,} more." if withdrawn else "")
     )
 
 
@@ -191,34 +210,23 @@ def why_no_findings(review: Review) -> list[str]:
     return [
         why,
         f"You can still see the {len(review.levels):,} questions whose reporting level differs "
-        f"and the "
-        f"{faults:,} data faults, under Levels. Under Show, each entry says what it lacks.",
+        f"and the {faults:,} data faults, under Levels. Under Show, each entry says what it lacks.",
         "To learn more, add other years' interviews or known causes on Data, or pool this project "
         "with others on Sites.",
     ]
 
 
 def status_counts(review: Review) -> str:
-    counts = review.entries["status"].value_counts()
-    flagged, consistent, unsure = (
-        counts.get(s, 0) for s in ("flagged", "consistent", "inconclusive")
-    )
+    count = review.entries["status"].value_counts().get
     return (
-        f"Compared with the rates here, whatever the reason for a difference, {flagged:,} entries "
-        f"are flagged, {consistent:,} consistent and {unsure:,} inconclusive."
+        f"Whatever the reason, {count('flagged', 0):,} entries differ from the rates here. Another "
+        f"{count('consistent', 0):,} are consistent, and {count('inconclusive', 0):,} inconclusive."
     )
 
 
-def false_flags(review: Review) -> str:
-    if review.flags.empty or (false := review.expected_false_flags) is None:
-        return ""
-    return f"Expect about {false:,.0f} of the flags to be false."
-
-
-def headline(review: Review) -> str:
-    if review.is_pooled:
-        return finding_count(review)
-    return (
-        f"{finding_count(review)} A finding is an entry whose cause stands out from the others. "
-        f"Apart from those, {len(review.levels):,} questions have a reporting level of their own."
+def headline(review: Review, withdrawn: int = 0) -> str:
+    more = (
+        " A finding is an entry whose cause stands out from the others. Apart from those, "
+        f"{len(review.levels):,} questions have a reporting level of their own."
     )
+    return finding_count(review, withdrawn) + ("" if review.is_pooled else more)

@@ -9,19 +9,20 @@ import pandas as pd
 
 from vacore.curation.decisions import Decision, Decisions, Entry, decide_rows
 from vacore.errors import InputError
-from vacore.experts.workbook import rows_to_decide, shown_values
+from vacore.experts.workbook import rows_to_decide, shown_values, with_withdrawn
 from vacore.findings import listing, sentences
 from vacore.findings.layers import highest
 from vacore.findings.result import Review
 from vacore.io.probbases.export import stays_graded
 from vacore.model import FLOOR
 from vacore.model.demography import age_questions, sex_questions
+from vacore.report.wording import ALL_WITHDRAWN
 
 MOST_ROWS = 1000
 FINDINGS = "findings"
 SHOWN = {
     FINDINGS: "Findings",
-    "flagged": "Every flag",
+    "flagged": "All that differ",
     "inconclusive": "Inconclusive",
     "consistent": "Consistent",
     "all": "All entries",
@@ -49,6 +50,7 @@ def listed(review: Review, scope: Scope, decisions: Decisions) -> pd.DataFrame:
         rows = listing.as_findings(
             entries if scope.show == "all" else entries[entries["status"] == scope.show]
         )
+        rows = with_withdrawn(rows, decisions)
     for axis in ("question", "cause"):
         if wanted := getattr(scope, axis):
             rows = rows[rows[axis] == wanted]
@@ -56,6 +58,14 @@ def listed(review: Review, scope: Scope, decisions: Decisions) -> pd.DataFrame:
         # Each group stands where its best row stood.
         rows = rows.iloc[np.argsort(pd.factorize(rows[scope.order])[0], kind="stable")]
     return rows
+
+
+def strata_findings(review: Review, decisions: Decisions) -> pd.DataFrame:
+    """Each stratum's own findings, without the withdrawn. In the oldest projects, its flags."""
+    rows = review.strata.assign(
+        finding=review.strata.get("finding", review.strata["status"] == "flagged")
+    )
+    return with_withdrawn(rows, decisions).query("finding")
 
 
 def row_id(index: int, whole: bool = False) -> str:
@@ -146,7 +156,7 @@ def contents(
         "highest": highest(probbase),
         "floor": FLOOR,
         "across": {
-            question: [[*map(_number, expected[k].round(4))], [*map(_number, seen[k].round(3))]]
+            question: [[*map(_number, expected[k].round(7))], [*map(_number, seen[k].round(3))]]
             for k, question in enumerate(probbase.questions)
             if question in asked
         },
@@ -183,12 +193,13 @@ def _row(review: Review, at: int, row: dict, sites: pd.DataFrame | None) -> dict
     probbase, (k, j) = review.probbase, divmod(at, len(review.probbase.causes))
     curve = review.curves[k, j, _on_curve(review)]
     has_curve = np.ptp(curve) > 0 and not np.isnan(row["yes"])
+    is_level = row["status"] == "flagged" and not row["finding"]
     figures = ("current", "level", "proposed", "proposed_low", "proposed_high")
     return {
         **_named(row["question"], row["question_text"]),
         **{name: _number(row[name]) for name in figures},
         # Sites differ in their reporting levels, so their pooled rate is on the table's scale.
-        "observed": _number(row["suggested" if review.is_pooled else "observed"]),
+        "observed": _number(row["suggested"] if review.is_pooled else round(row["observed"], 3)),
         "id": row_id(at),
         "column": j,
         "cause": row["cause_name"],
@@ -196,10 +207,11 @@ def _row(review: Review, at: int, row: dict, sites: pd.DataFrame | None) -> dict
         "range": sentences.likely_range(row, probbase),
         "no": row["answer"] == "no",
         "finding": row["finding"],
-        "status": "level" if row["status"] == "flagged" and not row["finding"] else row["status"],
+        "withdrawn": (withdrawn := row.get("withdrawn", False)),
+        "status": "withdrawn" if withdrawn else "level" if is_level else row["status"],
         "strength": row["strength"],
         "sentence": sentences.finding(row, review),
-        "remarks": [sentences.STRENGTH_IN_WORDS.get(row["strength"], ""), *sentences.cautions(row)],
+        "remarks": sentences.remarks(row, review),
         "curve": (100 * (curve - curve.min()) / np.ptp(curve)).round().tolist()
         if has_curve
         else [],
@@ -237,7 +249,8 @@ def overview(review: Review, decisions: Decisions) -> dict[str, Any]:
     questions = findings.groupby(["question", "question_text"], sort=False).size()
     questions = questions.sort_values(ascending=False, kind="stable")
     return {
-        "advice": [_advice(findings)]
+        "withdrawn": len(review.findings) - len(findings),
+        "advice": [_advice(review, findings)]
         if len(review.findings)
         else sentences.why_no_findings(review),
         "causes": causes[["cause", "cause_name", "findings", "deaths"]].round().to_numpy().tolist(),
@@ -247,11 +260,14 @@ def overview(review: Review, decisions: Decisions) -> dict[str, Any]:
     }
 
 
-def _advice(findings: pd.DataFrame) -> str:
-    strong = int((findings["strength"] == "strong").sum())
+def _advice(review: Review, findings: pd.DataFrame) -> str:
+    if findings.empty:
+        return ALL_WITHDRAWN
     told = f"{len(findings):,} finding{'' if len(findings) == 1 else 's'} to decide. "
-    if strong:
-        told += f"The evidence is strong for {strong:,}. "
+    for strength in sentences.RIGHT_IN_TEN:
+        if count := int((findings["strength"] == strength).sum()):
+            words = sentences.strength_in_words(strength, review)
+            told += f"{count:,} {'has' if count == 1 else 'have'} {words[0].lower()}{words[1:]} "
     if len(findings) <= 1.2 * _HOUR:
         return told + "About an hour should be enough for all."
     return told + f"With one hour, take the first {_HOUR}: later ones are more often wrong."

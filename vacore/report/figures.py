@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from vacore.findings.sentences import brief
+from vacore.findings.sentences import brief, in_the_table, written
 from vacore.model import Probbase
 from vacore.study.group_faults import GroupCheck
 
@@ -43,29 +43,37 @@ def _figure(traces: list[object], height: int, **layout: object) -> go.Figure:
 def change_heatmap(probbase: Probbase, entries: pd.DataFrame) -> go.Figure:
     """Proposed changes for the questions and causes among these entries; findings are dotted.
 
-    A heatmap cannot be clicked, so there is a marker on top for each entry, in their order.
+    Those that a column `withdrawn` names are crossed. A heatmap cannot be clicked, so there is a
+    marker on top for each entry, in their order.
     """
     k, j = np.divmod(entries.index.to_numpy(), len(probbase.causes))
     (y, rows), (columns, x) = pd.factorize(k), np.unique(j, return_inverse=True)
     change = np.full((len(rows), len(columns)), np.nan)
     change[y, x] = entries["proposed"] - entries["current"]
     reach = max(0.1, np.nanmax(np.abs(change)))
+    withdrawn = entries.get("withdrawn", entries["finding"] & False)
+    kinds = np.select([withdrawn, entries["finding"]], ["withdrawn", "a finding"], "no finding")
+
+    def values(current: float, proposed: float) -> str:
+        old, new = (in_the_table(one, probbase) for one in (current, written(proposed, probbase)))
+        return old if old == new else f"{old} → {new}"
+
     hover = [
-        f"{question}<br>{cause}<br>{current:.1%} now, {suggested:.1%} suggested: {status}"
-        for question, cause, current, suggested, status in zip(
+        f"{question}<br>{cause}<br>{change}: {kind}"
+        for question, cause, change, kind in zip(
             _text(entries["question_text"]),
             _text(entries["cause_name"]),
-            entries["current"],
-            entries["proposed"],
-            np.where(entries["finding"], "a finding", "no finding"),
+            _text(map(values, entries["current"], entries["proposed"])),
+            kinds,
             strict=True,
         )
     ]
     dots = {
         "size": 7,
+        "symbol": np.where(withdrawn, "x-thin", "circle"),
         "color": "white",
-        "line": {"color": "black", "width": 1},
-        "opacity": entries["finding"] * 1.0,
+        "line": {"color": np.where(withdrawn, GREY, "black"), "width": 1},
+        "opacity": (kinds != "no finding") * 1.0,
     }
     bar = {
         "title": "Change",

@@ -16,6 +16,7 @@ from vacore.findings.result import Review, fault_table
 from vacore.notices import FaultKind
 from vacore.pooling.pool import disagreements, odd_levels
 from vacore.report import wording
+from vacore.report.desk import strata_findings
 from vacore.report.reading import describe_account, fault_counts
 from vacore.version import __version__
 
@@ -29,7 +30,8 @@ def _render(template: str, **context: object) -> str:
     pages.filters |= {
         "percent": sentences.percent,
         "span": sentences.span,
-        "graded": sentences.graded,
+        "rate": sentences.rate,
+        "plain": sentences.plain,
         "named": sentences.named,
         "without_flags": without_flags,
         "whole": "{:,.0f}".format,
@@ -55,7 +57,7 @@ def report_html(
     log = decisions.log(probbase, export.probbase)
     faults = fault_table(review.faults)
     unasked = faults["kind"] == FaultKind.NEVER_ASKED
-    findings, strata = decisions.findings(review), review.strata
+    findings = decisions.findings(review)
     findings = findings.assign(
         decision=decisions.actions(findings),
         proposed=decisions.values(findings, accepted_values(probbase, findings)),
@@ -66,7 +68,7 @@ def report_html(
         "report.html",
         review=review,
         probbase=probbase,
-        headline=sentences.headline(review),
+        headline=sentences.headline(review, len(review.findings) - len(findings)),
         account=describe_account(review.account),
         sentences=sentences,
         sites={} if by_site is None else dict(list(by_site.groupby("entry"))),
@@ -86,8 +88,8 @@ def report_html(
         .value_counts()
         .to_dict(),
         fractions=review.fractions.nlargest(10, "in_use").to_dict("records"),
-        strata=(strata["status"] == "flagged").groupby(strata["stratum"]).sum().to_dict()
-        if len(strata)
+        strata=strata_findings(review, decisions).groupby("stratum").size().to_dict()
+        if len(review.strata)
         else {},
         log=log[log["decision"].isin(ACTIONS)].to_dict("records"),
         lapsed=decisions.lapsed(review),
@@ -100,7 +102,6 @@ def report_html(
             )
             for cause, d in decisions.on_causes.items()
         ],
-        withdrawn=len(review.findings) - len(findings),
         fewest=FEWEST_SHOWN,
         export=export,
         outcome=outcome,

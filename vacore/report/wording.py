@@ -13,6 +13,7 @@ from vacore.findings.sentences import (
     brief,
     cause_labels,
     in_the_table,
+    plain,
     question_labels,
     written,
 )
@@ -32,11 +33,12 @@ LIMITS = (
     "Without deaths of known cause, nobody can tell whether a changed table assigns causes "
     "better. An error that also changes which deaths look like a cause cannot be seen at all.",
     "A finding says that a cause's deaths differ from what the table would lead you to expect "
-    "here. On real deaths, about one in seven of an hour's findings was wrong, and more among "
-    "children and newborns. It need not hold for another population.",
-    "An inconclusive entry may still be wrong, because rare causes need very many interviews.",
+    "here. On real deaths, even strong findings were sometimes wrong, and more often among "
+    "children and newborns. A finding need not hold for another population.",
+    "An entry that is no finding may still be wrong, because rare causes need many interviews.",
     "A refitted prior row is made for these deaths, at these prevalences of HIV and malaria.",
 )
+ALL_WITHDRAWN = "Every finding was withdrawn, by the decisions on causes."
 UNPROVEN = "Whether that is closer to the truth cannot be told from these interviews alone."
 WHAT_FINDINGS_BUY = (
     "In our tests, accepting findings gave a truer table and left accuracy about where it was."
@@ -253,7 +255,7 @@ def settings_in_words(review: Review) -> dict[str, str]:
         else "estimated from the interviews",
         "Blocks": f"{len(set(review.blocks.labels))}, {review.blocks.name}",
         "An error is an entry": settings.error_rule,
-        "A flag is at least": f"{settings.certainty:.0%} sure"
+        "How sure the model must be": f"{settings.certainty:.0%}"
         if settings.method == RECOMMENDED
         else "",
         "A missing answer means": GAPS[settings.gaps],
@@ -270,7 +272,7 @@ def settings_in_words(review: Review) -> dict[str, str]:
         "Strata": settings.strata or "",
         "Entries held fixed": str(len(settings.fixed) or ""),
         "Constants varied": ", ".join(
-            f"{name} = {value:g}" for name, value in settings.constants.items()
+            f"{name} = {plain(value, 6)}" for name, value in settings.constants.items()
         ),
     }
     return {name: text for name, text in told.items() if text}

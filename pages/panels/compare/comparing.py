@@ -12,7 +12,7 @@ from pages.panels.widgets import (
     as_upload,
     chart,
     download_table,
-    share_column,
+    in_percent,
     table,
     warnings,
 )
@@ -132,8 +132,8 @@ def _show_details(result: vacore.Comparison) -> None:
     if len(result.differences):
         st.subheader(f"Entries that differ: {len(result.differences):,}")
         names = {"candidate": "Candidate", "question_text": "Question", "cause_name": "Cause"}
-        values = {"baseline": share_column("Baseline"), "value": share_column("Candidate's")}
-        table(result.differences, names | values)
+        values = {"baseline": "Baseline", "value": "Candidate's"}
+        table(in_percent(result.differences, *values), names | values)
     with st.container(horizontal=True):
         download_table("Comparison", "comparison.csv", result.objectives)
         download_table("Differences", "differences.csv", result.differences)

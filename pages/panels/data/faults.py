@@ -25,7 +25,7 @@ def panel(space: Workspace, start: Prepared | None) -> None:
     counts = fault_counts(found)
     st.text(f"{counts[0].upper()}{counts[1:]}." if found else "No fault was found.")
     if found:
-        st.caption("What is set aside raises no flags, and plays no part in assigning causes here.")
+        st.caption("What is set aside gives no findings, and is not used to assign causes here.")
         labels = question_labels(space.probbase) | cause_labels(space.probbase)
         words = {code: brief(text) for code, text in labels.items() if code != text}
         faults["words"] = [

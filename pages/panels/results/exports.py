@@ -10,7 +10,7 @@ from pages.panels.widgets import (
     alert,
     download,
     download_table,
-    share_column,
+    in_percent,
     switch,
     table,
     warnings,
@@ -133,5 +133,5 @@ def _records(space: Workspace, plan: Plan, export: Export, outcome: vacore.Outco
         download("Project file", "project.vacore", inputs, project, on_click=mark_kept, help=about)
     show_safety(space)
     columns = {"question_text": "Question", "cause_name": "Cause", "decision": "Decision"}
-    values = {"old": share_column("Old"), "value": share_column("Exported")}
-    table(log, columns | values | {"reviewer": "Reviewer", "note": "Note"})
+    values = {"old": "Old", "value": "Exported"}
+    table(in_percent(log, *values), columns | values | {"reviewer": "Reviewer", "note": "Note"})

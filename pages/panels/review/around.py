@@ -37,8 +37,7 @@ _URGENT = (
 
 def headline(space: Workspace, review: vacore.Review) -> None:
     withdrawn = len(review.findings) - len(space.desk.decisions.findings(review))
-    more = f" Withdrawn: {withdrawn:,}." if withdrawn else ""
-    st.markdown(f"**{sentences.finding_count(review)}**{more}", width="stretch")
+    st.markdown(f"**{sentences.finding_count(review, withdrawn)}**", width="stretch")
     if review.is_pooled:
         st.button("Back to my own data", on_click=space.leave_pool)
     if (count := space.desk.picked_up) > 0 and is_local():
@@ -79,7 +78,7 @@ def assumptions(review: vacore.Review) -> None:
         if review.is_pooled:
             small_print("notes", [*settings, *review.notes])
             return
-        counts = f"{sentences.status_counts(review)} {sentences.false_flags(review)}"
+        counts = sentences.status_counts(review)
         small_print("notes", [counts, table_distance(review), "", *settings, "", *review.notes])
         link("setup", "Change the settings")
 
@@ -147,7 +146,7 @@ def footer(space: Workspace, review: vacore.Review) -> None:
         st.caption(
             "Your corrections then help to share the deaths out among causes. Do this once at "
             "most: over repeated rounds the causes drift towards clusters of related symptoms, "
-            "and false flags multiply."
+            "and wrong findings multiply."
         )
         with st.container(horizontal=True):
             st.button(

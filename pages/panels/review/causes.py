@@ -1,4 +1,4 @@
-"""The cards: for each cause that has findings, do the deaths behind them look right?"""
+"""The cards: for each cause that has findings, are the deaths behind them of another cause?"""
 
 import streamlit as st
 
@@ -7,16 +7,16 @@ from pages.panels.widgets import KEPT, small_print, table
 from pages.visitor.computed import prepared
 from pages.visitor.state import Workspace
 from vacore.curation.decisions import why_not_lowered
-from vacore.findings.cards import Card, card, causes_with_findings, other_causes
-from vacore.findings.sentences import CAUSE_DECISIONS, cause_labels, percent
+from vacore.findings.cards import COMMON, LACKING, Card, card, causes_with_findings, other_causes
+from vacore.findings.sentences import CAUSE_DECISIONS, cause_labels, percent, rate
 from vacore.report.wording import decision_in_words
 
 _ANSWERS = {
-    "confirm": ("1", "Its findings stay at the desk."),
+    "confirm": ("1", "A card can rule a cause out, but cannot confirm it."),
     "dismiss": ("2", "Its findings are withdrawn. The table is not changed."),
     "exclude": ("3", "The review runs again without it."),
 }
-_MARKS = {"confirm": "✓", "dismiss": "✕", "exclude": "∅", "lower": "∅"}
+_SIGNS = {"confirm": "✓", "dismiss": "✕", "exclude": "∅", "lower": "∅"}
 
 
 def listed(space: Workspace, review: vacore.Review) -> list[str]:
@@ -41,7 +41,7 @@ def cards(space: Workspace, review: vacore.Review) -> None:
 
     def title(cause: str) -> str:
         return (
-            f"{_MARKS[standing[cause].action]} {names[cause]}"
+            f"{_SIGNS[standing[cause].action]} {names[cause]}"
             if cause in standing
             else names[cause]
         )
@@ -66,7 +66,7 @@ def cards(space: Workspace, review: vacore.Review) -> None:
     shown = card(review, desk.card)
     with right, st.container(border=True, gap="xsmall"):
         _answers(space, review, shown, waiting)
-    with left:
+    with left, st.container(gap="xsmall"):
         _evidence(space, review, shown)
 
 
@@ -89,17 +89,19 @@ def _evidence(space: Workspace, review: vacore.Review, shown: Card) -> None:
         )
         return
     st.text(" ".join(filter(None, [shown.who, shown.otherwise])))
-    columns = {
-        "question": st.column_config.TextColumn("Answers that mark them out", width=400),
-        "seen": "Seen",
-        "expected": st.column_config.TextColumn("Expected", help="By the probbase, at this site."),
-        "others": "Other deaths",
-    }
-    if len(shown.marks):
-        rates = shown.marks[["seen", "expected", "others"]].map(percent)
-        table(shown.marks.assign(**rates), columns, row_height=28)
-    if shown.surprise:
-        small_print("surprise", [shown.surprise])
+    expected = st.column_config.TextColumn("Expected", help="By the probbase, at this site.")
+    typical = (
+        "The probbase expects a typical answer of this cause, and of few others. Even a cause that "
+        "does occur may lack some."
+    )
+    for title, rows, about in ((COMMON, shown.common, None), (LACKING, shown.lacking, typical)):
+        if len(rows):
+            answer = st.column_config.TextColumn(title, width=400, help=about)
+            rates = rows[["seen", "others"]].map(rate).assign(expected=rows.expected.map(percent))
+            columns = {"question": answer, "seen": "Seen", "expected": expected}
+            table(rows.assign(**rates), columns | {"others": "Other deaths"}, row_height=24)
+    if shown.doubts:
+        small_print("doubts", [shown.doubts])
     if not space.interviews:
         st.caption("To read a few of these deaths, load the interviews on Data.")
     # A button, so that the deaths leave the screen with the next click or key.

@@ -96,9 +96,13 @@ class Desk {
     this.drawSafety();
   }
 
+  waits(row) {
+    return !this.statuses[row.id] && !row.withdrawn;
+  }
+
   passes(row) {
     const action = this.statuses[row.id]?.action;
-    return { "": true, undecided: !action, defer: action === "defer", decided: action && action !== "defer" }[this.state];
+    return { "": true, undecided: this.waits(row), defer: action === "defer", decided: action && action !== "defer" }[this.state];
   }
 
   get rows() {
@@ -174,7 +178,7 @@ class Desk {
     this.steps += 1;
     // On to the next that is waiting, in the order shown.
     const onward = [...before.slice(at + 1), ...before.slice(0, at + 1)];
-    const next = onward.find((row) => !this.statuses[row.id]) ?? (this.state ? onward.find((row) => this.passes(row)) : null);
+    const next = onward.find((row) => this.waits(row)) ?? (this.state ? onward.find((row) => this.passes(row)) : null);
     this.selected = next?.id ?? this.selected;
     this.panel.clear(rows);
     this.send({ type: "decide", values, action, note, rate, seen });
@@ -211,7 +215,7 @@ class Desk {
 
   draw() {
     const rows = this.rows;
-    if (!rows.some((row) => row.id === this.selected)) this.selected = (rows.find((row) => !this.statuses[row.id]) ?? rows[0])?.id;
+    if (!rows.some((row) => row.id === this.selected)) this.selected = (rows.find((row) => this.waits(row)) ?? rows[0])?.id;
     const focused = this.top.contains(document.activeElement);
     this.drawTop();
     if (this.view === "List") this.drawList();
@@ -222,8 +226,9 @@ class Desk {
   }
 
   drawTop() {
-    const all = this.data.rows, decided = all.filter((row) => this.statuses[row.id]).length;
-    const listed = `${this.data.total > all.length ? "the first " : ""}${count(all.length)}`;
+    const { rows, total } = this.data, all = rows.filter((row) => this.statuses[row.id] || this.waits(row));
+    const decided = all.filter((row) => this.statuses[row.id]).length;
+    const listed = `${total > rows.length ? "the first " : ""}${count(all.length)}`;
     this.top.replaceChildren(
       tabs(["Overview", "List"], this.view, (view) => { this.view = view; this.draw(); }),
       el("span", { class: "progress" }, el("progress", { max: all.length || 1, value: decided, "aria-hidden": "true" }), `${count(decided)} of ${listed} decided`),
@@ -255,11 +260,11 @@ class Desk {
   }
 
   drawOverview() {
-    const { advice, causes, questions } = this.data.overview, any = { show: "findings", cause: "", question: "" };
+    const { advice, causes, questions, withdrawn } = this.data.overview, any = { show: "findings", cause: "", question: "" };
     const start = (order) => () => this.narrow({ ...any, order });
     this.body.replaceChildren(el("div", { class: "overview" },
       advice.map((text) => el("p", {}, text)),
-      !causes.length && el("div", { class: "row" }, button("See what each entry lacks", () => this.narrow({ ...any, show: "inconclusive" }))),
+      !causes.length && !withdrawn && el("div", { class: "row" }, button("See what each entry lacks", () => this.narrow({ ...any, show: "inconclusive" }))),
       causes.length > 0 && el("div", { class: "row" }, button("Work by priority", start("priority"), { kind: "primary" }), button("By cause", start("cause")), button("By question", start("question"))),
       causes.length > 0 && el("div", { class: "both" },
         barList("Findings by cause", causes, (cause) => this.narrow({ ...any, cause })),
@@ -277,7 +282,7 @@ class Desk {
       const box = el("input", { type: "checkbox", tabindex: -1, "aria-label": "Tick", onclick: (event) => this.tick(row.id, event.shiftKey) });
       const name = [row.no && el("span", { class: "tag no" }, "No"), row.brief];
       const cells = [box, name, row.cause, percent(row.level), percent(row.observed), "", ""];
-      return [row.id, line(cells, { id: `desk-${row.id}`, title: `${row.question}\n${row.cause}`, onclick: () => this.choose(row.id) }, "gridcell")];
+      return [row.id, line(cells, { id: `desk-${row.id}`, class: row.withdrawn && "withdrawn", title: `${row.question}\n${row.cause}`, onclick: () => this.choose(row.id) }, "gridcell")];
     }));
     this.list.replaceChildren(
       line(["", "Question", "Cause", "Expect", "Seen", "Table", "Status"], { class: "head" }, "columnheader"), ...this.nodes.values(),
@@ -297,8 +302,8 @@ class Desk {
       const looks = [text, !this.passes(row), row.id === this.selected, this.ticked.has(row.id), change(row, status, this.data)];
       if (node.looks === looks.join()) continue;
       node.looks = looks.join();
-      node.lastChild.replaceChildren(text ? el("span", { class: `tag ${status.action}` }, text) : el("small", {}, row.strength || row.status));
-      node.children[5].textContent = looks[4];
+      node.lastChild.replaceChildren(text ? el("span", { class: `tag ${status.action}` }, text) : el("small", { title: row.strength ? row.remarks[0] : null }, row.strength || row.status));
+      node.children[5].textContent = node.children[5].title = looks[4];
       node.hidden = looks[1];
       node.setAttribute("aria-selected", looks[2]);
       node.querySelector("input").checked = looks[3];

@@ -17,7 +17,7 @@ from pages.visitor.autosave import name_for
 from pages.visitor.desk_state import Desk
 from pages.visitor.resuming import safety
 from pages.visitor.state import Workspace
-from vacore.experts.workbook import shown_values
+from vacore.experts.workbook import shown_values, with_withdrawn
 from vacore.findings.listing import as_findings
 from vacore.findings.sentences import brief, cause_labels, question_labels
 from vacore.report import desk as data
@@ -77,6 +77,7 @@ def _contents(desk: Desk, review: vacore.Review, alone: bool) -> dict[str, Any]:
     rows, wholes = data.listed(review, desk.scope, desk.decisions), []
     if alone:
         rows = as_findings(review.entries.loc[[int(single[1:])]]) if single else rows.head(1)
+        rows = with_withdrawn(rows, desk.decisions) if single else rows
     elif desk.scope.show == data.FINDINGS and not desk.scope.cause:
         wholes = [
             made[0]

@@ -11,8 +11,10 @@ function el(tag, attributes = {}, ...children) {
   return node;
 }
 
+// The same as percent in vacore/findings/sentences.py.
 function percent(value) {
   if (value == null) return "–";
+  if (value > 0 && value < 0.995e-6) return "<0.0001%";
   return `${value >= 0.095 || value === 0 ? Math.round(100 * value) : Number((100 * value).toPrecision(2))}%`;
 }
 
@@ -83,10 +85,10 @@ function misfitCurve(row, { curveValues: values }) {
 
 function barList(title, rows, choose) {
   const most = Math.max(1, ...rows.map((row) => row[2]));
-  const item = ([code, name, flags, deaths]) =>
+  const item = ([code, name, findings, deaths]) =>
     el("button", { type: "button", class: "bar", title: name, onclick: () => choose(code) },
-      el("i", { style: { width: along(flags / most) } }),
+      el("i", { style: { width: along(findings / most) } }),
       el("span", {}, name),
-      el("small", {}, deaths == null ? count(flags) : `${count(flags)} (${count(deaths)} deaths)`));
+      el("small", {}, deaths == null ? count(findings) : `${count(findings)} (${count(deaths)} deaths)`));
   return el("div", { class: "bars" }, el("strong", {}, title), el("div", {}, rows.map(item)));
 }

@@ -74,7 +74,8 @@ def _disputes(space: Workspace, review: vacore.Review, found: experts.Panel) -> 
             st.text(
                 f"To settle: {questions.get(question, 'The deaths')}\n{causes.get(cause, cause)}"
             )
-            small_print(f"dispute-{place}", [experts.evidence_for(review, (question, cause))])
+            evidence = experts.evidence_for(review, space.desk.decisions, (question, cause))
+            small_print(f"dispute-{place}", [evidence])
             columns = st.columns(max(2, len(opinions)))
             for i, (column, opinion) in enumerate(zip(columns, opinions, strict=False)):
                 view = experts.in_words(opinion, review)

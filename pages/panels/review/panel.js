@@ -36,10 +36,13 @@ function nearestGrade(value, data) {
 
 const asWritten = (value, data) => nearestGrade(value, data)?.[1] ?? value;
 
-// A value as the table has it: a grade, or else a percentage.
-const inTheTable = (value, data) => nearestGrade(value, data)?.[0] ?? percent(value);
+// A value as the table has it, such as "A- (20%)". A table of numbers has the percentage alone.
+function inTheTable(value, data) {
+  const grade = value != null && nearestGrade(value, data);
+  return grade ? `${grade[0]} (${percent(grade[1])})` : percent(value);
+}
 
-// Such as "B → A-": to the decided value, or to the suggested one while there is no decision.
+// Such as "B (5%) → A- (20%)": to the decided value, or to the suggested one while there is no decision.
 function change(row, status, data) {
   if (row.whole) return "";
   const value = status ? status.value ?? row.current : row.proposed;
@@ -51,7 +54,7 @@ function change(row, status, data) {
 function whatIsWritten(row, { value, rate }, isTyped, data) {
   const same = asWritten(value, data) === row.current, grade = nearestGrade(value, data);
   const lead = !isTyped ? "Accept writes" : rate == null ? "This writes" : `A rate of ${percent(rate)} here writes`;
-  const what = grade ? `the grade ${grade[0]}` : `${percent(value)} in the table`;
+  const what = grade ? `the grade ${inTheTable(value, data)}` : `${percent(value)} in the table`;
   return { text: `${lead} ${what}${same ? ", which is no change" : ""}.`, doubt: same };
 }
 
@@ -87,7 +90,7 @@ class Panel {
     this.row = row;
     this.controls.hidden = !row;
     if (!row) return this.evidence.replaceChildren(el("p", {}, data.scope.cause || data.scope.question || this.desk.state ? "No entry passes these filters." : "There is nothing to decide here."));
-    const figure = (label, text, kind) => el("div", {}, el("small", {}, kind && el("i", { class: kind }), label), el("b", {}, text));
+    const figure = (label, text, kind) => el("div", { class: !kind && "change" }, el("small", {}, kind && el("i", { class: kind }), label), el("b", {}, text));
     const charts = [row.sites.length && "Sites", "Causes", row.curve.length && "Fit"].filter(Boolean);
     const chart = charts.includes(this.chart) ? this.chart : charts[0];
     const drawn = { Sites: forestPlot, Causes: acrossCauses, Fit: misfitCurve }[chart];
@@ -101,11 +104,12 @@ class Panel {
         row.no && el("span", { class: "tag no" }, "Probability of the answer No"),
         el("span", { class: "cause" }, row.cause),
         row.code !== row.question && el("code", {}, row.code),
+        row.withdrawn && el("span", { class: "tag" }, "withdrawn"),
         made && el("span", { class: `tag ${status.action}` }, made.filter(Boolean).join(" · "))),
       el("div", { class: "figures" },
         row.level != null && figure("Expected here", percent(row.level), "now"),
         row.observed != null && figure("Seen here", percent(row.observed), "seen"),
-        !row.whole && figure(`${data.borders.length ? "Grade" : "Table"}, ${status ? "as decided" : "as suggested"}`, change(row, status, data)),
+        !row.whole && figure(`${data.borders.length ? "Grade" : "Table"}, ${status ? "as decided" : row.withdrawn ? "as it is" : "as suggested"}`, change(row, status, data)),
         charts.length > 1 && tabs(charts, chart, (name) => { this.chart = name; this.desk.draw(); })),
       drawn(row, data),
       el("div", { class: "words" }, el("p", {}, row.sentence), el("p", { class: "remarks" }, row.remarks.join(" "))));

@@ -1,14 +1,15 @@
-"""The Review page's other views: a heatmap, and the flags within each group of deaths."""
+"""The Review page's other views: a heatmap, and the findings within each group of deaths."""
 
 import streamlit as st
 
-from pages.panels.widgets import CHART, download_table, share_column, table
+from pages.panels.widgets import CHART, download_table, in_percent, share_column, table
 from pages.visitor.state import Workspace
 from vacore import Review
 from vacore.digests import digest
+from vacore.experts.workbook import with_withdrawn
 from vacore.findings.result import fault_table
 from vacore.findings.sentences import brief
-from vacore.report.desk import listed, row_id
+from vacore.report.desk import listed, row_id, strata_findings
 from vacore.report.figures import change_heatmap
 from vacore.report.wording import WHAT_LEVELS_ARE
 
@@ -36,7 +37,8 @@ def heatmap(space: Workspace, review: Review) -> None:
     page = review.entries[review.entries["question"].isin(order)]
     page = page.sort_values("question", key=lambda names: names.map(order), kind="stable")
     if len(review.probbase.causes) > 30:
-        page = page[page["cause"].isin([*rows["cause"], *review.flags["cause"]])]
+        page = page[page["cause"].isin([*rows["cause"], *review.findings["cause"]])]
+    page = with_withdrawn(page, space.desk.decisions)
     key = f"heatmap {digest(page.index.to_numpy())[:12]}"
 
     def select() -> None:
@@ -49,7 +51,8 @@ def heatmap(space: Workspace, review: Review) -> None:
     with st.container(key="wide"):  # it scrolls sideways on a phone
         st.plotly_chart(figure, config=CHART, key=key, on_select=select, selection_mode="points")
     st.caption(
-        "Colour is the decided or suggested change. A dot is a finding. Click a cell to see it."
+        "Colour is the decided or suggested change. A dot is a finding, and a cross is a withdrawn "
+        "one. Click a cell to see it."
     )
 
 
@@ -81,15 +84,16 @@ def levels(review: Review) -> None:
         table(faults, columns, height=350)
 
 
-def strata(review: Review) -> None:
-    st.caption("The desk recombines the groups. These are the flags that each raises on its own.")
+def strata(space: Workspace, review: Review) -> None:
+    st.caption("The desk recombines the groups. These are the findings that each has on its own.")
     columns = {
         "stratum": "Group",
         "question_text": "Question",
         "cause_name": "Cause",
-        "current": share_column("Now"),
-        "suggested": share_column("Suggested"),
+        "current": "Now",
+        "suggested": "Suggested",
         "weight": share_column("Weight", "The share of the cause's deaths that are in this group."),
     }
-    table(review.strata[review.strata["status"] == "flagged"], columns)
+    rows = strata_findings(review, space.desk.decisions)
+    table(in_percent(rows, "current", "suggested"), columns)
     download_table("Every group's entries", "strata.csv", review.strata)

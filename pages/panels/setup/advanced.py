@@ -56,7 +56,7 @@ def _errors(space: Workspace) -> None:
         )
         space.choose(grades=None, threshold=round(points / 100, 12))
     sure = st.slider(
-        "How sure a flag must be",
+        "How sure the model must be",
         50.0,
         99.9,
         100 * now.certainty,

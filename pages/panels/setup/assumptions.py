@@ -51,7 +51,7 @@ def fractions_panel(space: Workspace, start: Prepared) -> None:
             _typed_fractions(space, fractions)
         if probbase.prior is not None:
             with st.expander("Declare the prior row to be the fractions"):
-                st.caption("It rarely is, and on real deaths this made flags less often right.")
+                st.caption("It rarely is, and on real deaths this made the review less accurate.")
                 if st.button("Use the prior row"):
                     _attempt(
                         space,
