@@ -205,8 +205,8 @@ class Beware(Enum):
     OTHER = "{text}"
     FRACTIONS_CONFLICT = (
         "The cause fractions in use conflict with the interviews: they differ over {apart:.0%} of "
-        "deaths, most for {cause} ({in_use:.0%} in use, {suggested:.0%} suggested). Distrust flags "
-        "that vanish under the other set."
+        "deaths, most for {cause} ({in_use:.0%} in use, {suggested:.0%} suggested). Distrust "
+        "findings that vanish under the other set."
     )
     SOME_GROUPS = (
         "The interviews cover only some {by} groups, so the findings hold for those alone."

@@ -9,6 +9,7 @@ from pages.visitor.running import compute
 from pages.visitor.state import Workspace
 from vacore.digests import digest
 from vacore.model.known import UnsavedCauses
+from vacore.study.settings import RECOMMENDED
 from vacore.workflow import Prepared, early_settings
 
 
@@ -65,7 +66,8 @@ def _still_holds(space: Workspace, review: vacore.Review) -> bool:
     same_choices = digest(review.probbase, review.settings) == digest(
         space.probbase, space.review_settings
     )
-    same_choices &= review.has_levels or isinstance(review.settings.known_causes, UnsavedCauses)
+    is_current = review.is_simulated or review.settings.method != RECOMMENDED
+    same_choices &= is_current or isinstance(review.settings.known_causes, UnsavedCauses)
     return same_choices and vacore.Project(review).was_made_from(space.interviews)
 
 

@@ -11,6 +11,7 @@ from tests.making import far_case, graded, pairs, rows_of, run, standard_table, 
 from vacore import Decisions, Settings
 from vacore.curation import balance
 from vacore.curation.decisions import accepting, edits
+from vacore.findings.layers import at_this_site
 from vacore.io.probbases.export import probbase_bytes
 from vacore.model.grades import FIFTEEN
 
@@ -148,7 +149,7 @@ def test_levels_reach_the_export_only_when_asked_and_never_for_interva():
 def test_a_level_goes_in_only_as_far_as_the_no_answers_are_heeded():
     layers = CASE.review.table
     none, half, whole = (
-        replace(layers, heeded=np.full(layers.current.shape, share)).at_this_site(layers.current)
+        at_this_site(CASE.table, replace(layers, heeded=np.array(share)), layers.current)
         for share in (0, 0.5, 1)
     )
     raised = layers.level > 1.01 * layers.current + 1e-4

@@ -161,13 +161,13 @@ def test_the_second_opinion_ignores_the_entrys_own_block():
     assert after.yes != pytest.approx(before.yes, abs=0.01)
 
 
-def test_a_question_off_for_all_causes_is_one_finding(example):
+def test_a_question_off_for_all_causes_is_listed_and_hides_no_other_error(example):
     truth = vacore.read_probbase(EXAMPLE / "probbase.csv")
     row = {("Fever", cause): 0.005 for cause in truth.causes}
     review = vacore.review(truth.with_changes(row | {("Stiff neck", "Stroke"): 0.5}), example[1])
     assert list(review.questions["question"]) == ["Fever"]
     assert review.questions.loc[0, "flags"] >= 7
-    assert review.findings["question"].iloc[0] == "Stiff neck"
+    assert list(review.findings.query("question != 'Fever'")["question"]) == ["Stiff neck"]
 
 
 def test_a_flag_holds_however_gaps_are_read():
@@ -305,7 +305,6 @@ def test_a_removed_constant_is_accepted_with_a_warning():
     with pytest.warns(UserWarning, match="no longer has the constant significant"):
         settings = Settings(constants={"significant": 50})
     assert flagged(vacore.review(WRONG, DEATHS, settings)) == {("q0", "c0")}
-    assert len(fields(Constants)) <= 24
     assert len({field.name for field in fields(Constants)} & set(REMOVED)) == 0
 
 

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vacore
-from tests.making import far_case, graded
+from tests.making import ROOT, far_case, graded
 from vacore.experts.workbook import with_withdrawn, workbook_bytes
 from vacore.findings import sentences
 from vacore.model.grades import SCALES
@@ -50,9 +50,9 @@ def test_only_the_review_that_was_tested_claims_a_record():
     review = far_case().review
     assert " in 10 findings" in sentences.strength_in_words("strong", review)
     for other in (
-        replace(review, has_levels=False),
-        replace(review, site_levels=pd.DataFrame({"site": ["a"]})),
-        replace(review, settings=vacore.Settings(method="viability")),
+        vacore.open_project(ROOT / "tests/fixtures/version-4.vacore").review,
+        replace(review, settings=vacore.Settings(threshold=0.05)),
+        vacore.review(review.probbase, far_case().deaths, vacore.Settings(method="two-way")),
     ):
         assert sentences.strength_in_words("strong", other) == "Strong evidence."
 

@@ -208,5 +208,5 @@ VERDICT = together(
         "--threshold", default=_DEFAULT.threshold, help="An error is a difference above this,"
     ),
     click.option("--grades", type=int, help="or of at least this many grades."),
-    click.option("--certainty", default=_DEFAULT.certainty, help="How sure a flag must be."),
+    click.option("--certainty", default=_DEFAULT.certainty, help="How sure a finding must be."),
 )

@@ -10,12 +10,14 @@ from operator import add
 
 import numpy as np
 
-from vacore.algorithms.answers import Answers, row_chunks
+from vacore.algorithms.answers import Answers
 from vacore.attribution.attribution import Attribution
 from vacore.attribution.counts import Counts
 from vacore.model import MISSING
 from vacore.model.demography import defining
 from vacore.threads import in_threads
+
+_AT_ONCE = 2000  # deaths, which share a seed
 
 
 def redrawn(attribution: Attribution, whole: np.ndarray, copies: int) -> Counts:
@@ -39,8 +41,8 @@ def redrawn(attribution: Attribution, whole: np.ndarray, copies: int) -> Counts:
         found = scorer.posterior(answers) * allowed[deaths]
         return found / found.sum(axis=1, keepdims=True)
 
-    def counts(part: slice) -> Counts:
-        deaths, rng = order[part], np.random.default_rng(part.start)
+    def counts(first: int) -> Counts:
+        deaths, rng = order[first : first + _AT_ONCE], np.random.default_rng(first)
         real = Answers(study.answers.codes[deaths], np.float32)
         limits, each = shares(real, deaths).cumsum(axis=1)[:, :-1], []
         # Even steps from a random start give each death its shares more exactly than free draws.
@@ -53,7 +55,7 @@ def redrawn(attribution: Attribution, whole: np.ndarray, copies: int) -> Counts:
             each.append(Counts.of(drawn, shares(drawn, deaths)))
         return reduce(add, each)
 
-    return reduce(add, in_threads(counts, row_chunks(len(order))))
+    return reduce(add, in_threads(counts, range(0, len(order), _AT_ONCE)))
 
 
 def as_usual(attribution: Attribution) -> Counts:

@@ -44,6 +44,11 @@ class Review:
     def is_pooled(self) -> bool:
         return len(self.site_levels.columns) > 0
 
+    @cached_property
+    def is_simulated(self) -> bool:
+        """False for the paper's searches, pooled findings and projects of earlier releases."""
+        return bool(self.entries["if_right"].notna().any())
+
     @property
     def flags(self) -> pd.DataFrame:
         return self.entries[self.entries["status"] == "flagged"]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from vacore.findings.result import Review
 from vacore.model import Probbase
-from vacore.study.settings import RECOMMENDED
+from vacore.study.settings import Settings
 
 RIGHT_IN_TEN = {"strong": 8, "moderate": 6}  # on real deaths: see docs/accuracy.md
 CAUSE_DECISIONS = {
@@ -147,7 +147,7 @@ def likely_range(row: Mapping[str, Any], probbase: Probbase) -> str:
 
 def is_tested(review: Review) -> bool:
     """Whether the benchmark's record holds for findings of this kind."""
-    return review.settings.method == RECOMMENDED and review.has_levels and not review.is_pooled
+    return review.is_simulated and review.settings.threshold >= Settings.threshold
 
 
 def strength_in_words(strength: str, review: Review) -> str:

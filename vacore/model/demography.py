@@ -15,11 +15,6 @@ _AGE = re.compile(r"^aged?(\b|\d)")
 _SEX = re.compile(r"^(?:(?:sex|gender|is|was|the|deceased|a)\W+)*(male|female|man|woman)\W*$")
 _WOMEN_ONLY = re.compile(r"pregnan|childbirth|menopaus|menstru|vagina|abortion|miscarr|postpartum")
 _DEFINING = re.compile(r"magegp\d|died_[dw]\d+|no_life|not_preg|i022[h-n]|i114o|i310o")
-_CIRCUMSTANCES = re.compile(
-    r"(wet|dry)_seas|married|magegp\d|died_[dw]\d+|not_preg|"
-    r"s(hospf|trans|admit|treat|medic|more2|doubt|tradm|mobph|costs)|"
-    r"i004[ab]|i022[h-n]|i058.|i059o|i310o|i45\do"
-)
 _INJURY = re.compile(
     r"injury|traffic|o_trans|fall|drown|fire|assault|venom|force|poison|inflict|suicide|"
     r"i(07[7-9]|0[89]\d|100)[a-z]"
@@ -77,11 +72,6 @@ def named_questions(probbase: Probbase, pattern: re.Pattern[str]) -> np.ndarray:
     """(s,) mask of a WHO table's questions whose IDs match."""
     named = [bool(pattern.fullmatch(key(question))) for question in probbase.questions]
     return np.array(named) & bool(probbase.standard)
-
-
-def circumstances(probbase: Probbase) -> np.ndarray:
-    """(s,) mask of a WHO table's questions on stage of life, season, place and reaching care."""
-    return named_questions(probbase, _CIRCUMSTANCES)
 
 
 def injury_questions(probbase: Probbase) -> np.ndarray:

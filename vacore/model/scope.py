@@ -45,6 +45,11 @@ def for_a_card(probbase: Probbase) -> np.ndarray:
     return ~(defining(probbase) | circumstances)
 
 
+def tells_a_cause(probbase: Probbase) -> np.ndarray:
+    """(s,) mask. Being born dead says who died, but also of what."""
+    return for_a_card(probbase) | named_questions(probbase, re.compile("no_life|i114o"))
+
+
 def for_a_physician(probbase: Probbase, raised: np.ndarray) -> np.ndarray:
     """(s, r) mask, given which entries would be `raised`. The others are never findings.
 

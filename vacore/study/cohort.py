@@ -1,7 +1,6 @@
 """Which deaths are used, which are left out and why, and their answers as the review reads them."""
 
 from dataclasses import dataclass, replace
-from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -17,16 +16,18 @@ from vacore.algorithms.interva import (
 from vacore.digests import digest
 from vacore.errors import InputError
 from vacore.model import MISSING, NO, YES, Interviews, Probbase
-from vacore.model.demography import circumstances, defining, demographic, exclusions
+from vacore.model.demography import exclusions
 from vacore.model.interviews import EDITS
 from vacore.model.matching import literal_answers
 from vacore.model.names import among, key
+from vacore.model.scope import tells_a_cause
 from vacore.model.siblings import family
 from vacore.notices import Fault, FaultKind, fault
 from vacore.study.groups import in_groups
 from vacore.study.settings import Settings
 
 NO_SYMPTOM = "no symptom"
+_ONLY_CIRCUMSTANCES = "no symptom, only circumstances such as treatment or place of death"
 
 
 @dataclass(frozen=True)
@@ -138,17 +139,15 @@ def select_cohort(
 
 def _saying_nothing(probbase: Probbase, literal: np.ndarray) -> dict[str, np.ndarray]:
     """(n,) masks of the interviews whose cause would rest on age, sex and circumstances alone."""
-    if not probbase.standard:
-        # Any table's No may say something, so here only a gap says nothing.
-        symptoms = np.flatnonzero(~defining(probbase))
-        told = reduce(np.maximum, (literal[:, k] for k in symptoms), np.full(len(literal), MISSING))
-        return {NO_SYMPTOM: told == MISSING} if len(symptoms) else {}
-    own = np.where(probbase.refers_to_no, NO, YES)
-    # Being born dead says of what, as well as who.
-    symptoms = np.flatnonzero(~demographic(probbase) & ~circumstances(probbase))
-    told = reduce(np.logical_or, (literal[:, k] == own[k] for k in symptoms), literal[:, 0] > YES)
-    as_interva = {NO_SYMPTOM: has_no_symptom(probbase, literal)} if probbase.rules else {}
-    return as_interva | {"no symptom, only circumstances such as the place of death": ~told}
+    symptoms = np.flatnonzero(tells_a_cause(probbase))
+    silent = np.full(len(literal), len(symptoms) > 0)
+    for k in symptoms:
+        own = NO if probbase.refers_to_no[k] else YES
+        # With another table a No may say something, so there only a gap says nothing.
+        silent &= literal[:, k] != own if probbase.standard else literal[:, k] == MISSING
+    if not (probbase.standard and probbase.rules):
+        return {NO_SYMPTOM: silent}
+    return {NO_SYMPTOM: has_no_symptom(probbase, literal), _ONLY_CIRCUMSTANCES: silent}
 
 
 def record_faults(account: Account) -> list[Fault]:

@@ -30,7 +30,7 @@ KNOWN_SOURCES = {
     "interview": "From the interview, as by a physician who read it",
 }
 GAPS = {
-    "either": "Either way: a flag must hold under both readings",
+    "either": "Either way: a finding must hold under both readings",
     "no": "No: the question was skipped because it did not apply",
     "unknown": "Unknown: the answer could have been anything",
 }

@@ -94,10 +94,10 @@ def alerts(space: Workspace, review: vacore.Review) -> None:
         small_print(
             "file", [f"⚠ {text} The project file on Results is such a copy." for text in unsafe]
         )
-    if not review.has_levels:
+    if not (review.is_simulated or review.is_pooled) and review.settings.method == RECOMMENDED:
         st.caption(
-            "An earlier release saved this project, and did not tell findings from reporting "
-            "levels. Load its interviews to review it again; the decisions are kept."
+            "An earlier release saved this project, and more of its findings are wrong. Load its "
+            "interviews to review it again; the decisions are kept."
         )
 
 
