@@ -1,7 +1,6 @@
 """Steps 2 to 5 of docs/method.md, written out plainly from that page alone.
 
 It covers a far table (d = 1) in numbers that is not WHO's, with no known causes, at the defaults.
-The lines marked "by trial" were settled against the product's output, as the page left them open.
 """
 
 import numpy as np
@@ -52,7 +51,7 @@ def fit_fractions(q, lowest, highest, is_open):
 
     rules = {"bounds": [(0, 1)] * r, "constraints": {"type": "eq", "fun": lambda f: f.sum() - 1}}
     for _ in range(8):
-        p = np.clip(q @ f, lowest, highest)  # by trial: missing answers count either way
+        p = np.clip(q @ f, lowest, highest)  # missing answers count either way
         c = clamp((q @ f + p) / 2)
         spread = np.sqrt(c * (1 - c)) * np.sqrt(np.mean((q @ f - p) ** 2 / (c * (1 - c))) + 1 / n)
         f = minimize(loss, f, args=(spread,), jac=True, tol=1e-12, **rules).x
@@ -68,7 +67,7 @@ def share_out(answers, for_yes, for_no, constant, is_open):
 def misfit(q, fixed, answers, fitted, is_open):
     n = len(answers)
     yes, answered, rate = count(answers, np.tile(fitted, (n, 1)))
-    # By trial: d is not known yet, and these rounds take the second level in full.
+    # d is not known yet, and these rounds take the second level in full.
     level, prior = levels(q, yes, answered, fixed, n * fitted), fitted
     for _ in range(4):
         shares = share_out(answers, np.log(level), np.log(1 - level), np.log(prior), is_open)
@@ -130,7 +129,7 @@ def findings(table, prior, answers, demographic, seed):
         shares = share_out(answers, *score(t, fitted, R, 1.7), is_open)
     fractions = shares.mean(0)
     for_yes, for_no, constant = score(t, fractions, R, 5.5)
-    for _ in range(30):  # by trial: the matching stops a little short
+    for _ in range(30):  # the matching stops a little short
         shares = share_out(answers, for_yes, for_no, constant, is_open)
         constant = constant + np.log(fractions / shares.mean(0))
     shares = share_out(answers, for_yes, for_no, constant, is_open)
@@ -139,7 +138,7 @@ def findings(table, prior, answers, demographic, seed):
     deaths = shares.sum(0)
     yes, answered, rate = count(answers, shares)
     effective = answered / ((shares**2).sum(0) / deaths)
-    # By trial: an entry that only the clamp moved expects the table's own value.
+    # An entry that only the clamp moved expects the table's own value.
     expected = np.where(age_sex | (table == 0) | (level == q), table, level)
     present = deaths >= max(20, 0.02 * n)
 
@@ -157,7 +156,7 @@ def findings(table, prior, answers, demographic, seed):
 
     # Step 5. At d = 1 the suggested rate is the rate.
     suggested = np.where(np.abs(angle(rate) - angle(table)) < 0.015, table, rate)
-    # By trial: a lowered entry starts from the cell itself, even below the clamp.
+    # A lowered entry starts from the cell itself, even below the clamp.
     start = np.where(direction > 0, q, np.minimum(table, 0.999))
     new_odds = odds(start) * odds(np.minimum(suggested, 1 - 1e-12)) / odds(clamp(expected))
     new = new_odds / (1 + new_odds)

@@ -65,7 +65,7 @@ def test_a_refused_file_leaves_what_was_loaded(app, label, data, told):
 def test_a_pair_is_replaced_one_file_at_a_time_and_decisions_wait(app):
     app.go("review").decide("accept").go("data")
     app.upload("Probbase", as_csv(who_rows(2016))).upload(
-        "Interviews", "ID,i019a,i022a\n1,y,y\n2,,y\n"
+        "Interviews", "ID,i019a,i022a,i077o\n1,y,y,y\n2,,y,y\n"
     )
     assert not app.at.error
     assert (len(app.space.interviews), app.space.desk.decisions.steps) == (2, ())
@@ -165,7 +165,7 @@ def test_a_raw_export_shows_its_conversion_and_keeps_chosen_columns():
 
 def test_an_interva_table_defaults_to_interva_with_its_levels_in_sight():
     app = App().upload("Probbase", as_csv(who_rows(2016)))
-    app.upload("Interviews", "ID,i019a,i022a\n1,y,y\n2,n,y\n").set(
+    app.upload("Interviews", "ID,i019a,i022a,i077o\n1,y,y,y\n2,n,y,y\n").set(
         "selectbox", "HIV prevalence", "l"
     )
     assert (app.space.settings.algorithm, app.space.settings.hiv) == ("interva", "l")

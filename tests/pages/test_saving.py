@@ -106,7 +106,7 @@ def test_two_tabs_that_decide_one_row_differently_are_both_told():
     row = f"e{one.space.desk.review.findings.index[0]}"
     one.event(values={row: None}, action="reject", seen={row: None})
     other.event(values={row: 0.4}, action="edit", seen={row: None})
-    assert other.says("In force: Edited, to A. Replaced: Rejected.")
+    assert other.says("In force: Edited, to A (50%). Replaced: Rejected.")
     assert one.finish().says("Decided twice")
     assert one.press("Take the replaced one").actions == ["reject"]
     assert not other.finish().says("Decided twice")

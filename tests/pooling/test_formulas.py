@@ -20,7 +20,7 @@ def sites(rates, answered=100.0, rounded=False, level=0.3):
     same, count = np.ones(rate.shape), len(rates)
     counts = [answered * same, 2 * answered * same]
     return Sites(
-        list("abc"), np.ones(count), rounded * same, level * same, rate, *counts, rate, same
+        list("abc"), np.ones(count), rounded * same, *[level * same] * 3, rate, *counts, rate, same
     )
 
 
@@ -53,7 +53,7 @@ def test_a_sites_level_carries_over_to_the_stated_table():
     assert found.answered[0, 5, 3] == 0
     assert (found.answered[0, 10] > 0).tolist() == review.fractions["present"].tolist()
     clarity = review.fractions["clarity"].fillna(1).to_numpy()
-    np.testing.assert_allclose(found.worth, found.answered / clarity)
+    np.testing.assert_allclose(found.effective, found.answered / clarity)
 
 
 def test_sites_that_nothing_tells_apart_are_numbered():
@@ -92,3 +92,9 @@ def test_a_rare_cause_takes_part_if_it_has_more_deaths_than_the_table_could_lend
     entries = review.entries.assign(present=False, deaths=deaths)
     project = vacore.Project(replace(review, entries=entries, distance=0.5))
     assert lined_up({"a": project}, review.probbase).answered.any() == judges
+
+
+@pytest.mark.parametrize(("if_right", "is_finding"), [(0.3, True), (0.49, False)])
+def test_what_every_site_would_see_of_a_right_entry_is_no_finding(if_right, is_finding):
+    three = replace(sites([0.5] * 3), if_right=np.full((3, 1, 1), if_right))
+    assert (_reasons(TABLE, three, Estimate.of(three))[0, 0] == Reason.NONE) == is_finding

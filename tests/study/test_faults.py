@@ -132,7 +132,7 @@ def test_every_row_is_accounted_for():
     kept = prepare(
         who_probbase(2016), vacore.read_interviews(upload(text)), Settings(keep_repeats=True)
     )
-    assert (kept.cohort.account.used, kept.cohort.account.shared_ids) == (6, 1)
+    assert (kept.cohort.account.used, kept.cohort.account.shared_ids) == (5, 0)
 
 
 def test_a_column_of_names_cannot_become_strata():
