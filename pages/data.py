@@ -39,7 +39,7 @@ with words, st.container(horizontal=True, vertical_alignment="bottom"):
     with st.popover("Open a project"):
         offer_project(space)
 with st.container():
-    if not space.desk.decisions.steps:
+    if not space.study.decisions.steps:
         offer_resume(space)
     warnings(filter(None, [other_interviews(space)]))
     warnings(table_warnings(space.probbase) if space.probbase else [])

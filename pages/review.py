@@ -22,7 +22,7 @@ offered = {
 names = [name for name, applies in offered.items() if applies]
 if st.session_state.get("view") not in names:
     st.session_state["view"] = (
-        names[0] if len(review.findings) and not space.desk.decisions.latest else "Desk"
+        names[0] if len(review.findings) and not space.study.decisions.latest else "Desk"
     )
 with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
     around.headline(space, review)

@@ -11,11 +11,12 @@ def digest(*parts: object) -> str:
     """SHA-256 of arrays, bytes, dataclasses, collections and plain values."""
     sha = hashlib.sha256()
     for item in parts:
-        sha.update(hashlib.sha256(_content(item)).digest())
+        sha.update(hashlib.sha256(content(item)).digest())
     return sha.hexdigest()
 
 
-def _content(item: object) -> bytes | memoryview:
+def content(item: object) -> bytes:
+    """It has the same digest as the item."""
     if isinstance(item, bytes):
         return item
     if isinstance(item, np.ndarray) and item.dtype != object:
@@ -24,7 +25,7 @@ def _content(item: object) -> bytes | memoryview:
         return body + repr((item.shape, item.dtype.str)).encode()
     if isinstance(item, np.ndarray):
         return repr(item.tolist()).encode()
-    if isinstance(known := getattr(item, "digest", None), str):
+    if isinstance(known := getattr(item, "cache_key", None) or getattr(item, "digest", None), str):
         return known.encode()
     if dataclasses.is_dataclass(item):
         return digest(*(getattr(item, field.name) for field in dataclasses.fields(item))).encode()

@@ -38,19 +38,19 @@ def prepared(space: Workspace, settings: vacore.Settings | None = None) -> Prepa
 
 def current_review(space: Workspace) -> vacore.Review:
     """The review for the present inputs and settings. The page stops until there is one."""
-    desk = space.desk
-    desk.sync()
-    if desk.review and _still_holds(space, desk.review):
-        return desk.review
-    desk.restored = False
+    study = space.study
+    study.sync()
+    if study.review and _still_holds(space, study.review):
+        return study.review
+    study.restored = False
     space.turn_to_loaded_deaths()
-    desk, settings = space.desk, space.review_settings
+    study, settings = space.study, space.review_settings
     inputs, start = (*require_inputs(space), settings), prepared(space)
     review = compute("Reviewing", inputs, start.review) if start else None
     if review is None:
         st.stop()
-    desk.review = review
-    desk.sync(review_changed=True)
+    study.review = review
+    study.sync(review_changed=True)
     if space.review_settings.without_causes != settings.without_causes:
         st.rerun()  # decisions that were saved earlier leave a cause out
     return review

@@ -120,8 +120,8 @@ def open_project(space: Workspace, source: Source) -> None:
 
 def resume(space: Workspace, saved: Saved) -> None:
     open_project(space, saved.path)
-    review = space.desk.review
-    if review and not space.desk.problem and saved.path != path_for(review):
+    review = space.study.review
+    if review and not space.study.problem and saved.path != path_for(review):
         saved.path.unlink(missing_ok=True)
 
 

@@ -14,7 +14,7 @@ from pages.visitor.state import Workspace
 
 
 def offer_resume(space: Workspace) -> None:
-    own = space.desk.review and path_for(space.desk.review)
+    own = space.study.review and path_for(space.study.review)
     found = [saved for saved in saved_work() if saved.path != own] if is_local() else []
     if not found:
         return
@@ -49,8 +49,8 @@ def _carry_on(restore: Callable[[], None]) -> None:
 
 def other_interviews(space: Workspace) -> str:
     """A warning, if those that are loaded are not a restored project's own."""
-    review, interviews = space.desk.review, space.interviews
-    if not (review and interviews and space.desk.restored) or review.is_pooled:
+    review, interviews = space.study.review, space.interviews
+    if not (review and interviews and space.study.restored) or review.is_pooled:
         return ""
     if vacore.Project(review).was_made_from(interviews):
         return ""
@@ -62,10 +62,10 @@ def other_interviews(space: Workspace) -> str:
 
 def safety(space: Workspace) -> dict[str, Any]:
     """Whether the decisions are safe: `text`, and whether that is `urgent`."""
-    desk = space.desk
-    if desk.problem:
-        return {"text": f"Your decisions are not being saved. {desk.problem}", "urgent": True}
-    if desk.decisions != desk.kept:
+    study = space.study
+    if study.problem:
+        return {"text": f"Your decisions are not being saved. {study.problem}", "urgent": True}
+    if study.decisions != study.kept:
         return {
             "text": "Unsaved decisions. Download the project file on the Results page.",
             "urgent": True,
@@ -75,7 +75,7 @@ def safety(space: Workspace) -> dict[str, Any]:
         if is_local()
         else "Your project file has every decision."
     )
-    return {"text": saved if desk.decisions.steps else "", "urgent": False}
+    return {"text": saved if study.decisions.steps else "", "urgent": False}
 
 
 def show_safety(space: Workspace) -> None:

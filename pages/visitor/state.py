@@ -7,9 +7,10 @@ from typing import Any
 import streamlit as st
 
 from pages.visitor.autosave import name_for, study_of
-from pages.visitor.desk_state import Desk
 from pages.visitor.jobs import Job
+from pages.visitor.record import StudyRecord
 from vacore import Decisions, InputError, Interviews, Probbase, Project, Review, Settings
+from vacore.curation.decisions import as_chosen
 from vacore.digests import digest
 from vacore.io.tables.source import Upload
 
@@ -30,8 +31,10 @@ class Workspace:
     refused: dict[str, tuple[Reading, InputError]] = field(default_factory=dict)
     settings: Settings = field(default_factory=Settings)
     # By table. A desk is kept when another table or project is loaded, so that nothing is lost.
-    desks: defaultdict[str, Desk] = field(default_factory=lambda: defaultdict(Desk))
-    own_work: tuple[Probbase | None, Settings, Desk] | None = None  # while the sites' is shown
+    desks: defaultdict[str, StudyRecord] = field(default_factory=lambda: defaultdict(StudyRecord))
+    own_work: tuple[Probbase | None, Settings, StudyRecord] | None = (
+        None  # while the sites' is shown
+    )
     sites: list[tuple[str, Project]] = field(default_factory=list)  # with their files' names
     jobs: dict[str, dict[str, Job]] = field(default_factory=dict)
     rivals: dict[str, Probbase] = field(default_factory=dict)  # for the Compare page
@@ -48,12 +51,12 @@ class Workspace:
         return digest(probbase.questions, probbase.causes, probbase.values) if probbase else ""
 
     @property
-    def desk(self) -> Desk:
+    def study(self) -> StudyRecord:
         return self.desks[self._table]
 
     @property
     def is_pooled(self) -> bool:
-        return bool(self.desk.review and self.desk.review.is_pooled)
+        return bool(self.study.review and self.study.review.is_pooled)
 
     def key(self, name: str) -> str:
         return f"{name}-{self.generation}"
@@ -87,7 +90,7 @@ class Workspace:
 
     def use(self, probbase: Probbase | None, interviews: Interviews | None) -> None:
         """Take new inputs, and drop the settings that name things they may not have."""
-        old, desk = self.probbase, self.desk
+        old, desk = self.probbase, self.study
         if interviews is not self.interviews and self.interviews is not None:
             self.choose(
                 only={}, strata=None, by=(), blank_group_faults=False, known_sample="selected"
@@ -100,7 +103,7 @@ class Workspace:
             probbase.causes,
         ):
             self.settings = self.defaults()
-        elif desk is not self.desk:
+        elif desk is not self.study:
             self.choose(fixed={})
         self.generation += 1
 
@@ -108,20 +111,20 @@ class Workspace:
         self.leave_pool()
         if project.review.is_pooled:
             # An unused desk is about to take the pooled review, so it cannot be the one put aside.
-            own = self.desk if self.desk.review else Desk()
+            own = self.study if self.study.review else StudyRecord()
             self.own_work = self.probbase, self.settings, own
         else:
             self.readings.pop("probbase", None)
             self.refused.clear()
         self.probbase = project.review.probbase
         self._turn_to(_study_key(project.review.interviews_digest, project.review.settings))
-        desk = self.desk
+        desk = self.study
         desk.review, desk.restored, desk.selected = project.review, True, None
         desk.decisions, desk.saved_as = desk.decisions.joined(project.decisions), ""
         desk.kept, desk.file_warnings = project.decisions, project.warnings
         desk.sync(review_changed=True)
         desk.picked_up = desk.decisions.count - project.decisions.count
-        self.settings = project.decisions.taken_from(project.review.settings)
+        self.settings = as_chosen(project.review.settings)
         self.knows_source = self.settings.is_source_stated
         self.generation += 1
 
@@ -130,11 +133,11 @@ class Workspace:
         desks = (
             d for d in self.desks.values() if d.review and name_for(d.review) == name_for(review)
         )
-        return next(desks, Desk()).decisions
+        return next(desks, StudyRecord()).decisions
 
     @property
     def is_desks_study(self) -> bool:
-        review, interviews = self.desk.review, self.interviews
+        review, interviews = self.study.review, self.interviews
         if not review or not interviews or review.is_pooled:
             return True
         return Project(review).is_study_of(interviews, self.settings)
@@ -142,7 +145,7 @@ class Workspace:
     @property
     def review_settings(self) -> Settings:
         """Without the causes that were decided not to occur among these deaths."""
-        decisions = self.desk.decisions if self.is_desks_study else Decisions()
+        decisions = self.study.decisions if self.is_desks_study else Decisions()
         return decisions.applied_to(self.settings)
 
     def turn_to_loaded_deaths(self) -> None:
@@ -150,18 +153,18 @@ class Workspace:
         if self.is_desks_study:
             return
         assert self.interviews
-        last = self.desk
+        last = self.study
         self._turn_to(_study_key(self.interviews.digest, self.settings))
-        if last.review and last.decisions.steps and not self.desk.decisions.steps:
-            self.desk.on_offer = Project(last.review, last.decisions)
+        if last.review and last.decisions.steps and not self.study.decisions.steps:
+            self.study.on_offer = Project(last.review, last.decisions)
 
     def _turn_to(self, study: str) -> None:
         """One site's decisions must not become another's, though they share a table."""
-        table, shown = self._table, self.desk.review
+        table, shown = self._table, self.study.review
         if shown and (its_study := _study_key(shown.interviews_digest, shown.settings)) != study:
             self.desks[table + its_study] = self.desks.pop(table)
-        if not self.desk.review:
-            self.desks[table] = self.desks.pop(table + study, self.desk)
+        if not self.study.review:
+            self.desks[table] = self.desks.pop(table + study, self.study)
 
     def leave_pool(self) -> None:
         if self.own_work:

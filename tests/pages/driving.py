@@ -58,19 +58,19 @@ class App:
     def event(self, number=None, **event):
         """As the desk sends it from a browser."""
         client = str(id(self))
-        number = number or self.space.desk.received.get(client, 0) + 1
+        number = number or self.space.study.received.get(client, 0) + 1
         about = {"client": client, "number": number, "selected": None, "reviewer": ""}
-        receive(self.space, self.space.desk.review, [about | {"type": "decide"} | event])
+        receive(self.space, self.space.study.review, [about | {"type": "decide"} | event])
         return self.finish()
 
     def decide(self, action, count=1, start=0):
-        rows = self.space.desk.review.findings.iloc[start : start + count]
+        rows = self.space.study.review.findings.iloc[start : start + count]
         values = rows["proposed"] if action == "accept" else dict.fromkeys(rows.index)
         return self.event(values={desk.row_id(at): v for at, v in values.items()}, action=action)
 
     @property
     def actions(self):
-        return [decision.action for decision in self.space.desk.decisions.latest.values()]
+        return [decision.action for decision in self.space.study.decisions.latest.values()]
 
     def says(self, text):
         kinds = ("markdown", "text", "error", "warning", "info", "success", "caption")

@@ -68,11 +68,11 @@ def test_a_pair_is_replaced_one_file_at_a_time_and_decisions_wait(app):
         "Interviews", "ID,i019a,i022a,i077o\n1,y,y,y\n2,,y,y\n"
     )
     assert not app.at.error
-    assert (len(app.space.interviews), app.space.desk.decisions.steps) == (2, ())
+    assert (len(app.space.interviews), app.space.study.decisions.steps) == (2, ())
     assert app.space.interviews.answers[1, 0] == -1
     app.widget("radio", "Code 2").set_value("no")
     assert app.press("Read them so").space.interviews.answers[1, 0] == 0
-    assert len(app.press("Load the example").space.desk.decisions.latest) == 1
+    assert len(app.press("Load the example").space.study.decisions.latest) == 1
 
 
 def test_an_ambiguous_scale_is_asked_about():
@@ -87,7 +87,7 @@ def test_fractions_and_blocks_are_chosen_on_screen(app):
     app.upload("Cause fractions", (EXAMPLE / "csmf.csv").read_bytes(), "mine.csv")
     app.upload("Blocks", (EXAMPLE / "topics.csv").read_bytes())
     assert app.says("The blocks are small")
-    settings = app.go("review").space.desk.review.settings
+    settings = app.go("review").space.study.review.settings
     assert (settings.fractions.name, len(set(settings.blocks.labels))) == ("mine.csv", 20)
     settings = app.go("setup").press("Use these fractions").press("Use these blocks").space.settings
     assert (settings.fractions.name, settings.blocks.name) == ("typed in", "edited on screen")
@@ -95,13 +95,13 @@ def test_fractions_and_blocks_are_chosen_on_screen(app):
 
 
 def test_decisions_stay_with_their_entries(app):
-    made = app.go("review").decide("accept", 3).decide("reject").space.desk.decisions.latest
+    made = app.go("review").decide("accept", 3).decide("reject").space.study.decisions.latest
     assert sorted(d.action for d in made.values()) == ["accept", "accept", "reject"]
     app.go("setup").set("selectbox", "Review within", "sex").set(
         "selectbox", "Method", "viability"
     ).go("review")
-    assert app.space.desk.decisions.latest == made
-    held = app.press("Hold them").space.desk.review.entries.query("reason.str.startswith('held')")
+    assert app.space.study.decisions.latest == made
+    held = app.press("Hold them").space.study.review.entries.query("reason.str.startswith('held')")
     assert set(zip(held["question"], held["cause"], strict=True)) == set(made)
 
 
@@ -195,7 +195,7 @@ def test_a_project_opens_without_interviews_and_notices_others(example):
 
 def test_a_workbooks_conflicts_are_shown(app):
     app.go("review").decide("reject").show("Workbooks")
-    (first,) = app.space.desk.decisions.latest
+    (first,) = app.space.study.decisions.latest
     text = f"question,cause,decision\n{','.join(first)},accept\nCough,Stroke,reject\n"
     assert app.upload("Filled-in", text).says("Agreed by two or more: 0")
     assert app.press("Add the 1 that one expert").says("To settle: 1")
@@ -220,8 +220,8 @@ def test_pooled_changes_are_loaded_at_a_site_and_leave_its_own_decisions(app):
     app.press("Decide them at the desk").go("review")
     assert app.actions == []
     assert app.decide("accept", 3).decide("reject", 2, start=3).go("results").says("not a table")
-    changes = app.space.desk.decisions.as_changes()
-    assert pairs(changes) == pairs(app.space.desk.review.findings.head(3))
+    changes = app.space.study.decisions.as_changes()
+    assert pairs(changes) == pairs(app.space.study.review.findings.head(3))
     app.go("data").press("Back to my own data").go("results")
     assert app.actions == ["reject"]
     app.upload("A file of question", changes.to_csv(index=False))
@@ -267,17 +267,17 @@ def test_how_causes_were_established_has_no_default(app):
 
 
 def test_a_card_withdraws_findings_or_reviews_again_and_can_be_undone(app):
-    desk = app.go("review").space.desk
-    first, before = desk.card, len(desk.review.findings)
+    study = app.go("review").space.study
+    first, before = study.card, len(study.review.findings)
     app.press("These are other deaths")
-    assert app.says(f"Withdrawn: {(desk.review.findings['cause'] == first).sum()}")
-    second = desk.card
-    assert app.press("The cause does not occur").space.desk.review.settings.without_causes == (
+    assert app.says(f"Withdrawn: {(study.review.findings['cause'] == first).sum()}")
+    second = study.card
+    assert app.press("The cause does not occur").space.study.review.settings.without_causes == (
         second,
     )
-    assert second not in set(desk.review.findings["cause"])
+    assert second not in set(study.review.findings["cause"])
     app.press("Undo").press("Undo")
-    assert (desk.card, len(desk.review.findings), desk.decisions.steps) == (first, before, ())
+    assert (study.card, len(study.review.findings), study.decisions.steps) == (first, before, ())
 
 
 def test_accuracy_against_reference_causes(app):

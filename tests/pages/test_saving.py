@@ -24,16 +24,16 @@ def test_an_event_is_taken_once_even_after_a_restart():
     event = {"client": "browser", "values": {"e0": None}, "action": "reject"}
     tab().event(1, **event).event(1, **event)
     restarted = tab().event(1, **event).event(2, **event | {"values": {"e0": 30}, "action": "edit"})
-    assert len(restarted.space.desk.decisions.steps) == 1
+    assert len(restarted.space.study.decisions.steps) == 1
 
 
 def test_what_could_not_be_written_is_not_acknowledged():
     app = tab()
     home().write_text("in the way")
-    desk = app.decide("accept").space.desk
-    assert (len(desk.received), desk.stored, bool(desk.problem)) == (1, {}, True)
+    study = app.decide("accept").space.study
+    assert (len(study.received), study.stored, bool(study.problem)) == (1, {}, True)
     home().unlink()
-    assert app.finish().space.desk.stored == desk.received
+    assert app.finish().space.study.stored == study.received
     assert tab().actions == ["accept"]
 
 
@@ -41,8 +41,8 @@ def test_two_tabs_share_one_history():
     first, second = tab(), tab()
     first.decide("accept")
     second.decide("reject", start=1)
-    first.event(type="undo", steps=1, row=f"e{first.space.desk.review.findings.index[0]}")
-    assert "Another tab" in first.space.desk.refusal
+    first.event(type="undo", steps=1, row=f"e{first.space.study.review.findings.index[0]}")
+    assert "Another tab" in first.space.study.refusal
     assert first.actions == second.actions == ["accept", "reject"]
     first.event(type="undo", steps=2, row=None)
     assert second.finish().actions == ["accept"]
@@ -52,7 +52,7 @@ def test_two_tabs_share_one_history():
 def test_a_note_on_a_decided_row_is_kept_and_the_decision_stays_its_makers():
     app = tab().event(values={"e5": 0.3}, action="edit", reviewer="R1")
     app.event(type="note", row="e5", note="seen twice", reviewer="R2")
-    (made,) = tab().space.desk.decisions.latest.values()
+    (made,) = tab().space.study.decisions.latest.values()
     assert (made.value, made.note, made.reviewer) == (0.3, "seen twice", "R1")
 
 
@@ -64,15 +64,15 @@ def test_resume_counts_rightly_and_names_the_files():
     assert ": 2 decisions" in old.description
     assert ": 3 decisions" in new.description
     assert new.needs == "example interviews.csv and example known_causes.csv"
-    assert App().press("Resume").space.desk.decisions.count == 2
+    assert App().press("Resume").space.study.decisions.count == 2
     assert len(autosave.saved_work()) == 2
 
 
 def test_starting_afresh_sets_the_decisions_aside():
     tab().decide("accept", 2)
-    desk = tab().space.desk
-    assert desk.picked_up == 2
-    desk.start_afresh()
+    study = tab().space.study
+    assert study.picked_up == 2
+    study.start_afresh()
     assert tab().actions == []
     assert App().press("Resume").actions == ["accept"] * 2
 
@@ -98,12 +98,12 @@ def test_decisions_stay_with_their_deaths_unless_brought_over():
     assert at(app, site_a).actions == ["accept"] * 3
     assert at(app, "\n".join(lines[:300])).actions == []
     assert app.press("Bring them over").show("Desk").actions == ["accept"] * 3
-    assert len(app.space.desk.contents[1]["rows"]) >= 3
+    assert len(app.space.study.contents[1]["rows"]) >= 3
 
 
 def test_two_tabs_that_decide_one_row_differently_are_both_told():
     one, other = tab(), tab()
-    row = f"e{one.space.desk.review.findings.index[0]}"
+    row = f"e{one.space.study.review.findings.index[0]}"
     one.event(values={row: None}, action="reject", seen={row: None})
     other.event(values={row: 0.4}, action="edit", seen={row: None})
     assert other.says("In force: Edited, to A (50%). Replaced: Rejected.")

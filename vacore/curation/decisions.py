@@ -24,11 +24,16 @@ from vacore.study.settings import Settings
 
 Entry = tuple[str, str]
 ACTIONS = ("accept", "edit", "reject", "defer")
+NOTE = "note"  # in place of an action, for a note on what is not decided yet
 _DOES_NOT_OCCUR = ("exclude", "lower")
 EVIDENCE = (
     "status", "suggested", "low", "high", "chance_wrong", "deaths", "yes", "second_opinion",
     "level", "finding",
 )  # fmt: skip
+
+
+class ByDecision(str):
+    """A cause that the settings leave out only because of a decision on it."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +52,8 @@ class Decision:
     contested: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
-        require_choice("decision", self.action, CAUSE_ACTIONS if self.is_on_cause else ACTIONS)
+        if self.action != NOTE:
+            require_choice("decision", self.action, CAUSE_ACTIONS if self.is_on_cause else ACTIONS)
         changes = self.action in ("accept", "edit")
         if changes != (self.value is not None) or not 0 <= (self.value or 0) <= 1:
             raise InputError("To accept or edit an entry, and only then, give a value from 0 to 1.")
@@ -206,7 +212,13 @@ class Decisions:
     steps: tuple[tuple[Decision, ...], ...] = ()
 
     def add(self, decisions: Iterable[Decision]) -> "Decisions":
-        step = tuple(decisions)
+        """A decision with no note of its own takes the one that was waiting for it."""
+        step = tuple(
+            replace(made, note=self.notes[made.entry].note)
+            if made.entry in self.notes and made.action != NOTE and not made.note
+            else made
+            for made in decisions
+        )
         return Decisions((*self.steps, step)) if step else self
 
     def undo(self) -> "Decisions":
@@ -225,7 +237,7 @@ class Decisions:
         """Decisions made without sight of these, each marked if it replaces another."""
         return [
             replace(made, contested=True)
-            if made.differs(self.standing.get(made.entry, made))
+            if made.action != NOTE and made.differs(self.standing.get(made.entry, made))
             else made
             for made in decisions
         ]
@@ -238,7 +250,7 @@ class Decisions:
             old.entry: old
             for step in self.steps
             for old in step
-            if old.differs(contested.get(old.entry, old))
+            if old.action != NOTE and old.differs(contested.get(old.entry, old))
         }
         return [(old, contested[entry]) for entry, old in replaced.items()]
 
@@ -250,7 +262,25 @@ class Decisions:
     @cached_property
     def standing(self) -> dict[Entry, Decision]:
         """On entries and on causes."""
-        return {decision.entry: decision for step in self.steps for decision in step}
+        return {made.entry: made for step in self.steps for made in step if made.action != NOTE}
+
+    @cached_property
+    def notes(self) -> dict[Entry, Decision]:
+        """Those that wait for a decision, or that came after one without sight of it."""
+        last = {made.entry: made for step in self.steps for made in step}
+        return {entry: made for entry, made in last.items() if made.action == NOTE and made.note}
+
+    def note_on(self, entry: Entry) -> str:
+        made = self.notes.get(entry) or self.standing.get(entry)
+        return made.note if made else ""
+
+    def noted(self, entry: Entry, note: str, reviewer: str = "") -> "Decisions":
+        """A standing decision takes the note, and stays its maker's."""
+        if note == self.note_on(entry):
+            return self
+        if made := self.standing.get(entry):
+            return self.add([replace(made, note=note, contested=False)])
+        return self.add([Decision(*entry, NOTE, None, note, {}, reviewer)])
 
     @cached_property
     def latest(self) -> dict[Entry, Decision]:
@@ -271,14 +301,9 @@ class Decisions:
 
     def applied_to(self, settings: Settings) -> Settings:
         """The settings for a review without the causes that do not occur here."""
-        without = dict.fromkeys([*settings.without_causes, *self.causes(*_DOES_NOT_OCCUR)])
+        excluded = map(ByDecision, self.causes(*_DOES_NOT_OCCUR))
+        without = dict.fromkeys([*as_chosen(settings).without_causes, *excluded])
         return replace(settings, without_causes=tuple(without))
-
-    def taken_from(self, settings: Settings) -> Settings:
-        """The reverse of `applied_to`, so that undoing a decision brings its cause back."""
-        excluded = self.causes(*_DOES_NOT_OCCUR)
-        kept = [cause for cause in settings.without_causes if cause not in excluded]
-        return replace(settings, without_causes=kept)
 
     @property
     def alter_the_table(self) -> bool:
@@ -337,7 +362,13 @@ class Decisions:
 
         The levels and the priors that were moved follow the decisions.
         """
-        return change_log(list(self.standing.values()), before, after, EVIDENCE)
+        return change_log([*self.standing.values(), *self.notes.values()], before, after, EVIDENCE)
+
+
+def as_chosen(settings: Settings) -> Settings:
+    """The reverse of `Decisions.applied_to`, so that changing a decision brings its cause back."""
+    chosen = [cause for cause in settings.without_causes if not isinstance(cause, ByDecision)]
+    return replace(settings, without_causes=chosen)
 
 
 def accepting(review: Review, first: int | None = None) -> Decisions:

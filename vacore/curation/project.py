@@ -15,7 +15,7 @@ import pandas as pd
 import pyarrow as pa
 
 from vacore import limits
-from vacore.curation.decisions import Decision, Decisions
+from vacore.curation.decisions import ByDecision, Decision, Decisions
 from vacore.curation.disclosure import blurred, blurred_decisions
 from vacore.curation.migrations import FORMAT_VERSION, migrated
 from vacore.errors import InputError, require_type
@@ -45,7 +45,8 @@ class Project:
 
     def was_made_from(self, interviews: Interviews) -> bool:
         """Adding a column of known causes does not make them other interviews."""
-        return interviews.resembles(self.review.interviews_digest)
+        same_answers = interviews.answers_digest == self.review.answers_digest
+        return same_answers or interviews.resembles(self.review.interviews_digest)
 
     def is_study_of(self, interviews: Interviews, settings: Settings) -> bool:
         """Decisions belong to the deaths that they were made on."""
@@ -77,7 +78,12 @@ def pack_review(review: Review) -> bytes:
         "written_by": __version__,
         "probbase": _probbase_json(review.probbase),
         "settings": _settings_json(review.settings),
-        "interviews": {"name": review.interviews_name, "digest": review.interviews_digest},
+        "by_decision": [c for c in review.settings.without_causes if isinstance(c, ByDecision)],
+        "interviews": {
+            "name": review.interviews_name,
+            "digest": review.interviews_digest,
+            "answers": review.answers_digest,
+        },
         "account": asdict(review.account),
         "blocks": asdict(review.blocks),
         "faults": [asdict(fault) for fault in review.faults],
@@ -159,9 +165,15 @@ def _unpack(archive: zipfile.ZipFile, about: dict[str, Any], with_curves: bool) 
     curves = np.broadcast_to(np.float32(0), probbase.values.size * len(grid))
     if with_curves:
         curves = _table(archive, "curves")["misfit"].to_numpy(np.float32)
+    decisions, settings = decisions_from(archive.read("decisions.json")), about["settings"]
+    # Earlier formats do not say, so there any cause that was ever excluded counts as such.
+    ever = [d.cause for step in decisions.steps for d in step if d.action in ("exclude", "lower")]
+    decided = about.get("by_decision", ever)
+    without = [ByDecision(c) if c in decided else c for c in settings["without_causes"]]
     review = Review(
         probbase=probbase,
-        settings=_settings_from(about["settings"]),
+        settings=_settings_from(settings | {"without_causes": without}),
+        answers_digest=str(about["interviews"].get("answers", "")),
         interviews_name=str(about["interviews"]["name"]),
         interviews_digest=str(about["interviews"]["digest"]),
         account=Account(**about["account"]),
@@ -179,7 +191,6 @@ def _unpack(archive: zipfile.ZipFile, about: dict[str, Any], with_curves: bool) 
         curves=curves.reshape(*probbase.values.shape, len(grid)),
         **tables,
     )
-    decisions = decisions_from(archive.read("decisions.json"))
     probbase.locate([*decisions.latest, *((probbase.questions[0], c) for c in decisions.on_causes)])
     current = review.entries[COLUMNS]["current"].sort_index()
     if not np.array_equal(current, probbase.values.ravel()):

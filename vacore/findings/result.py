@@ -37,6 +37,7 @@ class Review:
     distance: float = 0  # from the interviews: from 0, for near, to 1
     sites: pd.DataFrame = field(default_factory=pd.DataFrame)  # if pooled: a row per site and entry
     site_levels: pd.DataFrame = field(default_factory=pd.DataFrame)  # and per site and question
+    answers_digest: str = ""  # whatever the IDs and other columns; earlier releases kept none
     has_levels: bool = True  # False for a project that was saved before they were told apart
     is_blurred: bool = False  # its counts are rounded, as they are in a saved project
 

@@ -172,7 +172,7 @@ def change_rows(source: Readable, encoding: str | None = None) -> tuple[Table, p
         source, _CHANGE_COLUMNS, ["decision", "kind"], may_be_empty=True, encoding=encoding
     )
     decisions = frame["decision"].map(key)
-    held_back = decisions.isin(["reject", "defer", BALANCING, LEVEL, *CAUSE_ACTIONS])
+    held_back = decisions.isin(["reject", "defer", "note", BALANCING, LEVEL, *CAUSE_ACTIONS])
     unknown = ~held_back & ~decisions.isin(["accept", "edit"]) & (decisions != "").any()
     for row in frame.index[unknown][:1]:
         raise InputError(

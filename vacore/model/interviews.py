@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vacore import limits
-from vacore.digests import digest
+from vacore.digests import content, digest
 from vacore.errors import InputError, UnknownCodesError
 from vacore.model.frozen import as_array, settle
 from vacore.model.names import require_unique
@@ -106,12 +106,27 @@ class Interviews:
     def digest(self) -> str:
         return self._digest(list(self.extras), [])
 
+    @cached_property
+    def answers_digest(self) -> str:
+        """It names the deaths, whichever columns were kept or gave the IDs."""
+        return digest(self.questions, self._answers_content)
+
+    @cached_property
+    def _answers_content(self) -> bytes:
+        return content(self.answers)
+
+    @cached_property
+    def cache_key(self) -> str:
+        """Of all that a result depends on. Projects store `digest`, so that must stay as it is."""
+        context = None if self.context is None else pd.util.hash_pandas_object(self.context)
+        return digest(self.digest, np.asarray(context), self.name, self.notes, self.row_numbers)
+
     def _digest(self, extras: list[str], without: list[str]) -> str:
         labels = pd.util.hash_pandas_object(
             self.extras[extras].set_axis(self.ids), categorize=False
         )
         kept = np.isin(self.questions, without, invert=True)
-        answers = self.answers[:, kept] if without else self.answers
+        answers = self.answers[:, kept] if without else self._answers_content
         return digest(
             np.array(self.questions, object)[kept].tolist(), answers, labels.to_numpy(), extras
         )

@@ -78,8 +78,8 @@ def _read_asking(upload: Upload, **options: Any) -> vacore.Probbase:
 
 def _choose_candidates(space: Workspace, probbase: vacore.Probbase) -> dict[str, vacore.Candidate]:
     settings, tables = space.settings, dict(space.rivals)
-    if space.desk.decisions.changes:
-        tables[_DECIDED] = vacore.corrected(probbase, space.desk.decisions)
+    if space.study.decisions.changes:
+        tables[_DECIDED] = vacore.corrected(probbase, space.study.decisions)
     offered = {name: vacore.Candidate(rival) for name, rival in tables.items()} | {
         f"Run by {choice.title}": vacore.Candidate(probbase, name)
         for name, choice in ALGORITHMS.items()

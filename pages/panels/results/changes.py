@@ -26,7 +26,7 @@ def load(space: Workspace, review: vacore.Review) -> None:
     if (rows["kind"] == LEVEL).any():
         st.error("This file holds one site's reporting levels. Use one with decisions alone.")
         return
-    new = {at: value for at, value in changes.items() if at not in space.desk.decisions.latest}
+    new = {at: value for at, value in changes.items() if at not in space.study.decisions.latest}
     told = f"Already decided here, and left so: {len(changes) - len(new):,} of {len(changes):,}."
     small_print("changes", [told, *probbase.readings(list(rows["cause"]))])
     if not (made := edits(new, f"From {file.name}.")):
@@ -45,4 +45,4 @@ def load(space: Workspace, review: vacore.Review) -> None:
     columns = {"entry": "Entry", "now": "Now", "new": "New", "finding": "A finding here too"}
     ticked = table(shown, columns, on_select="rerun", key=f"changes {file.file_id} {len(made)}")
     chosen = [made[i] for i in ticked["selection"]["rows"]] or made
-    st.button(f"Add the {len(chosen):,} changes", on_click=space.desk.add, args=(chosen,))
+    st.button(f"Add the {len(chosen):,} changes", on_click=space.study.add, args=(chosen,))

@@ -31,7 +31,7 @@ from vacore.report.wording import WHAT_A_PROJECT_HOLDS, export_holds
 
 def for_the_program(space: Workspace, plan: Plan, outcome: vacore.Outcome | None) -> Export | None:
     """Offers the zip. None while the export waits for something."""
-    review, decisions = plan.review, space.desk.decisions
+    review, decisions = plan.review, space.study.decisions
     if plan.unstated:
         st.warning(
             f"Before an export for InterVA, state the prevalence of "
@@ -51,7 +51,7 @@ def for_the_program(space: Workspace, plan: Plan, outcome: vacore.Outcome | None
     if unmoved := len(decisions.changes) - changed:
         told.append(f"Decided values that round to the old grade: {unmoved:,}.")
     st.text(" ".join(told))
-    warnings([*space.desk.file_warnings, *(() if outcome else export.warnings)])
+    warnings([*space.study.file_warnings, *(() if outcome else export.warnings)])
     if len(priors := prior_changes(review.probbase, export)):
         with st.expander("The prior row, before and after"):
             graded = priors[["before", "after"]].map(percent)
@@ -67,7 +67,7 @@ def _offer_zip(
     export: Export,
     outcome: vacore.Outcome | None,
 ) -> None:
-    review, decisions, interviews = plan.review, space.desk.decisions, space.interviews
+    review, decisions, interviews = plan.review, space.study.decisions, space.interviews
     try:
         if program:
             loading.file_for(program, export, plan.numeric, "probbase").check()
@@ -85,7 +85,7 @@ def _offer_zip(
 
 def pooled(space: Workspace, review: vacore.Review) -> None:
     """Pooled findings give changes for each site to load, and no table to run."""
-    decisions = space.desk.decisions
+    decisions = space.study.decisions
     with st.container(key="lead"):
         st.text("Send these changes to each site, and to those who keep the table.")
     warnings([Beware.POOLED.value])
@@ -108,21 +108,21 @@ def records(
                 file = loading.ExportFile(f"probbase.{form}", export.probbase, plan.numeric)
                 download(f"In your own layout, {title}", file.name, file, file.data)
         warnings(file.warnings())
-    decided = export or export_of_review(plan.review, space.desk.decisions, plan.numeric)
+    decided = export or export_of_review(plan.review, space.study.decisions, plan.numeric)
     _records(space, plan, decided, outcome)
 
 
 def _records(space: Workspace, plan: Plan, export: Export, outcome: vacore.Outcome | None) -> None:
-    desk, review, numeric = space.desk, plan.review, plan.numeric
-    decisions, log = desk.decisions, desk.decisions.log(review.probbase, export.probbase)
-    inputs, saved = (review_identity(review), decisions), desk.review or review
+    study, review, numeric = space.study, plan.review, plan.numeric
+    decisions, log = study.decisions, study.decisions.log(review.probbase, export.probbase)
+    inputs, saved = (review_identity(review), decisions), study.review or review
 
     def report() -> bytes:
         return vacore.report_html(review, decisions, outcome, numeric=numeric).encode()
 
     def mark_kept() -> None:
         if not is_local():
-            desk.kept = decisions
+            study.kept = decisions
 
     with st.container(horizontal=True):
         judged = None if outcome is None else (outcome.accuracy, outcome.exported)

@@ -23,7 +23,7 @@ from vacore.report.figures import paired_fractions
 
 
 def measured(space: Workspace, plan: Plan) -> vacore.Outcome | None:
-    review, decisions = plan.review, space.desk.decisions
+    review, decisions = plan.review, space.study.decisions
     if not (decisions.alter_the_table or review.known_deaths or review.settings.move_levels):
         lacking("Nothing has been changed yet. Accept or edit some findings first.", "review")
         return None

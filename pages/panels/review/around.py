@@ -36,39 +36,39 @@ _URGENT = (
 
 
 def headline(space: Workspace, review: vacore.Review) -> None:
-    withdrawn = len(review.findings) - len(space.desk.decisions.findings(review))
+    withdrawn = len(review.findings) - len(space.study.decisions.findings(review))
     st.markdown(f"**{sentences.finding_count(review, withdrawn)}**", width="stretch")
     if review.is_pooled:
         st.button("Back to my own data", on_click=space.leave_pool)
-    if (count := space.desk.picked_up) > 0 and is_local():
+    if (count := space.study.picked_up) > 0 and is_local():
         with st.popover(f"{count:,} earlier decisions picked up"):
             st.markdown(
                 "They were saved on this computer for the same table and interviews. If you start "
                 "afresh, all the decisions are set aside, and can be resumed on the Data page."
             )
-            st.button("Start afresh", on_click=space.desk.start_afresh)
-    if offer := space.desk.on_offer:
+            st.button("Start afresh", on_click=space.study.start_afresh)
+    if offer := space.study.on_offer:
         with st.popover("Other deaths' decisions"):
             st.text(
                 f"You made {offer.decisions.count:,} decisions on other deaths, from "
                 f"{offer.review.interviews_name}. They are kept with that study, and do not apply "
                 "here unless you bring them over."
             )
-            st.button("Bring them over", on_click=space.desk.bring_over)
+            st.button("Bring them over", on_click=space.study.bring_over)
 
 
 def conflicts(space: Workspace, review: vacore.Review) -> None:
     """Decisions that replaced others unseen, as from two tabs."""
-    desk = space.desk
-    if not (found := desk.decisions.conflicts):
+    study = space.study
+    if not (found := study.decisions.conflicts):
         return
     with st.container(horizontal=True, vertical_alignment="center", key="small-conflict"):
         more = f" {len(found) - 1:,} more follow." if len(found) > 1 else ""
-        told = conflicts_in_words(desk.decisions, review.probbase)[0]
+        told = conflicts_in_words(study.decisions, review.probbase)[0]
         st.text(f"⚠ {told}{more}", width="stretch")
         old, new = found[0]
         for label, made in (("Keep it", new), ("Take the replaced one", old)):
-            st.button(label, on_click=desk.add, args=([replace(made, contested=False)],))
+            st.button(label, on_click=study.add, args=([replace(made, contested=False)],))
 
 
 def assumptions(review: vacore.Review) -> None:
@@ -90,7 +90,7 @@ def alerts(space: Workspace, review: vacore.Review) -> None:
     if count := sum(bool(one.by and one.name) and not one.set_aside for one in review.faults):
         told = f"⚠ Suspected faults of one year, site or interviewer: {count:,}. See them on Data."
         small_print("groups", [told])
-    if unsafe := space.desk.file_warnings:
+    if unsafe := space.study.file_warnings:
         small_print(
             "file", [f"⚠ {text} The project file on Results is such a copy." for text in unsafe]
         )
@@ -103,7 +103,7 @@ def alerts(space: Workspace, review: vacore.Review) -> None:
 
 def lapsed(space: Workspace, review: vacore.Review) -> None:
     """Changes that this review no longer supports, to keep or drop."""
-    decisions = space.desk.decisions
+    decisions = space.study.decisions
     if not (found := decisions.lapsed(review)):
         return
     with st.popover(f"⚠ {lapsed_count(found)}"), st.container(width=640):
@@ -127,7 +127,7 @@ def lapsed(space: Workspace, review: vacore.Review) -> None:
             for verb, settle in (("Keep", keep_lapsed), ("Drop", drop_lapsed)):
                 st.button(
                     f"{verb} {which}",
-                    on_click=lambda f=settle: space.desk.add(f(chosen)),
+                    on_click=lambda f=settle: space.study.add(f(chosen)),
                 )
 
 
@@ -151,7 +151,7 @@ def footer(space: Workspace, review: vacore.Review) -> None:
         with st.container(horizontal=True):
             st.button(
                 "Hold them and review again",
-                on_click=lambda: space.choose(fixed=space.desk.decisions.settled(review.probbase)),
+                on_click=lambda: space.choose(fixed=space.study.decisions.settled(review.probbase)),
             )
             st.button(
                 "Release them",

@@ -21,23 +21,23 @@ _SIGNS = {"confirm": "✓", "dismiss": "✕", "exclude": "∅", "lower": "∅"}
 
 def listed(space: Workspace, review: vacore.Review) -> list[str]:
     """A decided cause keeps its card, so that the decision can be changed."""
-    decided = [] if review.is_pooled else space.desk.decisions.on_causes
+    decided = [] if review.is_pooled else space.study.decisions.on_causes
     return list(dict.fromkeys([*decided, *causes_with_findings(review), *other_causes(review)]))
 
 
 def cards(space: Workspace, review: vacore.Review) -> None:
-    desk, causes = space.desk, listed(space, review)
-    standing, names = desk.decisions.on_causes, cause_labels(review.probbase)
+    study, causes = space.study, listed(space, review)
+    standing, names = study.decisions.on_causes, cause_labels(review.probbase)
     waiting = [cause for cause in causes_with_findings(review) if cause not in standing]
-    if desk.card not in causes:
-        desk.card = (waiting or causes)[0]
-    at, key = causes.index(desk.card), f"card {desk.card} {len(desk.decisions.steps)}"
+    if study.card not in causes:
+        study.card = (waiting or causes)[0]
+    at, key = causes.index(study.card), f"card {study.card} {len(study.decisions.steps)}"
 
     def turn(step: int) -> None:
-        desk.card = causes[(at + step) % len(causes)]
+        study.card = causes[(at + step) % len(causes)]
 
     def pick() -> None:
-        desk.card = st.session_state[key]
+        study.card = st.session_state[key]
 
     def title(cause: str) -> str:
         return (
@@ -53,7 +53,7 @@ def cards(space: Workspace, review: vacore.Review) -> None:
         st.button("Back", on_click=turn, args=(-1,), shortcut="Left")
         st.button("Next", on_click=turn, args=(1,), shortcut="Right")
         st.caption(f"Causes with findings still to judge: {len(waiting)}", width="stretch")
-        last = desk.decisions.steps[-1][0] if desk.decisions.steps else None
+        last = study.decisions.steps[-1][0] if study.decisions.steps else None
         can_undo = bool(last and last.is_on_cause)
         st.button("Undo", on_click=_undo, args=(space,), shortcut="U", disabled=not can_undo)
         st.button(
@@ -63,7 +63,7 @@ def cards(space: Workspace, review: vacore.Review) -> None:
             icon=":material/arrow_forward:",
         )
     left, right = st.columns([2, 1], gap="medium")
-    shown = card(review, desk.card)
+    shown = card(review, study.card)
     with right, st.container(border=True, gap="xsmall"):
         _answers(space, review, shown, waiting)
     with left, st.container(gap="xsmall"):
@@ -71,11 +71,11 @@ def cards(space: Workspace, review: vacore.Review) -> None:
 
 
 def _undo(space: Workspace) -> None:
-    desk = space.desk
-    desk.sync()
-    if desk.decisions.steps and (last := desk.decisions.steps[-1][0]).is_on_cause:
-        desk.card = last.cause
-        desk.undo()
+    study = space.study
+    study.sync()
+    if study.decisions.steps and (last := study.decisions.steps[-1][0]).is_on_cause:
+        study.card = last.cause
+        study.undo()
 
 
 def _evidence(space: Workspace, review: vacore.Review, shown: Card) -> None:
@@ -113,19 +113,19 @@ def _evidence(space: Workspace, review: vacore.Review, shown: Card) -> None:
 
 
 def _answers(space: Workspace, review: vacore.Review, shown: Card, waiting: list[str]) -> None:
-    desk, probbase = space.desk, review.probbase
-    made, note = desk.decisions.on_causes.get(shown.cause), f"note on {shown.cause}"
+    study, probbase = space.study, review.probbase
+    made, note = study.decisions.on_causes.get(shown.cause), f"note on {shown.cause}"
 
     def answer(action: str) -> None:
         space.reviewer = st.session_state["reviewer of causes"].strip()
         about = (shown.cause, action, st.session_state[note].strip())
-        seen = desk.decisions.standing
-        with desk.editing():
-            unseen = [d for at, d in desk.decisions.standing.items() if d != seen.get(at)]
+        seen = study.decisions.standing
+        with study.editing():
+            unseen = [d for at, d in study.decisions.standing.items() if d != seen.get(at)]
             new = vacore.decide_cause(review, *about, reviewer=space.reviewer)
-            desk.decisions = desk.decisions.add(vacore.Decisions().add(unseen).unseen_by(new))
+            study.decisions = study.decisions.add(vacore.Decisions().add(unseen).unseen_by(new))
         if action in ("confirm", "dismiss"):  # after the others, there is more to see or decide
-            desk.card = next((cause for cause in waiting if cause != shown.cause), shown.cause)
+            study.card = next((cause for cause in waiting if cause != shown.cause), shown.cause)
 
     if made:
         st.text(f"Decided: {decision_in_words(made, probbase)}.")

@@ -14,7 +14,7 @@ import streamlit as st
 import vacore
 from pages.panels.review.around import conflicts
 from pages.visitor.autosave import name_for
-from pages.visitor.desk_state import Desk
+from pages.visitor.record import StudyRecord
 from pages.visitor.resuming import safety
 from pages.visitor.state import Workspace
 from vacore.experts.workbook import shown_values, with_withdrawn
@@ -37,7 +37,7 @@ _component = st.components.v2.component(
 @st.fragment
 def desk(space: Workspace, review: vacore.Review, alone: bool) -> None:
     """`alone` leaves the list out, for a view that chooses the entry some other way."""
-    own = space.desk
+    own = space.study
     with st.container():
         conflicts(space, review)
     shown = {
@@ -60,40 +60,40 @@ def courier(space: Workspace, review: vacore.Review) -> None:
 
 
 def _mount(space: Workspace, review: vacore.Review, name: str, shown: dict[str, Any]) -> None:
-    own, work = space.desk, name_for(review)
+    own, work = space.study, name_for(review)
     key = f"{name} {work}"
 
     def deliver() -> None:
-        if space.desk is own:
+        if space.study is own:
             receive(space, review, (st.session_state[key].get("post") or {}).get("events", []))
 
     receipts = {"work": work, "received": own.received, "stored": own.stored}
     _component(key=key, data=shown | receipts, on_post_change=deliver)
 
 
-def _contents(desk: Desk, review: vacore.Review, alone: bool) -> dict[str, Any]:
+def _contents(study: StudyRecord, review: vacore.Review, alone: bool) -> dict[str, Any]:
     """What does not change with a decision, kept until the review or the listed rows change."""
-    single = desk.selected if alone and desk.selected and desk.selected[0] == "e" else None
-    rows, wholes = data.listed(review, desk.scope, desk.decisions), []
+    single = study.selected if alone and study.selected and study.selected[0] == "e" else None
+    rows, wholes = data.listed(review, study.scope, study.decisions), []
     if alone:
         rows = as_findings(review.entries.loc[[int(single[1:])]]) if single else rows.head(1)
-        rows = with_withdrawn(rows, desk.decisions) if single else rows
-    elif desk.scope.show == data.FINDINGS and not desk.scope.cause:
+        rows = with_withdrawn(rows, study.decisions) if single else rows
+    elif study.scope.show == data.FINDINGS and not study.scope.cause:
         wholes = [
             made[0]
-            for question, made in desk.decisions.on_whole_questions().items()
-            if desk.scope.question in ("", question)
+            for question, made in study.decisions.on_whole_questions().items()
+            if study.scope.question in ("", question)
         ]
     # A value that was accepted in an earlier review is shown in place of this one's suggestion.
-    values = shown_values(review, desk.decisions, rows.head(data.MOST_ROWS)).tolist()
+    values = shown_values(review, study.decisions, rows.head(data.MOST_ROWS)).tolist()
     listing = (rows.index.tolist(), values, [made.question for made in wholes])
-    wanted = (review, desk.scope, alone, listing, desk.decisions.on_causes)
-    if desk.contents is None or desk.contents[0] != wanted:
+    wanted = (review, study.scope, alone, listing, study.decisions.on_causes)
+    if study.contents is None or study.contents[0] != wanted:
         probbase = review.probbase
-        contents = data.contents(review, rows, wholes, desk.decisions) | {
+        contents = data.contents(review, rows, wholes, study.decisions) | {
             "alone": alone,
-            "scope": asdict(desk.scope),
-            "overview": data.overview(review, desk.decisions),
+            "scope": asdict(study.scope),
+            "overview": data.overview(review, study.decisions),
             "choices": {
                 "show": list(data.SHOWN.items()),
                 "order": list(data.ORDERS.items()),
@@ -104,42 +104,44 @@ def _contents(desk: Desk, review: vacore.Review, alone: bool) -> dict[str, Any]:
                 ],
             },
         }
-        desk.contents = wanted, contents | {"version": desk.next_version()}
-    return desk.contents[1]
+        study.contents = wanted, contents | {"version": study.next_version()}
+    return study.contents[1]
 
 
 def receive(space: Workspace, review: vacore.Review, events: list[dict[str, Any]]) -> None:
     """The browser sends every event again until it is acknowledged, so each is taken once."""
-    desk = space.desk
-    with desk.editing():
+    study = space.study
+    with study.editing():
         for event in events:
-            if event["number"] <= desk.received.get(event["client"], 0):
+            if event["number"] <= study.received.get(event["client"], 0):
                 continue
-            desk.received[event["client"]], desk.refusal = event["number"], ""
+            study.received[event["client"]], study.refusal = event["number"], ""
             try:
                 _take(space, review, event)
             except vacore.InputError as error:
-                desk.refusal = str(error)
+                study.refusal = str(error)
 
 
 def _take(space: Workspace, review: vacore.Review, event: dict[str, Any]) -> None:
-    desk, note = space.desk, event.get("note", "").strip()
-    desk.selected, space.reviewer = event["selected"], event["reviewer"].strip()
+    study, note = space.study, event.get("note", "").strip()
+    study.selected, space.reviewer = event["selected"], event["reviewer"].strip()
     if event["type"] == "scope":
-        desk.scope = data.Scope(**event["scope"])
+        study.scope = data.Scope(**event["scope"])
     elif event["type"] == "decide":
         decided = event["values"], event["action"], note, space.reviewer
-        made = data.decisions_on(review, desk.decisions, *decided, event.get("rate"))
-        made = data.marked_if_unseen(review, desk.decisions, made, event.get("seen", {}))
-        desk.decisions = desk.decisions.add(made)
+        made = data.decisions_on(review, study.decisions, *decided, event.get("rate"))
+        made = data.marked_if_unseen(review, study.decisions, made, event.get("seen", {}))
+        study.decisions = study.decisions.add(made)
     elif event["type"] == "note":
-        desk.decisions = desk.decisions.add(data.noted(review, desk.decisions, event["row"], note))
-    elif event["type"] == "undo" and desk.decisions.steps:
-        last = data.id_of(review, desk.decisions.steps[-1][0])
-        if event["steps"] != len(desk.decisions.steps) and last != event["row"]:
+        study.decisions = study.decisions.add(
+            data.noted(review, study.decisions, event["row"], note)
+        )
+    elif event["type"] == "undo" and study.decisions.steps:
+        last = data.id_of(review, study.decisions.steps[-1][0])
+        if event["steps"] != len(study.decisions.steps) and last != event["row"]:
             raise vacore.InputError("Another tab has decided since, so nothing was undone.")
         if not last:
             raise vacore.InputError("The last decision was on a cause. Undo it under Causes.")
         if not event["row"]:  # the browser does not know which rows the step decided
-            desk.look_at(last)
-        desk.decisions = desk.decisions.undo()
+            study.look_at(last)
+        study.decisions = study.decisions.undo()

@@ -18,10 +18,10 @@ _AT_ONCE = 10
 
 @st.fragment
 def panel(space: Workspace, review: vacore.Review) -> None:
-    desk = space.desk
+    study = space.study
     inputs, make = (
-        (review_identity(review), desk.decisions),
-        partial(workbook_bytes, review, desk.decisions),
+        (review_identity(review), study.decisions),
+        partial(workbook_bytes, review, study.decisions),
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         download("Review workbook", "workbook.xlsx", inputs, make)
@@ -35,19 +35,19 @@ def panel(space: Workspace, review: vacore.Review) -> None:
         return
     # Against the decisions as they stood at the upload, so that a settled finding stays settled.
     names = tuple(file.file_id for file in files)
-    if desk.workbooks is None or desk.workbooks[0] != names:
+    if study.workbooks is None or study.workbooks[0] != names:
         try:
-            desk.workbooks = names, read_workbooks(map(as_upload, files), review, desk.decisions)
-            desk.settled.clear()
+            study.workbooks = names, read_workbooks(map(as_upload, files), review, study.decisions)
+            study.settled.clear()
         except vacore.InputError as error:
             alert("error", str(error))
             return
-    books = desk.workbooks[1]
+    books = study.workbooks[1]
     opinions = [opinion for book in books for opinion in book.opinions]
     alike = experts.agreement_in_words(experts.agreement(review, opinions))
     small_print("workbooks", [*(book.summary for book in books), *alike])
-    unsettled = [opinion for opinion in opinions if opinion.finding not in desk.settled]
-    found = experts.convene(review, desk.decisions, unsettled)
+    unsettled = [opinion for opinion in opinions if opinion.finding not in study.settled]
+    found = experts.convene(review, study.decisions, unsettled)
     st.text(found.summary)
     _disputes(space, review, found)
     for views, which in ((found.agreed, "agreed"), (found.single, "that one expert decided")):
@@ -57,7 +57,7 @@ def panel(space: Workspace, review: vacore.Review) -> None:
             table(rows, columns | {"reviewer": "By", "note": "Note"}, height=height)
             st.button(
                 f"Add the {len(views):,} {which}",
-                on_click=lambda views=views: desk.add(experts.decisions_of(views, review)),
+                on_click=lambda views=views: study.add(experts.decisions_of(views, review)),
             )
 
 
@@ -65,16 +65,16 @@ def _disputes(space: Workspace, review: vacore.Review, found: experts.Panel) -> 
     questions, causes = question_labels(review.probbase), cause_labels(review.probbase)
 
     def settle(opinion: Opinion) -> None:
-        space.desk.settled.add(opinion.finding)
+        space.study.settled.add(opinion.finding)
         if opinion.reviewer != experts.STANDING:
-            space.desk.add(opinion.decisions(review))
+            space.study.add(opinion.decisions(review))
 
     for place, ((question, cause), opinions) in enumerate(list(found.disputed.items())[:_AT_ONCE]):
         with st.container(border=True, gap="xsmall"):
             st.text(
                 f"To settle: {questions.get(question, 'The deaths')}\n{causes.get(cause, cause)}"
             )
-            evidence = experts.evidence_for(review, space.desk.decisions, (question, cause))
+            evidence = experts.evidence_for(review, space.study.decisions, (question, cause))
             small_print(f"dispute-{place}", [evidence])
             columns = st.columns(max(2, len(opinions)))
             for i, (column, opinion) in enumerate(zip(columns, opinions, strict=False)):

@@ -18,7 +18,7 @@ _HEATMAP_ROWS = 16
 
 def heatmap(space: Workspace, review: Review) -> None:
     """A page of questions at a time, since the whole table takes the browser many seconds."""
-    rows = listed(review, space.desk.scope, space.desk.decisions)
+    rows = listed(review, space.study.scope, space.study.decisions)
     if rows.empty:
         st.info("No entry passes the desk's filters.")
         return
@@ -38,15 +38,15 @@ def heatmap(space: Workspace, review: Review) -> None:
     page = page.sort_values("question", key=lambda names: names.map(order), kind="stable")
     if len(review.probbase.causes) > 30:
         page = page[page["cause"].isin([*rows["cause"], *review.findings["cause"]])]
-    page = with_withdrawn(page, space.desk.decisions)
+    page = with_withdrawn(page, space.study.decisions)
     key = f"heatmap {digest(page.index.to_numpy())[:12]}"
 
     def select() -> None:
         for point in st.session_state[key]["selection"]["points"][:1]:
-            space.desk.look_at(row_id(page.index[point["point_index"]]))
+            space.study.look_at(row_id(page.index[point["point_index"]]))
 
     figure = change_heatmap(
-        review.probbase, page.assign(proposed=space.desk.decisions.values(page, page["proposed"]))
+        review.probbase, page.assign(proposed=space.study.decisions.values(page, page["proposed"]))
     )
     with st.container(key="wide"):  # it scrolls sideways on a phone
         st.plotly_chart(figure, config=CHART, key=key, on_select=select, selection_mode="points")
@@ -94,6 +94,6 @@ def strata(space: Workspace, review: Review) -> None:
         "suggested": "Suggested",
         "weight": share_column("Weight", "The share of the cause's deaths that are in this group."),
     }
-    rows = strata_findings(review, space.desk.decisions)
+    rows = strata_findings(review, space.study.decisions)
     table(in_percent(rows, "current", "suggested"), columns)
     download_table("Every group's entries", "strata.csv", review.strata)

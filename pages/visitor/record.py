@@ -12,7 +12,7 @@ from vacore.report.desk import Scope
 
 
 @dataclass
-class Desk:
+class StudyRecord:
     review: Review | None = None
     decisions: Decisions = field(default_factory=Decisions)
     restored: bool = False  # the review came from a file and has not been run since
