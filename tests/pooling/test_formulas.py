@@ -94,7 +94,7 @@ def test_a_rare_cause_takes_part_if_it_has_more_deaths_than_the_table_could_lend
     assert lined_up({"a": project}, review.probbase).answered.any() == judges
 
 
-@pytest.mark.parametrize(("if_right", "is_finding"), [(0.3, True), (0.49, False)])
+@pytest.mark.parametrize(("if_right", "is_finding"), [(0.3, True), (0.51, False)])
 def test_what_every_site_would_see_of_a_right_entry_is_no_finding(if_right, is_finding):
     three = replace(sites([0.5] * 3), if_right=np.full((3, 1, 1), if_right))
     assert (_reasons(TABLE, three, Estimate.of(three))[0, 0] == Reason.NONE) == is_finding

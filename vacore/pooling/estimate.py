@@ -16,12 +16,12 @@ class Estimate:
 
     rate: np.ndarray
     level: np.ndarray
+    if_right: np.ndarray
     usual: np.ndarray
     error: np.ndarray
     own_errors: np.ndarray  # (sites, s, r); infinite where a site cannot judge
     own_z: np.ndarray  # (sites, s, r)
     z: np.ndarray  # standard errors from the level
-    beyond: np.ndarray  # and from what the sites would count if the entry were right
 
     @classmethod
     def of(cls, sites: Sites) -> "Estimate":
@@ -45,10 +45,10 @@ class Estimate:
         departures = (sites.rate - sites.level) / (2 * np.sqrt(spread))
         weights = 1 / (variances + between_sites(departures, variances))
         error = (weights.sum(axis=0) + 1e-12) ** -0.5
-        rate, level, usual = (mean(v, weights) for v in (sites.rate, sites.level, sites.usual))
+        means = (mean(v, weights) for v in (sites.rate, sites.level, sites.if_right, sites.usual))
+        rate, level, if_right, usual = means
         own_errors, z = np.sqrt(variances), mean(departures / error, weights)
-        beyond = mean(sites.rate - sites.if_right, weights) / (2 * np.sqrt(spread) * error)
-        return cls(rate, level, usual, error, own_errors, departures / own_errors, z, beyond)
+        return cls(rate, level, if_right, usual, error, own_errors, departures / own_errors, z)
 
 
 def between_sites(departures: np.ndarray, variances: np.ndarray) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
+from vacore.constants import Constants
 from vacore.curation.decisions import Decision
 from vacore.curation.project import Project
 from vacore.digests import digest
@@ -92,7 +93,8 @@ def _reasons(table: Probbase, sites: Sites, found: Estimate) -> np.ndarray:
     differ = (found.own_z.max(axis=0) > clearly) & (found.own_z.min(axis=0) < -clearly)
     agrees = found.own_z * np.sign(gap) > 1
     tested = (judges > 1) & for_a_physician(table, gap > 0)
-    finding = tested & (np.abs(found.z) > _SURE) & (found.beyond * np.sign(gap) > 1)
+    finding = tested & (np.abs(found.z) > _SURE) & ((found.rate - found.if_right) * gap > 0)
+    finding &= _size(sites, found) > Constants.least_size
     finding &= (agrees.sum(axis=0) > 1) & ~differ
     # As at one site, the nearer the table is, the larger an error must be to count.
     largest = np.abs(probability(angle(found.rate) + np.sign(gap) * found.error) - found.level)
@@ -102,11 +104,15 @@ def _reasons(table: Probbase, sites: Sites, found: Estimate) -> np.ndarray:
     return np.select([finding, judges < 2, differ], reasons, Reason.UNCLEAR)
 
 
+def _size(sites: Sites, found: Estimate) -> np.ndarray:
+    return size_of(found.rate, found.level, found.usual, sites.answered.sum(axis=0))
+
+
 def _entries(table: Probbase, sites: Sites, found: Estimate, reasons: np.ndarray) -> pd.DataFrame:
     judges, finding, z = (sites.answered > 0).sum(axis=0), reasons == Reason.NONE, found.z
     value, low, high = _with_range(table, found.level, found.rate, found.error)
     answered = np.where(judges > 0, sites.answered.sum(axis=0), np.nan)
-    size = np.where(judges > 1, size_of(found.rate, found.level, found.usual, answered), np.nan)
+    size = np.where(judges > 1, _size(sites, found), np.nan)
     figures = {
         **dict.fromkeys(["suggested", "proposed"], np.where(judges > 1, value, table.values)),
         **dict.fromkeys(["low", "proposed_low"], np.where(judges > 1, low, 0)),

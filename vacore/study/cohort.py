@@ -141,7 +141,7 @@ def _saying_nothing(probbase: Probbase, literal: np.ndarray) -> dict[str, np.nda
     """(n,) masks of the interviews whose cause would rest on age, sex and circumstances alone."""
     symptoms = np.flatnonzero(tells_a_cause(probbase))
     silent = np.full(len(literal), len(symptoms) > 0)
-    for k in symptoms:
+    for k in symptoms.tolist():
         own = NO if probbase.refers_to_no[k] else YES
         # With another table a No may say something, so there only a gap says nothing.
         silent &= literal[:, k] != own if probbase.standard else literal[:, k] == MISSING
