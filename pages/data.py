@@ -1,5 +1,7 @@
 """Did it read my files rightly?"""
 
+from typing import Literal
+
 import streamlit as st
 
 from pages.panels.data import faults, files, groups, known, raw, welcome
@@ -8,7 +10,7 @@ from pages.panels.widgets import warnings
 from pages.visitor import loading
 from pages.visitor.computed import prepared
 from pages.visitor.navigation import enter, go_button
-from pages.visitor.resuming import offer_project, offer_resume, other_interviews
+from pages.visitor.resuming import offer_project, offer_resume
 from vacore.study.table_faults import table_warnings
 
 space = enter()
@@ -30,18 +32,18 @@ with words, st.container(horizontal=True, vertical_alignment="bottom"):
         go_button("review", "See the suspect entries")
         choose_prevalences(space)
         st.space("stretch")
-    st.button(
-        "Load the example",
-        on_click=loading.load_example,
-        args=(space,),
-        type="secondary" if space.probbase or space.interviews else "primary",
-    )
+    if loading.has_own_files(space):
+        with st.popover("Load the example", key=space.key("example")):
+            st.markdown("It takes the place of your own files. Your decisions on them are kept.")
+            st.button("Replace my files", on_click=loading.load_example, args=(space,))
+    else:
+        kind: Literal["primary", "secondary"] = "secondary" if space.probbase else "primary"
+        st.button("Load the example", on_click=loading.load_example, args=(space,), type=kind)
     with st.popover("Open a project"):
         offer_project(space)
 with st.container():
     if not space.study.decisions.steps:
         offer_resume(space)
-    warnings(filter(None, [other_interviews(space)]))
     warnings(table_warnings(space.probbase) if space.probbase else [])
 
 top = st.container()

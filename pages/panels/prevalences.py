@@ -9,7 +9,8 @@ from vacore.report.wording import LEVEL_TITLES
 _CHOICES = {"": "Not stated", **{level: name.capitalize() for level, name in LEVEL_NAMES.items()}}
 _HELP = (
     "The setting that you give InterVA. High is over 1 in 100 deaths, low about 1 in 1,000, and "
-    "very low under 1 in 10,000. An export for InterVA needs it."
+    "very low under 1 in 10,000. If it is not stated, the review takes it as low, and an "
+    "export for InterVA waits for it."
 )
 
 

@@ -19,6 +19,7 @@ from pages.panels.widgets import (
 )
 from pages.visitor import loading
 from pages.visitor.computed import review_identity
+from pages.visitor.inputs import Inputs
 from pages.visitor.navigation import page
 from pages.visitor.running import compute
 from pages.visitor.state import Workspace
@@ -27,7 +28,7 @@ from vacore.notices import Beware
 from vacore.pooling.pool import disagreements, odd_levels
 from vacore.pooling.sites import named
 from vacore.report.figures import intervals
-from vacore.report.wording import DECIDED, WHAT_A_PROJECT_HOLDS
+from vacore.report.wording import DECIDED, WHAT_A_PROJECT_HOLDS, lapsed_count
 
 
 def gather(space: Workspace) -> None:
@@ -83,17 +84,22 @@ def pooled(space: Workspace) -> vacore.Review | None:
 
 
 def show(space: Workspace, review: vacore.Review) -> None:
+    record = space.record_of(Inputs(review.probbase, opened=review))
+    record.sync()
+    decisions = record.decisions
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**{sentences.finding_count(review)}**", width="stretch")
         if st.button("Decide them at the desk", type="primary", icon=":material/arrow_forward:"):
-            space.restore(vacore.Project(review))
+            space.open(vacore.Project(review, decisions))
             st.switch_page(page("review"))
-        if len(changes := space.decisions_on(review).as_changes()):
+        if len(changes := decisions.as_changes()):
             download_table("As changes", "pooled-changes.csv", changes)
     st.info(Beware.POOLED.value)
     st.caption(
         f"Accepted or edited so far: {len(changes):,}. Only those are offered here as changes."
     )
+    if lapsed := decisions.lapsed(review):
+        warnings([f"{lapsed_count(lapsed)} with these sites. Keep or drop them at the desk."])
     if review.findings.empty:
         st.info(sentences.why_no_findings(review)[0])
     else:

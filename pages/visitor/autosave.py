@@ -15,7 +15,7 @@ from urllib.parse import urlsplit
 
 import streamlit as st
 
-from vacore import Decisions, Project, Review, Settings
+from vacore import Decisions, Probbase, Project, Review, Settings
 from vacore.curation.project import decisions_from, pack_review, project_bytes
 from vacore.digests import digest
 from vacore.io.home import home
@@ -52,24 +52,35 @@ Received = dict[str, int]  # the last event of each browser tab
 LOCK = threading.RLock()  # held from reading a file to writing it again
 
 
-def name_for(review: Review) -> str:
+def study_key(table: Probbase, deaths: str, settings: Settings) -> str:
     """The work on one table and one choice of deaths has one name, whatever the other settings."""
-    table = review.probbase
-    deaths = study_of(review.interviews_digest, review.settings)
-    return digest(table.questions, table.causes, table.values, *deaths)[:24]
+    chosen = (deaths, settings.only) if settings.only else (deaths,)
+    return digest(table.questions, table.causes, table.values, *chosen)[:24]
 
 
-def study_of(interviews_digest: str, settings: Settings) -> tuple[object, ...]:
-    return (interviews_digest, settings.only) if settings.only else (interviews_digest,)
+def deaths_of(review: Review) -> str:
+    """Pooling is one study of a table, whichever sites have come in so far."""
+    return "pooled" if review.is_pooled else review.answers_digest or review.interviews_digest
 
 
-def path_for(review: Review) -> Path:
-    return home() / f"{name_for(review)}.vacore"
+def name_for(review: Review) -> str:
+    return study_key(review.probbase, deaths_of(review), review.settings)
 
 
-def stored(review: Review) -> tuple[Decisions, Received] | None:
+def path_for(key: str) -> Path:
+    return home() / f"{key}.vacore"
+
+
+def rename(old: str, new: str) -> None:
+    """Earlier releases named a study by a digest that changes with the columns kept."""
+    with LOCK, suppress(OSError):
+        if not path_for(new).exists():
+            path_for(old).rename(path_for(new))
+
+
+def stored(key: str) -> tuple[Decisions, Received] | None:
     try:
-        with zipfile.ZipFile(path_for(review)) as archive:
+        with zipfile.ZipFile(path_for(key)) as archive:
             saved = archive.read("decisions.json"), archive.read("received.json")
         return decisions_from(saved[0]), json.loads(saved[1])
     except _UNREADABLE:
@@ -82,7 +93,7 @@ class Autosave:
     def __init__(self) -> None:
         self._packed: tuple[Review, bytes] | None = None
 
-    def save(self, project: Project, received: Received) -> None:
+    def save(self, key: str, project: Project, received: Received) -> None:
         if not self._packed or self._packed[0] is not project.review:
             self._packed = project.review, pack_review(project.review)
         out = io.BytesIO(project_bytes(project, self._packed[1]))
@@ -90,7 +101,7 @@ class Autosave:
             archive.writestr("received.json", json.dumps(received))
         with suppress(OSError):  # writing will say what is wrong
             home().mkdir(mode=0o700, parents=True, exist_ok=True)
-        write_files({path_for(project.review): out.getvalue()})
+        write_files({path_for(key): out.getvalue()})
 
 
 def set_aside(project: Project) -> None:
@@ -119,12 +130,13 @@ def saved_work() -> list[Saved]:
 def _described(path: Path, changed: float) -> Saved | None:
     with zipfile.ZipFile(path) as archive:
         about = json.loads(archive.read("project.json"))
-        count = decisions_from(archive.read("decisions.json")).count
+        made = decisions_from(archive.read("decisions.json"))
     files = [about["interviews"]["name"]]
     if isinstance(known := about["settings"].get("known_causes"), dict):
         files.append(known["name"])
+    count, notes = made.count, len(made.notes)
     told = (
         f"{datetime.fromtimestamp(changed):%d %b %Y, %H:%M}: {count:,} decision"
         f"{'s' if count != 1 else ''} on {about['probbase']['name']}, with {files[0]}"
     )
-    return Saved(path, told, " and ".join(files)) if count else None
+    return Saved(path, told, " and ".join(files)) if count or notes else None

@@ -4,12 +4,11 @@ import streamlit as st
 
 import vacore
 from pages.visitor.navigation import lacking
-from pages.visitor.resuming import offer_resume, other_interviews
+from pages.visitor.resuming import offer_resume
 from pages.visitor.running import compute
 from pages.visitor.state import Workspace
 from vacore.digests import digest
 from vacore.model.known import UnsavedCauses
-from vacore.study.settings import RECOMMENDED
 from vacore.workflow import Prepared, early_settings
 
 
@@ -40,35 +39,20 @@ def current_review(space: Workspace) -> vacore.Review:
     """The review for the present inputs and settings. The page stops until there is one."""
     study = space.study
     study.sync()
-    if study.review and _still_holds(space, study.review):
-        return study.review
-    study.restored = False
-    space.turn_to_loaded_deaths()
-    study, settings = space.study, space.review_settings
-    inputs, start = (*require_inputs(space), settings), prepared(space)
+    # A project lacks its interviews and its file of known causes, so its own review has to serve.
+    if (saved := study.review) and not space.interviews:
+        return saved
+    lacks_causes = isinstance(space.settings.known_causes, UnsavedCauses)
+    if saved and lacks_causes and digest(saved.settings) == digest(space.review_settings):
+        return saved
+    inputs, start = (*require_inputs(space), space.review_settings), prepared(space)
     review = compute("Reviewing", inputs, start.review) if start else None
     if review is None:
         st.stop()
-    study.review = review
-    study.sync(review_changed=True)
-    if space.review_settings.without_causes != settings.without_causes:
-        st.rerun()  # decisions that were saved earlier leave a cause out
+    if review is not study.review:
+        study.review = review
+        study.sync(review_changed=True)
     return review
-
-
-def _still_holds(space: Workspace, review: vacore.Review) -> bool:
-    if warning := other_interviews(space):
-        with st.container(horizontal=True, vertical_alignment="center", key="small-banner"):
-            st.text(f"⚠ {warning}", width="stretch")
-            return not st.button("Review again with these interviews")
-    if space.interviews is None or review.is_pooled:
-        return True
-    same_choices = digest(review.probbase, review.settings) == digest(
-        space.probbase, space.review_settings
-    )
-    is_current = review.is_simulated or review.settings.method != RECOMMENDED
-    same_choices &= is_current or isinstance(review.settings.known_causes, UnsavedCauses)
-    return same_choices and vacore.Project(review).was_made_from(space.interviews)
 
 
 def review_identity(review: vacore.Review) -> str:

@@ -7,7 +7,8 @@ from typing import Any
 
 import vacore
 from pages.visitor.autosave import Saved, path_for
-from pages.visitor.state import Reading, Workspace
+from pages.visitor.inputs import Reading
+from pages.visitor.state import Workspace
 from vacore.errors import UnknownCodesError
 from vacore.io.probbases import standard
 from vacore.io.tables.source import Source, Upload
@@ -24,9 +25,14 @@ def _example(name: str) -> Reading:
 
 
 def load_example(space: Workspace) -> None:
-    load(
-        space, probbase=_example("probbase_with_errors.csv"), interviews=_example("interviews.csv")
-    )
+    space.leave_pool()
+    table, deaths = _example("probbase_with_errors.csv"), _example("interviews.csv")
+    _adopt(space, {"probbase": table, "interviews": deaths}, asked=False)
+
+
+def has_own_files(space: Workspace) -> bool:
+    names = [file.name for file in (space.probbase, space.interviews) if file]
+    return any(not name.startswith(EXAMPLE_PREFIX) for name in names)
 
 
 def is_example(space: Workspace) -> bool:
@@ -40,10 +46,8 @@ def example_known_causes() -> vacore.KnownCauses:
 def offer(space: Workspace, role: str, uploads: list[Upload], adding: bool) -> None:
     """New files replace the old, unless they are interviews to add to those that are loaded."""
     reading = Reading(tuple(uploads))
-    if role == "interviews":
-        space.uploads += 1
-        if adding and (earlier := space.readings.get(role)):
-            reading = Reading((*earlier.uploads, *uploads), earlier.options)
+    if role == "interviews" and adding and (earlier := space.readings.get(role)):
+        reading = Reading((*earlier.uploads, *uploads), earlier.options)
     load(space, **{role: reading})
 
 
@@ -64,6 +68,11 @@ def load(space: Workspace, **offered: Reading) -> None:
     except vacore.InputError as error:
         if not isinstance(error, UnknownCodesError) and _adopt_without_the_example(space, offered):
             return
+        is_question = isinstance(error, UnknownCodesError | vacore.AmbiguousInputError)
+        loaded = {role: reading.uploads for role, reading in space.readings.items()}
+        if not is_question and all(loaded.get(role) == r.uploads for role, r in offered.items()):
+            space.refuse(error)  # the files are in use already, and only an option was wrong
+            return
         space.refused |= {role: (reading, error) for role, reading in offered.items()}
         space.generation += 1
 
@@ -73,33 +82,36 @@ def _adopt_without_the_example(space: Workspace, offered: dict[str, Reading]) ->
     others = [reading for role, reading in space.readings.items() if role not in offered]
     if not others or not others[0].uploads[0].name.startswith(EXAMPLE_PREFIX):
         return False
-    before = space.probbase, space.interviews, space.readings
-    space.probbase, space.interviews, space.readings = None, None, {}
     try:
-        _adopt(space, offered)
+        _adopt(space, offered, alone=True)
     except vacore.InputError:
-        space.probbase, space.interviews, space.readings = before
         return False
     return True
 
 
-def _adopt(space: Workspace, offered: dict[str, Reading]) -> None:
-    probbase, interviews = space.probbase, space.interviews
+def _adopt(
+    space: Workspace, offered: dict[str, Reading], alone: bool = False, asked: bool = True
+) -> None:
+    """`asked`: the visitor chose these files, and need not be told that they replace others."""
+    probbase, interviews = (None, None) if alone else (space.probbase, space.interviews)
+    readings = offered if alone else space.readings | offered
     with _ONE_AT_A_TIME:
         if reading := offered.get("interviews"):
             interviews = vacore.read_interviews(reading.uploads, **reading.options)
         # New interviews may show that a plain table is the other way round.
-        if reading := offered.get("probbase") or space.readings.get("probbase"):
+        if reading := readings.get("probbase"):
             options = dict(reading.options)
             names = options.pop("causetext", None)
-            asked = interviews.questions if interviews else ()
-            probbase = vacore.read_probbase(reading.uploads[0], asked=asked, **options)
+            questions = interviews.questions if interviews else ()
+            probbase = vacore.read_probbase(reading.uploads[0], asked=questions, **options)
             if names:
                 probbase = probbase.with_cause_names(vacore.read_cause_names(names))
     if probbase and interviews:
         match_questions(probbase, interviews)
-    space.use(probbase, interviews)
-    space.readings |= offered
+    replaced = list(offered) if asked else []
+    if not has_own_files(space):
+        replaced = ["probbase", "interviews"]
+    space.use_files(probbase, interviews, readings, *replaced)
     for role in offered:
         space.refused.pop(role, None)
 
@@ -111,17 +123,17 @@ def reread(space: Workspace, role: str, reading: Reading, **options: Any) -> Non
 def open_project(space: Workspace, source: Source) -> None:
     with _ONE_AT_A_TIME:
         project = vacore.open_project(source)
-    space.restore(project)
+    space.open(project)
     if space.interviews is None and not project.review.is_pooled:
-        example = _example("interviews.csv")
+        example, notice = _example("interviews.csv"), space.notice
         if project.was_made_from(interviews := vacore.read_interviews(example.uploads)):
-            space.interviews, space.readings["interviews"] = interviews, example
+            space.use_files(space.probbase, interviews, {"interviews": example})
+            space.notice = notice
 
 
 def resume(space: Workspace, saved: Saved) -> None:
     open_project(space, saved.path)
-    review = space.study.review
-    if review and not space.study.problem and saved.path != path_for(review):
+    if not space.study.problem and saved.path != path_for(space.study.key):
         saved.path.unlink(missing_ok=True)
 
 

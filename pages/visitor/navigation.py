@@ -7,6 +7,7 @@ import streamlit as st
 
 from pages.visitor.running import watch_other_pages
 from pages.visitor.state import Workspace, workspace
+from vacore.errors import without_flags
 
 _PAGES = {
     "data": "Data",
@@ -26,6 +27,7 @@ h1 { font-size: 1.7rem !important; padding: 0.3rem 0 0.8rem !important; }
 h3 { font-size: 1.2rem !important; padding: 0.4rem 0 !important; }
 [class*="st-key-small-"] [data-testid="stText"] * { font-size: 0.875rem; }
 .st-key-lead [data-testid="stText"] * { font-size: 1.25rem; font-weight: 600; }
+.st-key-small-notice { padding: 0.2rem 0.6rem; }
 .st-key-courier { display: none; }
 .step h2 { font-size: 1.3rem; padding: 0; display: inline; }
 .step b { float: right; font-size: 2rem; line-height: 1; white-space: nowrap; }
@@ -51,9 +53,22 @@ def navigate() -> None:
     _require_sign_in()
     workspace().page = current.title
     with st.container():
+        _show_notice(workspace())
         watch_other_pages()
     st.session_state["navigated"] = True
     current.run()
+
+
+def _show_notice(space: Workspace) -> None:
+    if not (notice := space.notice):
+        return
+    with st.container(
+        border=True, horizontal=True, vertical_alignment="center", key="small-notice"
+    ):
+        st.text(without_flags(f"⚠ {' '.join(notice.lines)}"), width="stretch")
+        if notice.back:
+            st.button("Go back", on_click=space.go_back)
+        st.button("OK", on_click=space.dismiss_notice)
 
 
 def _require_sign_in() -> None:

@@ -1,4 +1,4 @@
-"""The work on one probbase, and keeping it in step with the saved file."""
+"""The one record of a study, and keeping its decisions in step with the saved file."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pages.visitor import autosave
+from pages.visitor.inputs import Inputs
 from vacore import Decision, Decisions, InputError, Project, Review
 from vacore.experts.opinions import Workbook
 from vacore.report.desk import Scope
@@ -13,17 +14,18 @@ from vacore.report.desk import Scope
 
 @dataclass
 class StudyRecord:
-    review: Review | None = None
-    decisions: Decisions = field(default_factory=Decisions)
-    restored: bool = False  # the review came from a file and has not been run since
+    key: str
+    inputs: Inputs
+    review: Review | None = None  # the latest that was made or opened
+    decisions: Decisions = field(default_factory=Decisions)  # with the notes
     workbooks: tuple[tuple[str, ...], list[Workbook]] | None = None  # as last loaded
     settled: set[tuple[str, str]] = field(default_factory=set)  # of their disputes
-    on_offer: Project | None = None  # another study's decisions, to bring over if asked
+    on_offer: Project | None = None  # decisions that were left behind, to bring over if asked
     file_warnings: tuple[str, ...] = ()  # about the project file that was opened
     card: str = ""  # the cause whose card is shown
 
     saver: autosave.Autosave = field(default_factory=autosave.Autosave)
-    saved_as: str = ""
+    has_read: bool = False  # the saved file
     kept: Decisions = field(default_factory=Decisions)  # as last saved or downloaded
     picked_up: int = 0  # decisions that the saved file added when it was first read
     problem: str = ""  # why the last save failed
@@ -47,16 +49,18 @@ class StudyRecord:
     @contextmanager
     def editing(self, review_changed: bool = False) -> Iterator[None]:
         """Another tab's decisions come in first, and the result is saved after."""
-        if not (self.review and autosave.is_local()):
+        if not (self.key and autosave.is_local()):
             yield
             self.stored = dict(self.received)
             return
         with autosave.LOCK:
-            on_disk = self._catch_up(self.review)
+            on_disk = self._catch_up()
             yield
             if self.decisions != on_disk or (review_changed and on_disk.steps):
+                if not self.review:
+                    return
                 try:
-                    self.saver.save(Project(self.review, self.decisions), self.received)
+                    self.saver.save(self.key, Project(self.review, self.decisions), self.received)
                 except InputError as error:
                     self.problem = str(error)
                     return
@@ -66,10 +70,9 @@ class StudyRecord:
         with self.editing(review_changed):
             pass
 
-    def _catch_up(self, review: Review) -> Decisions:
-        name, ours = autosave.name_for(review), self.decisions
-        is_new, self.saved_as = name != self.saved_as, name
-        if not (found := autosave.stored(review)):
+    def _catch_up(self) -> Decisions:
+        ours, is_new, self.has_read = self.decisions, not self.has_read, True
+        if not (found := autosave.stored(self.key)):
             return Decisions()
         theirs, received = found
         if not is_new and ours == self.kept:
@@ -92,14 +95,25 @@ class StudyRecord:
     def bring_over(self) -> None:
         """What was decided here stays as it is."""
         if offer := self.on_offer:
-            theirs, self.on_offer = offer.decisions.standing, None
-            self.add([made for at, made in theirs.items() if at not in self.decisions.standing])
+            self.sync()
+            self.on_offer, theirs, ours = None, offer.decisions, self.decisions
+            probbase, taken = self.inputs.probbase, {*ours.standing, *ours.notes}
+            assert probbase
+            self.add(
+                [
+                    made
+                    for made in (*theirs.standing.values(), *theirs.notes.values())
+                    if made.entry not in taken and made.cause in probbase.causes
+                    if made.is_on_cause or made.question in probbase.questions
+                ]
+            )
 
-    def start_afresh(self) -> None:
-        assert self.review
+    def replace_decisions(self, decisions: Decisions) -> Decisions:
+        """Gives those that it took away. They are kept in a file of their own, to be resumed."""
         with self.editing():
-            try:
-                autosave.set_aside(Project(self.review, self.decisions))
-                self.decisions, self.picked_up = Decisions(), 0
-            except InputError as error:
-                self.refusal = str(error)
+            old = self.decisions
+            is_lost = old.steps != decisions.steps[: len(old.steps)]
+            if is_lost and self.review and autosave.is_local():
+                autosave.set_aside(Project(self.review, old))
+            self.decisions, self.picked_up = decisions, 0
+        return old if is_lost else Decisions()

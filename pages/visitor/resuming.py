@@ -14,7 +14,7 @@ from pages.visitor.state import Workspace
 
 
 def offer_resume(space: Workspace) -> None:
-    own = space.study.review and path_for(space.study.review)
+    own = space.study.review and path_for(space.study.key)
     found = [saved for saved in saved_work() if saved.path != own] if is_local() else []
     if not found:
         return
@@ -45,19 +45,6 @@ def _carry_on(restore: Callable[[], None]) -> None:
         st.switch_page(page("review"))
     except vacore.InputError as error:
         alert("error", str(error))
-
-
-def other_interviews(space: Workspace) -> str:
-    """A warning, if those that are loaded are not a restored project's own."""
-    review, interviews = space.study.review, space.interviews
-    if not (review and interviews and space.study.restored) or review.is_pooled:
-        return ""
-    if vacore.Project(review).was_made_from(interviews):
-        return ""
-    return (
-        f"The interviews {interviews.name} differ from those of this project, "
-        f"{review.interviews_name}, or are read differently."
-    )
 
 
 def safety(space: Workspace) -> dict[str, Any]:

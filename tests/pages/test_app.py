@@ -72,7 +72,7 @@ def test_a_pair_is_replaced_one_file_at_a_time_and_decisions_wait(app):
     assert app.space.interviews.answers[1, 0] == -1
     app.widget("radio", "Code 2").set_value("no")
     assert app.press("Read them so").space.interviews.answers[1, 0] == 0
-    assert len(app.press("Load the example").space.study.decisions.latest) == 1
+    assert len(app.press("Replace my files").space.study.decisions.latest) == 1
 
 
 def test_an_ambiguous_scale_is_asked_about():
@@ -137,7 +137,10 @@ def test_every_name_is_shown_unfilled_and_can_be_changed_later(app):
 
 @pytest.mark.parametrize(
     ("label", "data"),
-    [("Known causes", "ID,cause\nd1,Stroke\n"), ("Interviews", DEATHS)],
+    [
+        ("Known causes", "ID,cause\nd1,Stroke\n"),
+        ("Interviews", DEATHS[: DEATHS.index(b"\n", 99_000)]),
+    ],
     ids=["causes", "deaths"],
 )
 def test_another_file_is_not_taken_for_a_random_sample(app, label, data):
@@ -188,9 +191,10 @@ def test_a_project_opens_without_interviews_and_notices_others(example):
     assert app.says("from 3,000 deaths")
     assert app.decide("accept").go("results").says("this needs the interviews")
     assert app.go("data").upload("Interviews", DEATHS).says("differ from those")
-    assert app.go("review").says("from 3,000 deaths")
-    assert app.press("Review again with").says("from 4,000 deaths")
-    assert app.space.settings.threshold == 0.2
+    assert app.go("review").says("from 4,000 deaths")
+    assert (app.space.settings.threshold, app.actions) == (0.2, [])
+    assert app.press("Go back").says("from 3,000 deaths")
+    assert app.actions == ["accept"]
 
 
 def test_a_workbooks_conflicts_are_shown(app):
@@ -246,7 +250,7 @@ def test_a_first_upload_need_not_match_the_example(app):
 
 def test_an_export_for_interva_waits_for_the_prevalences():
     app = App().upload("Probbase", as_csv(who_rows(2016)))
-    app.upload("Interviews", "ID,i019a,i022a\n1,y,y\n2,n,y\n").go("results")
+    app.upload("Interviews", "ID,i019a,i022a,i077o\n1,y,y,y\n2,n,y,y\n").go("results")
 
     def offers_the_zip():
         return any(b.label == "Download the export" for b in app.at.get("download_button"))
@@ -261,7 +265,7 @@ def test_an_export_for_interva_waits_for_the_prevalences():
 def test_how_causes_were_established_has_no_default(app):
     app.set("selectbox", "Or a column", "reference cause")
     assert app.widget("radio", "How were their causes").value is None
-    assert app.space.settings.known_source == "interview"
+    assert app.space.review_settings.known_source == "interview"
     app.set("radio", "How were their causes", "reference")
     assert app.space.settings.known_source == "reference"
 

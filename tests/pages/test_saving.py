@@ -70,9 +70,9 @@ def test_resume_counts_rightly_and_names_the_files():
 
 def test_starting_afresh_sets_the_decisions_aside():
     tab().decide("accept", 2)
-    study = tab().space.study
-    assert study.picked_up == 2
-    study.start_afresh()
+    space = tab().space
+    assert space.study.picked_up == 2
+    space.start_afresh()
     assert tab().actions == []
     assert App().press("Resume").actions == ["accept"] * 2
 

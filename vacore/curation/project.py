@@ -92,6 +92,7 @@ def pack_review(review: Review) -> bytes:
         "known_deaths": review.known_deaths,
         "distance": review.distance,
         "has_levels": review.has_levels,
+        "is_simulated": review.is_simulated,
         "is_blurred": review.is_blurred,
         "curve_values": review.curve_values.tolist(),
     }
@@ -186,6 +187,7 @@ def _unpack(archive: zipfile.ZipFile, about: dict[str, Any], with_curves: bool) 
         known_deaths=int(about["known_deaths"]),
         distance=float(about["distance"]),
         has_levels=bool(about["has_levels"]),
+        is_simulated=bool(about.get("is_simulated")),
         is_blurred=bool(about["is_blurred"]),
         curve_values=grid,
         curves=curves.reshape(*probbase.values.shape, len(grid)),

@@ -38,17 +38,14 @@ class Review:
     sites: pd.DataFrame = field(default_factory=pd.DataFrame)  # if pooled: a row per site and entry
     site_levels: pd.DataFrame = field(default_factory=pd.DataFrame)  # and per site and question
     answers_digest: str = ""  # whatever the IDs and other columns; earlier releases kept none
+    # False for the paper's searches, pooled findings and the projects of earlier releases.
+    is_simulated: bool = False
     has_levels: bool = True  # False for a project that was saved before they were told apart
     is_blurred: bool = False  # its counts are rounded, as they are in a saved project
 
     @property
     def is_pooled(self) -> bool:
         return len(self.site_levels.columns) > 0
-
-    @cached_property
-    def is_simulated(self) -> bool:
-        """False for the paper's searches, pooled findings and projects of earlier releases."""
-        return bool(self.entries["if_right"].notna().any())
 
     @property
     def flags(self) -> pd.DataFrame:

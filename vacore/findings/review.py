@@ -59,6 +59,7 @@ def findings(attribution: Attribution, progress: Progress = silent) -> Review:
         interviews_name=study.interviews.name,
         interviews_digest=study.interviews.digest,
         answers_digest=study.interviews.answers_digest,
+        is_simulated=not searching,
         account=study.cohort.account,
         entries=_with_unreviewed_values(table, attribution).to_frame(probbase, faults),
         questions=_whole_questions(table, attribution, row_impact),

@@ -44,7 +44,7 @@ def percent(value: float) -> str:
 
 def rate(value: float) -> str:
     """A rate among deaths, which no file measures to less than a tenth of a percent."""
-    return percent(round(value, 3))
+    return percent(value if value >= 0.095 else round(value, 3))
 
 
 def span(low: float, high: float) -> str:
@@ -116,10 +116,15 @@ def finding(row: Mapping[str, Any], review: Review) -> str:
         told.append(f"Suggested: {verb} {what} from {old} to {new}.")
         seen = min(row["suggested"], row["yes"] / row["answered"]) if row["answered"] > 0 else 0
         is_far_below = seen >= max(2 * value, 2 * row["proposed"], 0.05)
-        if is_far_below and row["level"] > row["current"] and not review.is_pooled:
+        is_below, is_above = (
+            row["level"] > row["current"],
+            value > max(2 * seen, row["level"]) and row["level"] < row["current"],
+        )
+        if (is_far_below if is_below else is_above and seen > 0) and not review.is_pooled:
+            where, often = ("below", "more") if is_below else ("above", "less")
             told.append(
-                f"That is far below the seen rate because, whatever the cause, {answer} is "
-                "answered more often here than the table says."
+                f"That is far {where} the seen rate because, whatever the cause, {answer} is "
+                f"answered {often} often here than the table says."
             )
     if row["finding"]:
         return " ".join(told)
@@ -153,7 +158,8 @@ def is_tested(review: Review) -> bool:
 def strength_in_words(strength: str, review: Review) -> str:
     told = f"{strength.capitalize()} evidence."
     if is_tested(review) and (right := RIGHT_IN_TEN.get(strength)):
-        told += f" In our tests, {right} in 10 findings this strong were right."
+        told += f" In our tests, {right} in 10 findings this strong were right"
+        told += ", but fewer for children and newborns."
     return told
 
 

@@ -1,7 +1,7 @@
 """Causes that are known for some deaths, from physicians or hospital records."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import pandas as pd
@@ -30,6 +30,19 @@ class KnownCauses:
         if len(ids) != len(causes):
             raise InputError(f"{self.name}: give one cause per ID.")
         settle(self, ids=tuple(ids), causes=tuple(causes))
+
+    def joined(self, later: "KnownCauses") -> "KnownCauses":
+        """With a later list, which stands where both give a cause. It alone, if it has every ID."""
+        if set(self.ids) <= set(later.ids):
+            return later
+        rows = pd.DataFrame({"id": [*self.ids, *later.ids], "cause": [*self.causes, *later.causes]})
+        is_later = rows.index >= len(self.ids)
+        coded_later = rows["id"].isin(rows["id"][is_later & (rows["cause"] != "")])
+        rows = rows[
+            (is_later & (coded_later | ~rows["id"].isin(self.ids))) | ~(is_later | coded_later)
+        ]
+        name = self.name if later.name in self.name else f"{self.name} + {later.name}"
+        return replace(later, ids=rows["id"], causes=rows["cause"], name=name)
 
     @cached_property
     def digest(self) -> str:

@@ -7,7 +7,8 @@ import streamlit as st
 
 from pages.panels.widgets import alert, as_upload, small_print
 from pages.visitor import loading
-from pages.visitor.state import Reading, Workspace
+from pages.visitor.inputs import Reading
+from pages.visitor.state import Workspace
 from vacore import AmbiguousInputError, InputError
 from vacore.errors import UnknownCodesError
 from vacore.io.probbases.standard import LICENCE, PUBLISHED
@@ -26,8 +27,11 @@ _PROBBASE_OPTIONS: dict[str, tuple[str, Mapping[Any, str]]] = {
 
 
 def _uploader(space: Workspace, role: str, label: str, help: str) -> None:
+    """It is emptied after each upload. The line below it says what is in use."""
+    key = space.key(role)
+
     def take() -> None:
-        files = st.session_state[space.upload_key(role)]
+        files = st.session_state[key]
         if uploads := [
             as_upload(file) for file in (files if isinstance(files, list) else [files]) if file
         ]:
@@ -35,7 +39,7 @@ def _uploader(space: Workspace, role: str, label: str, help: str) -> None:
 
     several = role == "interviews"
     options: dict[str, Any] = {"on_change": take, "help": f"{help} {_FORMATS}"}
-    st.file_uploader(label, key=space.upload_key(role), accept_multiple_files=several, **options)
+    st.file_uploader(label, key=key, accept_multiple_files=several, **options)
 
 
 def _status(space: Workspace, role: str, lines: list[str]) -> None:
@@ -66,6 +70,7 @@ def _refusal(space: Workspace, role: str) -> None:
                 "What was loaded before stays in use. To replace both files, upload the other one "
                 "too."
             )
+        st.button("Forget this file", f"forget {role}", on_click=space.forget, args=(role,))
         return
     titles, key, choice = error.choices, space.key(f"{role} choice"), None
     if role == "interviews" and error.option == "sheet":

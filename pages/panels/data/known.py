@@ -9,6 +9,7 @@ from pages.visitor import loading
 from pages.visitor.state import Workspace
 from vacore.digests import digest
 from vacore.experts.coding import coding_workbook
+from vacore.model.known import UnsavedCauses
 from vacore.report.wording import WHAT_LABELS_BUY
 from vacore.study.settings import KNOWN_SAMPLES, KNOWN_SOURCES
 from vacore.workflow import Prepared, label_readings
@@ -44,22 +45,20 @@ def choose(space: Workspace) -> bool:
 
 
 def _ask_source(space: Workspace) -> None:
-    at = list(KNOWN_SOURCES).index(space.settings.known_source) if space.knows_source else None
+    known = space.settings.known_causes
+    is_told = space.settings.is_source_stated or getattr(known, "from_interviews", False)
+    at = list(KNOWN_SOURCES).index(space.settings.known_source) if is_told else None
     question = "How were their causes established?"
     if source := st.radio(
         question, KNOWN_SOURCES, at, KNOWN_SOURCES.__getitem__, space.key("source")
     ):
         space.choose(known_source=source)
-        space.knows_source = True
     else:
         st.warning("Please say. Until you do, no claim is made about accuracy.")
 
 
-def _adopt(space: Workspace, causes: object, sample: str = "selected", source: str = "") -> None:
-    """Nothing says that other deaths were chosen or coded as the last were."""
-    space.choose(known_causes=causes, known_sample=sample, known_source=source or "interview")
-    space.knows_source = bool(source) or getattr(causes, "from_interviews", False)
-    space.generation += 1
+def _adopt(space: Workspace, causes: vacore.KnownCauses | str | None, **choices: str) -> None:
+    space.use_known_causes(causes, **choices)
     st.rerun()
 
 
@@ -103,12 +102,17 @@ def _from_column(space: Workspace) -> None:
         _adopt(space, chosen)
     with st.container(horizontal=True, vertical_alignment="center"):
         if given is not None:
-            st.text(f"In use: {given if isinstance(given, str) else given.name}")
+            state = "Load this file again" if isinstance(given, UnsavedCauses) else "In use"
+            st.text(f"{state}: {given if isinstance(given, str) else given.name}")
             if st.button("Use no known causes"):
-                space.choose(cause_groups={})
                 _adopt(space, None)
         elif loading.is_example(space) and st.button("Use the example's 100"):
-            _adopt(space, loading.example_known_causes(), "random", "reference")
+            _adopt(
+                space,
+                loading.example_known_causes(),
+                known_sample="random",
+                known_source="reference",
+            )
 
 
 def show(space: Workspace, start: Prepared | None) -> None:

@@ -46,13 +46,13 @@ def headline(space: Workspace, review: vacore.Review) -> None:
                 "They were saved on this computer for the same table and interviews. If you start "
                 "afresh, all the decisions are set aside, and can be resumed on the Data page."
             )
-            st.button("Start afresh", on_click=space.study.start_afresh)
+            st.button("Start afresh", on_click=space.start_afresh)
     if offer := space.study.on_offer:
-        with st.popover("Other deaths' decisions"):
+        with st.popover("Earlier decisions"):
             st.text(
-                f"You made {offer.decisions.count:,} decisions on other deaths, from "
-                f"{offer.review.interviews_name}. They are kept with that study, and do not apply "
-                "here unless you bring them over."
+                f"Decisions on {offer.review.probbase.name} with {offer.review.interviews_name}: "
+                f"{offer.decisions.count:,}. They do not apply here unless you bring them over. "
+                "What you have decided here then stays as it is."
             )
             st.button("Bring them over", on_click=space.study.bring_over)
 

@@ -9,6 +9,11 @@ from vacore.findings.sentences import cause_labels, question_labels, titles
 from vacore.study.settings import GAPS, METHODS
 from vacore.workflow import available_groups
 
+_THRESHOLD = (
+    "A higher threshold gives fewer and larger findings. A finding's size also grows with its "
+    "deaths, so some are nearer than this to the expected rate."
+)
+
 
 def pick(space: Workspace, name: str, label: str, choices: Mapping[str, str]) -> str:
     value = getattr(space.settings, name)
@@ -52,7 +57,14 @@ def _errors(space: Workspace) -> None:
         )
     else:
         points = amount.number_input(
-            "More than", 0.01, 99.99, 100 * now.threshold, 1.0, "%g", key=space.key("points")
+            "More than",
+            0.01,
+            99.99,
+            100 * now.threshold,
+            1.0,
+            "%g",
+            space.key("points"),
+            _THRESHOLD,
         )
         space.choose(grades=None, threshold=round(points / 100, 12))
     sure = st.slider(
@@ -94,7 +106,10 @@ def _inclusion(space: Workspace) -> None:
                 label_visibility="collapsed",
                 key=space.key(f"only {i}"),
             )
+        study = space.study
         space.choose(only={by: names for by, names in only.items() if names})
+        if space.study is not study:
+            st.rerun()
     with st.expander(
         "Leave out questions or causes", bool(now.without_questions or now.without_causes)
     ):
