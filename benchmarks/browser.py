@@ -71,7 +71,12 @@ def figures() -> Iterator[Figure]:
         found = vacore.review(vacore.read_probbase(probbase), vacore.read_interviews(interviews))
         _, shown = visitor.chosen_entry()
         others = [cause for cause in found.findings["cause"].unique() if cause != shown]
-        yield Figure("Filter by cause", timed(lambda i: causes.select_option(others[i])), "s", 1)
+
+        def narrow(i: int) -> None:
+            causes.fill(others[i])
+            causes.press("Enter")
+
+        yield Figure("Filter by cause", timed(narrow), "s", 1)
         visitor.filter("Cause", "Any cause")
         visitor.click("Heatmap")
         plot = page.locator(".nsewdrag").first

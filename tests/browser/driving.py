@@ -203,7 +203,12 @@ class Visitor:
         return self.page.locator(".desk [role=row]:not(.head)").filter(visible=True)
 
     def filter(self, label, option):
-        self.page.locator(".desk").get_by_label(label, exact=True).select_option(label=option)
+        box = self.page.locator(".desk").get_by_label(label, exact=True)
+        if box.get_attribute("role") == "combobox":
+            box.fill(option)
+            self.page.get_by_role("option", name=option).first.click()
+        else:
+            box.select_option(label=option)
         self.settle()
 
     def open_tab(self):

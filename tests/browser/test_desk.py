@@ -47,11 +47,11 @@ def saved(visitor, server):
 
 def test_twenty_findings_by_keyboard_alone_and_at_speed(desk):
     page, names = desk.page, list(desk.findings[["question", "cause"]].itertuples(False, None))
-    desk.keys(*"axd" * 5, "x", "u", "e", *"0.3", "Enter", "n")
+    desk.keys(*"axd" * 5, "x", "u", "e", *"30", "Enter", "n")
     page.keyboard.type("add a dux")
     desk.keys("Enter", "x", "ArrowDown", "d", "ArrowUp", "ArrowUp", "a", "a")
     desk.sees(f"20 of {len(names)} decided")
-    firsts = [step[0] for step in desk.saved().steps]
+    firsts = [step[0] for step in desk.saved().steps if step[0].action != "note"]
     assert [d.entry for d in firsts] == [names[i] for i in (*range(17), 18, 17, 19)]
     actions = ["accept", "reject", "defer"] * 5 + ["edit", "reject", "defer", "accept", "accept"]
     assert [d.action for d in firsts] == actions
@@ -65,7 +65,7 @@ def test_twenty_findings_by_keyboard_alone_and_at_speed(desk):
         expect(page.locator(f".desk {part}").first).to_be_in_viewport(ratio=1)
     desk.rows().nth(19).hover()
     desk.press("Undo")
-    assert len(desk.saved().steps) == 19
+    assert desk.saved().count == 19
     assert page.evaluate("document.querySelector('[data-testid=stMain]').scrollTop") == 0
 
 
@@ -129,9 +129,9 @@ def test_what_will_be_written_shows_before_deciding(server, visit, tmp_path):
     visitor.press("Work by priority")
     written = visitor.page.locator(".desk .written")
     expect(written).to_contain_text("Accept writes the grade A (50%).")
-    visitor.keys("e", *"30", "Enter")
+    visitor.keys("e", *"300", "Enter")
     expect(written).to_contain_text("not a rate")
-    visitor.keys("%")
+    visitor.keys("Backspace", "%")
     expect(written).to_contain_text("A rate of 30% here writes the grade A- (20%)")
     visitor.page.get_by_label("Pick a grade").select_option("A-")
     expect(visitor.page.get_by_label("Your value", exact=True)).to_have_value("A-")
@@ -182,7 +182,7 @@ def test_the_browser_converts_a_rate_as_the_core_does(desk):
     box, written = desk.page.get_by_label("Your value", exact=True), desk.page.locator(".written")
     rates = [0, 0.01, 0.07, 0.2, 0.45, 0.8, 0.95, 1] * 2
     for rate in rates:
-        box.fill(str(rate))
+        box.fill(f"{100 * rate:g}")
         expect(written).to_contain_text("here writes")
         box.press("Enter")
     desk.settle()

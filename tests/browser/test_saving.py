@@ -43,7 +43,7 @@ def test_killing_the_server_amid_keystrokes_loses_nothing(server, restart, visit
             visitor.page.wait_for_timeout(rng.choice([0, 0, 30, 400]))
             shown_as_saved = max(shown_as_saved, visitor.page.evaluate(_SAVED))
         typed += keys
-        visitor.sees(re.compile(r"The connection is gone. Not saved yet: \d"))
+        visitor.sees(re.compile(r"The app does not answer. Not saved yet: \d"))
         assert shown_as_saved <= len(on_disk(server)) < len(typed)
         running = restart()
         visitor.page.goto(visitor.url)

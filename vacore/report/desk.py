@@ -42,14 +42,16 @@ class Scope:
 
 
 def listed(review: Review, scope: Scope, decisions: Decisions) -> pd.DataFrame:
-    """A decided entry is listed with the findings, even if this review does not make it one."""
-    if scope.show == FINDINGS:
+    """A decided entry is listed with the findings, even if this review does not make it one.
+
+    A cause and a question together look one entry up, and it is listed whatever its status.
+    """
+    show = "all" if scope.cause and scope.question else scope.show
+    if show == FINDINGS:
         rows = rows_to_decide(review, decisions)
     else:
         entries = review.entries
-        rows = listing.as_findings(
-            entries if scope.show == "all" else entries[entries["status"] == scope.show]
-        )
+        rows = listing.as_findings(entries if show == "all" else entries[entries["status"] == show])
         rows = with_withdrawn(rows, decisions)
     for axis in ("question", "cause"):
         if wanted := getattr(scope, axis):
@@ -95,7 +97,10 @@ def decisions_on(
     reviewer: str,
     rate: float | None = None,
 ) -> list[Decision]:
-    """`values` has, by row, the table's value that the expert saw, chose, or got by a `rate`."""
+    """`values` has, by row, the table's value that the expert saw, chose, or got by a `rate`.
+
+    With no `note`, each row keeps its own.
+    """
     single = {int(name[1:]): value for name, value in values.items() if name[0] == "e"}
     rows = review.entries.loc[list(single)].assign(value=pd.Series(single, dtype=object))
     made = [replace(one, rate=rate) for one in decide_rows(review, rows, action, note, reviewer)]
@@ -106,7 +111,7 @@ def decisions_on(
             Decision(*old.entry, action, None, note, old.evidence, reviewer, True)
             for old in standing.on_whole_questions().get(entry_of(review, name)[0], [])
         ]
-    return made
+    return [replace(one, note=note or standing.note_on(one.entry)) for one in made]
 
 
 def marked_if_unseen(
@@ -122,12 +127,26 @@ def marked_if_unseen(
     return Decisions().add(unseen).unseen_by(made)
 
 
-def noted(review: Review, standing: Decisions, name: str, note: str) -> list[Decision]:
-    """A row's standing decision with another note. It stays its maker's."""
+def noted(review: Review, standing: Decisions, name: str, note: str, reviewer: str) -> Decisions:
+    """With this note on a row, in one step."""
     entry = entry_of(review, name)
+    if name[0] == "e":
+        return standing.noted(entry, note, reviewer)
     whole = standing.on_whole_questions().get(entry[0], [])
-    made = whole if name[0] == "q" else filter(None, [standing.latest.get(entry)])
-    return [replace(decision, note=note) for decision in made]
+    return standing.add(replace(made, note=note) for made in whole)
+
+
+def notes(review: Review, decisions: Decisions) -> dict[str, str]:
+    """By row, whether it is decided or not."""
+    written = [made for made in (decisions.latest | decisions.notes).values() if made.note]
+    written = [made for made in written if not made.is_on_cause]
+    k, j = review.probbase.locate([made.entry for made in written])
+    found, width = {}, len(review.probbase.causes)
+    for made, row, column in zip(written, k.tolist(), j.tolist(), strict=True):
+        found[row_id(row * width + column)] = made.note
+        if made.whole:
+            found[row_id(row * width, True)] = made.note
+    return found
 
 
 def contents(
@@ -210,7 +229,8 @@ def _row(review: Review, at: int, row: dict, sites: pd.DataFrame | None) -> dict
         "withdrawn": (withdrawn := row.get("withdrawn", False)),
         "status": "withdrawn" if withdrawn else "level" if is_level else row["status"],
         "strength": row["strength"],
-        "sentence": sentences.finding(row, review),
+        "sentence": ("" if row["finding"] or withdrawn else "This entry is not a finding. ")
+        + sentences.finding(row, review),
         "remarks": sentences.remarks(row, review),
         "curve": (100 * (curve - curve.min()) / np.ptp(curve)).round().tolist()
         if has_curve
@@ -236,7 +256,7 @@ def statuses(review: Review, decisions: Decisions) -> dict[str, dict[str, Any]]:
     k, j = review.probbase.locate(list(decisions.latest))
     found, width = {}, len(review.probbase.causes)
     for made, row, column in zip(decisions.latest.values(), k.tolist(), j.tolist(), strict=True):
-        status = {name: getattr(made, name) for name in ("action", "value", "note", "reviewer")}
+        status = {name: getattr(made, name) for name in ("action", "value", "reviewer")}
         found[row_id(row * width + column)] = status | {"whole": made.whole}
         if made.whole:
             found[row_id(row * width, True)] = status | {"value": made.overall}

@@ -1,14 +1,17 @@
 """The cards: for each cause that has findings, are the deaths behind them of another cause?"""
 
+from pathlib import Path
+
 import streamlit as st
 
 import vacore
-from pages.panels.widgets import KEPT, small_print, table
+from pages.panels.widgets import small_print, table
 from pages.visitor.computed import prepared
 from pages.visitor.state import Workspace
 from vacore.curation.decisions import why_not_lowered
 from vacore.findings.cards import COMMON, LACKING, Card, card, causes_with_findings, other_causes
 from vacore.findings.sentences import CAUSE_DECISIONS, cause_labels, percent, rate
+from vacore.io.lists import ITS_DEATHS
 from vacore.report.wording import decision_in_words
 
 _ANSWERS = {
@@ -17,12 +20,21 @@ _ANSWERS = {
     "exclude": ("3", "The review runs again without it."),
 }
 _SIGNS = {"confirm": "✓", "dismiss": "✕", "exclude": "∅", "lower": "∅"}
+_NAME, _PICKED = "reviewer of causes", "cause of the card"
+_guard = st.components.v2.component(
+    "card_guard",
+    css=".st-key-card-guard { display: none; }",
+    js=Path(__file__).with_name("keys.js").read_text("utf-8") + "export default guardCards;",
+    isolate_styles=False,
+)
 
 
 def listed(space: Workspace, review: vacore.Review) -> list[str]:
-    """A decided cause keeps its card, so that the decision can be changed."""
-    decided = [] if review.is_pooled else space.study.decisions.on_causes
-    return list(dict.fromkeys([*decided, *causes_with_findings(review), *other_causes(review)]))
+    """A cause with a decision or a note keeps its card, so that they can be changed."""
+    decisions = vacore.Decisions() if review.is_pooled else space.study.decisions
+    noted = [made.cause for made in decisions.notes.values() if made.is_on_cause]
+    usual = [*causes_with_findings(review), *other_causes(review)]
+    return list(dict.fromkeys([*decisions.on_causes, *usual, *noted]))
 
 
 def cards(space: Workspace, review: vacore.Review) -> None:
@@ -31,13 +43,14 @@ def cards(space: Workspace, review: vacore.Review) -> None:
     waiting = [cause for cause in causes_with_findings(review) if cause not in standing]
     if study.card not in causes:
         study.card = (waiting or causes)[0]
-    at, key = causes.index(study.card), f"card {study.card} {len(study.decisions.steps)}"
+    # One box serves every card. A new one would lose the focus, and digits would then answer.
+    at, st.session_state[_PICKED] = causes.index(study.card), study.card
 
     def turn(step: int) -> None:
         study.card = causes[(at + step) % len(causes)]
 
     def pick() -> None:
-        study.card = st.session_state[key]
+        study.card = st.session_state[_PICKED] or study.card
 
     def title(cause: str) -> str:
         return (
@@ -47,8 +60,15 @@ def cards(space: Workspace, review: vacore.Review) -> None:
         )
 
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        _guard(key="card-guard")
         st.selectbox(
-            "Cause", causes, at, title, key, on_change=pick, label_visibility="collapsed", width=300
+            "Cause",
+            causes,
+            format_func=title,
+            key=_PICKED,
+            on_change=pick,
+            label_visibility="collapsed",
+            width=300,
         )
         st.button("Back", on_click=turn, args=(-1,), shortcut="Left")
         st.button("Next", on_click=turn, args=(1,), shortcut="Right")
@@ -65,7 +85,9 @@ def cards(space: Workspace, review: vacore.Review) -> None:
     left, right = st.columns([2, 1], gap="medium")
     shown = card(review, study.card)
     with right, st.container(border=True, gap="xsmall"):
-        _answers(space, review, shown, waiting)
+        with st.container(key="card-answers", gap="xsmall"):
+            _answers(space, review, shown, waiting)
+        _fields(space, shown.cause)
     with left, st.container(gap="xsmall"):
         _evidence(space, review, shown)
 
@@ -78,6 +100,11 @@ def _undo(space: Workspace) -> None:
         study.undo()
 
 
+def _can_run_again(space: Workspace, review: vacore.Review) -> bool:
+    interviews = None if review.is_pooled else space.interviews
+    return bool(interviews and vacore.Project(review).was_made_from(interviews))
+
+
 def _evidence(space: Workspace, review: vacore.Review, shown: Card) -> None:
     with st.container(key="lead"):
         st.text(shown.headline if shown.deaths else f"{shown.name} is left out of this review.")
@@ -87,6 +114,8 @@ def _evidence(space: Workspace, review: vacore.Review, shown: Card) -> None:
             "again. Your software can still assign it, unless you also lower its prior. To bring "
             "it back, press Undo or give another answer."
         )
+        if not _can_run_again(space, review):
+            st.markdown("It can come back only when you load this review's interviews on Data.")
         return
     st.text(" ".join(filter(None, [shown.who, shown.otherwise])))
     expected = st.column_config.TextColumn("Expected", help="By the probbase, at this site.")
@@ -114,11 +143,13 @@ def _evidence(space: Workspace, review: vacore.Review, shown: Card) -> None:
 
 def _answers(space: Workspace, review: vacore.Review, shown: Card, waiting: list[str]) -> None:
     study, probbase = space.study, review.probbase
-    made, note = study.decisions.on_causes.get(shown.cause), f"note on {shown.cause}"
+    made = study.decisions.on_causes.get(shown.cause)
 
     def answer(action: str) -> None:
-        space.reviewer = st.session_state["reviewer of causes"].strip()
-        about = (shown.cause, action, st.session_state[note].strip())
+        # A field that was left in the same moment may not have been kept yet.
+        space.reviewer = st.session_state.get(_NAME, space.reviewer).strip()
+        kept = study.decisions.note_on((ITS_DEATHS, shown.cause))
+        about = (shown.cause, action, st.session_state.get(f"note on {shown.cause}", kept).strip())
         seen = study.decisions.standing
         with study.editing():
             unseen = [d for at, d in study.decisions.standing.items() if d != seen.get(at)]
@@ -133,7 +164,14 @@ def _answers(space: Workspace, review: vacore.Review, shown: Card, waiting: list
         st.markdown(f"**Are these deaths of this cause?** Findings on it: {shown.findings:,}.")
     for action, (key, effect) in _ANSWERS.items():
         options: dict = {"on_click": answer, "args": (action,), "shortcut": key, "width": "stretch"}
-        st.button(CAUSE_DECISIONS[action], **options)
+        # With the cause in its key, a late press cannot answer a card that was not yet shown.
+        st.button(CAUSE_DECISIONS[action], key=f"{action} {shown.cause}", **options)
+        if action == "exclude" and not _can_run_again(space, review):
+            effect = "Its findings are withdrawn. " + (
+                "A pooled review is not run again."
+                if review.is_pooled
+                else "A review without it needs the interviews, so load them on Data."
+            )
         st.caption(effect)
     if made and made.action == "exclude":
         if why := why_not_lowered(probbase, probbase.causes.index(shown.cause)):
@@ -141,8 +179,28 @@ def _answers(space: Workspace, review: vacore.Review, shown: Card, waiting: list
         else:
             about = "InterVA will then almost never assign this cause."
             st.button("Also lower its prior", on_click=answer, args=("lower",), help=about)
-    with st.container(horizontal=True):
-        hidden: dict = {"label_visibility": "collapsed", **KEPT}
-        st.text_input("Note", made.note if made else "", key=note, placeholder="Note", **hidden)
-        name = "Your name"
-        st.text_input(name, space.reviewer, key="reviewer of causes", placeholder=name, **hidden)
+
+
+def _fields(space: Workspace, cause: str) -> None:
+    study, entry, note = space.study, (ITS_DEATHS, cause), f"note on {cause}"
+
+    def keep_name() -> None:
+        space.reviewer = st.session_state[_NAME].strip()
+
+    def keep_note() -> None:
+        keep_name()
+        text = st.session_state[note].strip()
+        with study.editing():
+            study.decisions = study.decisions.noted(entry, text, space.reviewer)
+
+    fields = (
+        ("Note", note, study.decisions.note_on(entry), keep_note),
+        ("Your name", _NAME, space.reviewer, keep_name),
+    )
+    with st.container(horizontal=True, key="card-fields"):
+        for label, key, kept, keep in fields:
+            if st.session_state.get(key, "") != kept:  # as after Undo, or a restart
+                st.session_state[key] = kept
+            st.text_input(
+                label, key=key, on_change=keep, placeholder=label, label_visibility="collapsed"
+            )

@@ -5,19 +5,19 @@ const STATES = [["", "Any status"], ["undecided", "Undecided"], ["defer", "Defer
 class Desk {
   constructor(parent, work) {
     this.outbox = new Outbox(work);
-    this.history = []; // this visit's steps, each with the statuses before it, to undo at once
+    this.history = []; // this visit's steps, each with the statuses and notes before it, to undo at once
     this.waiting = null; // keys pressed during an undo that only the server can resolve
     this.ticked = new Set();
     this.state = "";
     this.view = "Overview";
     this.panel = new Panel(this);
     this.top = el("div", { class: "row top" });
-    this.filters = el("div", { class: "row filters" });
+    this.filters = el("div", { class: "row filters", onkeydown: (event) => event.target.matches("select") && this.leaveField(event) });
     this.list = el("div", { class: "list", tabindex: 0, role: "grid", "aria-label": "Findings" });
     this.body = el("div", { class: "body" });
     this.safety = el("span", { class: "safety", role: "status" });
     this.reviewer = el("input", { "aria-label": "Your name", placeholder: "Your name (optional)", onchange: () => this.send({ type: "name" }),
-      onkeydown: (event) => event.key === "Enter" && this.takeFocus() });
+      onkeydown: (event) => this.leaveField(event) });
     this.left = el("section", { class: "left" }, this.top, this.body, el("div", { class: "row foot" }, this.safety, this.reviewer));
     this.root = el("div", { class: "desk", tabindex: -1 }, this.left, this.panel.node);
     parent.append(this.root);
@@ -61,10 +61,12 @@ class Desk {
     if (!old || !this.pending.length) {
       if (data.steps !== this.steps) this.history = [];
       this.statuses = { ...data.statuses };
+      this.notes = { ...data.notes };
       this.steps = data.steps;
       this.scope = { ...data.scope };
     } else if (data.version !== old.version) {
       this.statuses = { ...data.statuses, ...this.statuses };
+      this.notes = { ...data.notes, ...this.notes };
     }
     if (!old) {
       this.reviewer.value = data.reviewer;
@@ -79,7 +81,7 @@ class Desk {
     this.draw();
     this.fit();
     if (data.refusal && data.refusal !== old?.refusal) this.panel.say(data.refusal, true);
-    if (!old) this.takeFocus();
+    if (!old && !isField(document.activeElement)) this.takeFocus();
     if (this.waiting && !this.pending.length) {
       const keys = this.waiting;
       this.waiting = null;
@@ -115,7 +117,7 @@ class Desk {
 
   key(event) {
     const { target } = event;
-    if (event.ctrlKey || event.metaKey || event.altKey || target.closest?.("input:not([type=checkbox]), textarea, select, [role=dialog], [role=listbox]")) return;
+    if (event.ctrlKey || event.metaKey || event.altKey || isField(target)) return;
     const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
     const moves = key.startsWith("Arrow");
     if (moves && target.closest?.("[role=radiogroup]")) return;
@@ -141,6 +143,12 @@ class Desk {
     (this.list.isConnected && !this.data.alone ? this.list : this.root).focus({ preventScroll: true });
   }
 
+  leaveField(event) {
+    if (event.isComposing || !["Enter", "Escape"].includes(event.key)) return;
+    event.preventDefault();
+    this.takeFocus();
+  }
+
   choose(id) {
     this.selected = id;
     this.view = "List";
@@ -157,31 +165,40 @@ class Desk {
     const { row, panel } = this;
     if (!row || this.waiting || (action === "accept" && !panel.canAccept(row))) return;
     if (action !== "edit" && panel.value.value.trim()) return panel.say("You typed a value. Use it, or clear it first.", true);
-    this.record([row], action, value, panel.note.value, rate);
+    panel.keepNote();
+    this.record([row], action, value, rate);
+  }
+
+  remember(ids) {
+    this.history.push(ids.map((id) => [id, this.statuses[id], this.notes[id]]));
+    this.steps += 1;
   }
 
   annotate(id, note) {
-    this.history.push([[id, this.statuses[id]]]);
-    this.statuses[id] = { ...this.statuses[id], note };
-    this.steps += 1;
+    if (note === (this.notes[id] ?? "")) return;
+    this.remember([id]);
+    this.notes[id] = note;
     this.send({ type: "note", row: id, note });
   }
 
-  record(rows, action, value, note, rate = null) {
+  // Each row keeps its note.
+  record(rows, action, value, rate = null) {
+    if (["show", "cause", "question"].some((name) => this.scope[name] !== this.data.scope[name])) {
+      return this.panel.say("The list has not followed the filters yet, so nothing was decided.", true);
+    }
     const before = this.rows, at = before.findIndex((row) => row.id === this.selected);
-    this.history.push(rows.map((row) => [row.id, this.statuses[row.id]]));
+    this.remember(rows.map((row) => row.id));
     const values = Object.fromEntries(rows.map((row) => [row.id, action === "accept" ? row.proposed : value]));
     // With what it replaces here, the server can tell if another tab decided it meanwhile.
     const asSeen = (status) => (status ? [status.action, status.value] : null);
     const seen = Object.fromEntries(rows.map((row) => [row.id, asSeen(this.statuses[row.id])]));
-    for (const row of rows) this.statuses[row.id] = { action, value: values[row.id], note, reviewer: this.reviewer.value };
-    this.steps += 1;
+    for (const row of rows) this.statuses[row.id] = { action, value: values[row.id], reviewer: this.reviewer.value };
     // On to the next that is waiting, in the order shown.
     const onward = [...before.slice(at + 1), ...before.slice(0, at + 1)];
     const next = onward.find((row) => this.waits(row)) ?? (this.state ? onward.find((row) => this.passes(row)) : null);
     this.selected = next?.id ?? this.selected;
-    this.panel.clear(rows);
-    this.send({ type: "decide", values, action, note, rate, seen });
+    this.panel.row = null;
+    this.send({ type: "decide", values, action, rate, seen });
     this.choose(this.selected);
   }
 
@@ -189,7 +206,7 @@ class Desk {
     if (!this.steps || this.waiting) return;
     const step = this.history.pop(), steps = this.steps;
     this.steps -= 1;
-    for (const [id, status] of step ?? []) this.statuses[id] = status;
+    for (const [id, status, note] of step ?? []) [this.statuses[id], this.notes[id]] = [status, note];
     if (step) this.selected = step[0][0];
     else this.waiting = [];
     this.panel.row = null;
@@ -206,34 +223,43 @@ class Desk {
     this.draw();
   }
 
+  // The focus stays in the filter, or the next letter typed there would decide a finding.
   narrow(changes) {
     this.scope = { ...this.scope, ...changes };
     this.send({ type: "scope", scope: this.scope });
-    this.nodes = null;
+    this.draw();
+  }
+
+  turnTo(changes) {
+    this.narrow(changes);
     this.choose(this.selected);
   }
 
   draw() {
     const rows = this.rows;
     if (!rows.some((row) => row.id === this.selected)) this.selected = (rows.find((row) => this.waits(row)) ?? rows[0])?.id;
-    const focused = this.top.contains(document.activeElement);
     this.drawTop();
     if (this.view === "List") this.drawList();
     else if (!this.body.querySelector(".overview")) this.drawOverview();
     this.drawSafety();
     this.panel.show(this.row, this.statuses[this.selected]);
-    if (focused) this.takeFocus();
   }
 
   drawTop() {
     const { rows, total } = this.data, all = rows.filter((row) => this.statuses[row.id] || this.waits(row));
     const decided = all.filter((row) => this.statuses[row.id]).length;
     const listed = `${total > rows.length ? "the first " : ""}${count(all.length)}`;
+    // Drawn again only if it differs, since a button that is replaced under the mouse loses its click.
+    const looks = [this.view, decided, listed, this.ticked.size, !this.steps].join();
+    if (looks === this.top.looks) return;
+    this.top.looks = looks;
+    const focused = this.top.contains(document.activeElement);
     this.top.replaceChildren(
       tabs(["Overview", "List"], this.view, (view) => { this.view = view; this.draw(); }),
       el("span", { class: "progress" }, el("progress", { max: all.length || 1, value: decided, "aria-hidden": "true" }), `${count(decided)} of ${listed} decided`),
       button(this.ticked.size ? `Decide the ${this.ticked.size} ticked` : "Decide many", () => this.offerBulk(), { kind: "bulk" }),
       button("Undo", () => this.undo(), { key: "U", disabled: !this.steps }));
+    if (focused) this.takeFocus();
   }
 
   offerBulk() {
@@ -248,7 +274,7 @@ class Desk {
       const rows = sets[radios.findIndex((radio) => radio.checked)][1].filter((row) => action !== "accept" || this.panel.canAccept(row));
       dialog.close();
       this.ticked.clear();
-      if (rows.length) this.record(rows, action, null, "");
+      if (rows.length) this.record(rows, action, null);
     };
     const dialog = el("dialog", { role: "dialog", "aria-label": "Decide many", onclose: () => { dialog.remove(); this.takeFocus(); } },
       sets.map(([name, rows], i) => el("label", {}, radios[i], `${name} (${count(rows.length)})`)),
@@ -261,22 +287,33 @@ class Desk {
 
   drawOverview() {
     const { advice, causes, questions, withdrawn } = this.data.overview, any = { show: "findings", cause: "", question: "" };
-    const start = (order) => () => this.narrow({ ...any, order });
+    const start = (order) => () => this.turnTo({ ...any, order });
     this.body.replaceChildren(el("div", { class: "overview" },
       advice.map((text) => el("p", {}, text)),
-      !causes.length && !withdrawn && el("div", { class: "row" }, button("See what each entry lacks", () => this.narrow({ ...any, show: "inconclusive" }))),
+      !causes.length && !withdrawn && el("div", { class: "row" }, button("See what each entry lacks", () => this.turnTo({ ...any, show: "inconclusive" }))),
       causes.length > 0 && el("div", { class: "row" }, button("Work by priority", start("priority"), { kind: "primary" }), button("By cause", start("cause")), button("By question", start("question"))),
       causes.length > 0 && el("div", { class: "both" },
-        barList("Findings by cause", causes, (cause) => this.narrow({ ...any, cause })),
-        barList("Findings by question", questions, (question) => this.narrow({ ...any, question })))));
+        barList("Findings by cause", causes, (cause) => this.turnTo({ ...any, cause })),
+        barList("Findings by question", questions, (question) => this.turnTo({ ...any, question })))));
+  }
+
+  // They are made once, so that one that is in use keeps its focus and its text.
+  buildFilters() {
+    const { choices } = this.data, narrow = (name) => (value) => this.narrow({ [name]: value });
+    const filter = (name, label) => dropdown(label, choices[name], "", narrow(name));
+    const search = (name, label) => new Search(label, choices[name], narrow(name), () => this.takeFocus());
+    this.boxes = {
+      show: filter("show", "Show"),
+      state: dropdown("Status", STATES, "", (state) => { this.state = state; this.draw(); }),
+      order: filter("order", "Order"),
+      cause: search("cause", "Cause"),
+      question: search("question", "Question"),
+    };
+    this.filters.append(...Object.values(this.boxes).map((box) => box.node ?? box));
   }
 
   buildList() {
-    const { choices, rows, total } = this.data;
-    const filter = (name, label) => dropdown(label, choices[name], this.scope[name], (value) => this.narrow({ [name]: value }));
-    this.filters.replaceChildren(
-      filter("show", "Show"), dropdown("Status", STATES, this.state, (state) => { this.state = state; this.choose(this.selected); }),
-      filter("order", "Order"), filter("cause", "Cause"), filter("question", "Question"));
+    const { rows, total } = this.data;
     const line = (cells, attributes, role) => el("div", { role: "row", ...attributes }, cells.map((cell) => el("span", { role }, cell)));
     this.nodes = new Map(rows.map((row) => {
       const box = el("input", { type: "checkbox", tabindex: -1, "aria-label": "Tick", onclick: (event) => this.tick(row.id, event.shiftKey) });
@@ -290,7 +327,10 @@ class Desk {
   }
 
   drawList() {
-    const focused = this.filters.contains(document.activeElement);
+    if (!this.boxes) this.buildFilters();
+    for (const [name, value] of Object.entries({ ...this.scope, state: this.state })) {
+      if (this.boxes[name].value !== value) this.boxes[name].value = value;
+    }
     if (!this.nodes) this.buildList();
     if (!this.list.isConnected) {
       this.body.replaceChildren(this.filters, this.list);
@@ -299,12 +339,13 @@ class Desk {
     for (const row of this.data.rows) {
       const node = this.nodes.get(row.id), status = this.statuses[row.id];
       const text = status ? DECIDED[status.action] : "";
-      const looks = [text, !this.passes(row), row.id === this.selected, this.ticked.has(row.id), change(row, status, this.data)];
+      const looks = [text, !this.passes(row), row.id === this.selected, this.ticked.has(row.id), change(row, status, this.data), Boolean(this.notes[row.id])];
       if (node.looks === looks.join()) continue;
       node.looks = looks.join();
       node.lastChild.replaceChildren(text ? el("span", { class: `tag ${status.action}` }, text) : el("small", { title: row.strength ? row.remarks[0] : null }, row.strength || row.status));
       node.children[5].textContent = node.children[5].title = looks[4];
       node.hidden = looks[1];
+      node.classList.toggle("noted", looks[5]);
       node.setAttribute("aria-selected", looks[2]);
       node.querySelector("input").checked = looks[3];
     }
@@ -316,7 +357,6 @@ class Desk {
       const top = node.offsetTop - 2 * node.offsetHeight, bottom = node.offsetTop + 2 * node.offsetHeight - list.clientHeight;
       list.scrollTop = Math.min(Math.max(list.scrollTop, bottom), top);
     }
-    if (focused && !this.filters.contains(document.activeElement)) this.takeFocus();
   }
 }
 

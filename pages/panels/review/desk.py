@@ -23,12 +23,11 @@ from vacore.findings.sentences import brief, cause_labels, question_labels
 from vacore.report import desk as data
 
 _HERE = Path(__file__).parent
+_SCRIPTS = ("keys", "typed", "search", "drawing", "outbox", "panel", "desk")
 _component = st.components.v2.component(
     "review_desk",
     css=(_HERE / "desk.css").read_text("utf-8"),
-    js="\n".join(
-        (_HERE / f"{name}.js").read_text("utf-8") for name in ("drawing", "outbox", "panel", "desk")
-    ),
+    js="\n".join((_HERE / f"{name}.js").read_text("utf-8") for name in _SCRIPTS),
     # In a shadow root, Streamlit would take letters typed in a note for its own shortcuts.
     isolate_styles=False,
 )
@@ -42,6 +41,7 @@ def desk(space: Workspace, review: vacore.Review, alone: bool) -> None:
         conflicts(space, review)
     shown = {
         "statuses": data.statuses(review, own.decisions),
+        "notes": data.notes(review, own.decisions),
         "steps": len(own.decisions.steps),
         "focus": own.focus,
         "selected": own.selected,
@@ -100,7 +100,7 @@ def _contents(study: StudyRecord, review: vacore.Review, alone: bool) -> dict[st
                 "cause": [("", "Any cause"), *cause_labels(probbase).items()],
                 "question": [
                     ("", "Any question"),
-                    *((q, brief(t)[:70]) for q, t in question_labels(probbase).items()),
+                    *((q, brief(t), t) for q, t in question_labels(probbase).items()),
                 ],
             },
         }
@@ -133,15 +133,13 @@ def _take(space: Workspace, review: vacore.Review, event: dict[str, Any]) -> Non
         made = data.marked_if_unseen(review, study.decisions, made, event.get("seen", {}))
         study.decisions = study.decisions.add(made)
     elif event["type"] == "note":
-        study.decisions = study.decisions.add(
-            data.noted(review, study.decisions, event["row"], note)
-        )
+        study.decisions = data.noted(review, study.decisions, event["row"], note, space.reviewer)
     elif event["type"] == "undo" and study.decisions.steps:
         last = data.id_of(review, study.decisions.steps[-1][0])
         if event["steps"] != len(study.decisions.steps) and last != event["row"]:
             raise vacore.InputError("Another tab has decided since, so nothing was undone.")
         if not last:
-            raise vacore.InputError("The last decision was on a cause. Undo it under Causes.")
+            raise vacore.InputError("The last answer or note was on a card. Undo it under Causes.")
         if not event["row"]:  # the browser does not know which rows the step decided
             study.look_at(last)
         study.decisions = study.decisions.undo()

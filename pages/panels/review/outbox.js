@@ -30,9 +30,9 @@ class Outbox {
     return this.events.filter((event) => LASTING.includes(event.type));
   }
 
-  get isCutOff() {
-    const state = document.querySelector("[data-test-connection-state]")?.dataset.testConnectionState;
-    return (state && state !== "CONNECTED") || (this.pending.length > 0 && Date.now() - this.heardAt > 4 * PATIENCE);
+  // A server that is gone cannot be told from one that is very busy, so the notice fits both.
+  get isUnanswered() {
+    return this.pending.length > 0 && Date.now() - this.heardAt > 2 * PATIENCE;
   }
 
   hear({ received, stored }, post) {
@@ -68,8 +68,9 @@ class Outbox {
   // What to tell the expert, unless the server has it all.
   get notice() {
     const waiting = this.unsaved.filter((event) => this.pending.includes(event)).length;
-    if (!this.isCutOff) return waiting ? { text: "Saving…" } : null;
-    const where = this.isKept === false ? "Keep this tab open" : "They are kept in this browser; start the app again and resume";
-    return { urgent: true, text: `The connection is gone. ${waiting ? `Not saved yet: ${waiting}. ${where}.` : "Start the app again and resume."}` };
+    if (!this.isUnanswered) return waiting ? { text: "Saving…" } : null;
+    const where = this.isKept === false ? "Keep this tab open." : "They are kept in this browser.";
+    const unsaved = waiting ? `Not saved yet: ${waiting}. ${where} ` : "";
+    return { urgent: true, text: `The app does not answer. ${unsaved}If it has stopped, start it again and resume.` };
   }
 }

@@ -6,16 +6,10 @@ const DECIDED = {
 
 const LOWEST = 1e-5;
 
-// A grade, or a number after the word "table", is the table's own value. Any other number is a rate
-// among this site's deaths. Null for what is neither.
+// The table's value for what was typed, with the rate that it came from. Otherwise, the problem.
 function parseTyped(text, row, data) {
-  const typed = text.replace(/\s/g, "").replace("−", "-").replace(",", ".").toUpperCase();
-  const figure = typed.replace(/^TABLE/, ""), grade = data.grades.find(([letter]) => letter === figure);
-  if (grade) return { value: grade[1], rate: null };
-  if (!/^(\d+\.?\d*|\.\d+)(E-?\d+)?%?$/.test(figure)) return null;
-  const number = Number((parseFloat(figure) / (figure.endsWith("%") ? 100 : 1)).toPrecision(12));
-  if (number > 1) return null;
-  return figure === typed ? { value: netOfLevel(number, row, data), rate: number } : { value: number, rate: null };
+  const read = readTyped(text, data.grades);
+  return "rate" in read ? { ...read, value: netOfLevel(read.rate, row, data) } : read;
 }
 
 // The same as net_of_level in vacore/findings/layers.py. A browser test holds the two together.
@@ -53,19 +47,18 @@ function change(row, status, data) {
 // What an export will hold for a value.
 function whatIsWritten(row, { value, rate }, isTyped, data) {
   const same = asWritten(value, data) === row.current, grade = nearestGrade(value, data);
-  const lead = !isTyped ? "Accept writes" : rate == null ? "This writes" : `A rate of ${percent(rate)} here writes`;
-  const what = grade ? `the grade ${inTheTable(value, data)}` : `${percent(value)} in the table`;
+  const lead = !isTyped ? "Accept writes" : rate == null ? "This writes" : `A rate of ${exactPercent(rate)} here writes`;
+  const what = grade ? `the grade ${inTheTable(value, data)}` : `${(isTyped ? exactPercent : percent)(value)} in the table`;
   return { text: `${lead} ${what}${same ? ", which is no change" : ""}.`, doubt: same };
 }
 
 class Panel {
   constructor(desk) {
     this.desk = desk;
-    this.drafts = new Map(); // notes on rows that have no decision yet
     const field = (label, more) => el("input", { "aria-label": label, autocomplete: "off", onkeydown: (e) => this.typed(e), ...more });
-    this.value = field("Your value", { placeholder: "Your rate, %", title: "The rate that you would expect here, such as 30%. For the table's own value, pick a grade or type: table 30%", oninput: () => this.preview() });
+    this.value = field("Your value", { placeholder: "Your rate, %", title: "The rate that you would expect here: 30 is 30%. For the table's own value, pick a grade or type: table 30%", oninput: () => this.preview() });
     this.note = field("Note", { placeholder: "Note", onchange: () => this.keepNote() });
-    this.grades = el("span");
+    this.grades = el("span", { onkeydown: (event) => this.typed(event) });
     this.written = el("p", { class: "written", "aria-live": "polite" });
     this.evidence = el("div", { class: "evidence" });
     this.accept = button("Accept", () => desk.decide("accept"), { key: "A", kind: "primary" });
@@ -86,16 +79,16 @@ class Panel {
     const moved = row?.id !== this.row?.id;
     if (moved) this.keepNote();
     if (moved) this.value.value = "";
-    if (moved || document.activeElement !== this.note) this.note.value = status ? status.note : this.drafts.get(row?.id) ?? "";
+    if (moved || this.note.value === this.keptNote) this.note.value = this.keptNote = this.desk.notes[row?.id] ?? "";
     this.row = row;
     this.controls.hidden = !row;
-    if (!row) return this.evidence.replaceChildren(el("p", {}, data.scope.cause || data.scope.question || this.desk.state ? "No entry passes these filters." : "There is nothing to decide here."));
+    if (!row) return this.showNothing(data.scope);
     const figure = (label, text, kind) => el("div", { class: !kind && "change" }, el("small", {}, kind && el("i", { class: kind }), label), el("b", {}, text));
     const charts = [row.sites.length && "Sites", "Causes", row.curve.length && "Fit"].filter(Boolean);
     const chart = charts.includes(this.chart) ? this.chart : charts[0];
     const drawn = { Sites: forestPlot, Causes: acrossCauses, Fit: misfitCurve }[chart];
     const value = status?.value != null && (row.whole ? percent(status.value) : inTheTable(status.value, data));
-    const made = status && [DECIDED[status.action], status.whole && "whole question", value, status.reviewer && `by ${status.reviewer}`, status.note];
+    const made = status && [DECIDED[status.action], status.whole && "whole question", value, status.reviewer && `by ${status.reviewer}`, this.desk.notes[row.id]];
     // Drawn again only if it differs, so that the row of causes stays where it was scrolled to.
     const looks = JSON.stringify([row.id, data.version, chart, made]);
     if (looks !== this.looks || !this.evidence.querySelector("h2")) this.evidence.replaceChildren(
@@ -117,10 +110,16 @@ class Panel {
     this.accept.disabled = !this.canAccept(row);
     this.value.disabled = Boolean(row.whole);
     const picks = [["", "Grade"], ...data.grades.map((one) => [one[0], `${one[0]} (${percent(one[1])})`])];
-    if (!this.grades.contains(document.activeElement)) {
-      this.grades.replaceChildren(data.grades.length && !row.whole ? dropdown("Pick a grade", picks, "", (letter) => this.picked(letter)) : "");
-    }
+    if (data.grades.length && !this.grades.firstChild) this.grades.append(dropdown("Pick a grade", picks, "", (letter) => this.picked(letter)));
+    this.grades.hidden = Boolean(row.whole);
     this.preview();
+  }
+
+  showNothing({ cause, question }) {
+    const name = cause && question ? "this entry" : `all entries of this ${cause ? "cause" : "question"}`;
+    this.evidence.replaceChildren(
+      el("p", {}, cause || question || this.desk.state ? "No entry passes these filters." : "There is nothing to decide here."),
+      cause || question ? el("div", { class: "row" }, button(`Show ${name}`, () => { this.desk.state = ""; this.desk.turnTo({ show: "all" }); })) : "");
   }
 
   canAccept(row) {
@@ -128,19 +127,13 @@ class Panel {
   }
 
   keepNote() {
-    const id = this.row?.id, status = this.desk.statuses[id], note = this.note.value;
-    if (id && !status) this.drafts.set(id, note);
-    else if (id && note.trim() !== status.note.trim()) this.desk.annotate(id, note);
-  }
-
-  clear(decided) {
-    for (const row of decided) this.drafts.delete(row.id);
-    this.row = null;
+    if (!this.row || this.note.value === this.keptNote) return;
+    this.keptNote = this.note.value;
+    this.desk.annotate(this.row.id, this.note.value.trim());
   }
 
   picked(letter) {
     this.value.value = letter;
-    this.value.focus();
     this.preview();
   }
 
@@ -152,8 +145,10 @@ class Panel {
   preview() {
     const { row, desk } = this, typed = this.value.value.trim();
     const given = typed ? parseTyped(typed, row, desk.data) : { value: row.proposed };
-    if (!given) {
-      this.say(`That is not a rate. Type 0.3 or 30%${desk.data.grades.length ? ", or a grade" : ""}.`, true);
+    const picker = this.grades.firstChild;
+    if (picker) picker.value = desk.data.grades.some(([letter]) => letter === typed) ? typed : "";
+    if (given.problem) {
+      this.say(given.problem, true);
     } else if (!typed && !this.canAccept(row)) {
       this.say("No change is suggested.");
     } else {
@@ -164,13 +159,14 @@ class Panel {
 
   submit() {
     const given = parseTyped(this.value.value, this.row, this.desk.data);
-    if (given) this.desk.decide("edit", given.value, given.rate);
-    else this.value.focus();
+    if (given.problem) this.value.focus();
+    else this.desk.decide("edit", given.value, given.rate);
   }
 
   typed(event) {
     if (event.isComposing || event.repeat) return;
-    if (event.key === "Escape" && event.target === this.value) this.value.value = "";
+    if (event.key === "Escape" && event.target !== this.note) this.value.value = "";
+    if (event.key === "Enter") event.preventDefault(); // or it would open the list of grades
     if (event.key === "Enter" && this.value.value.trim()) this.submit();
     else if (event.key === "Enter" || event.key === "Escape") {
       this.keepNote();
