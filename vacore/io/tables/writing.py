@@ -6,9 +6,8 @@ import os
 import re
 import shutil
 import time
-import uuid
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import pandas as pd
@@ -17,6 +16,7 @@ import pyarrow.csv
 
 from vacore import limits
 from vacore.errors import InputError
+from vacore.io.tables.drafts import drafting
 from vacore.io.tables.workbooks import new_workbook, write_row
 
 _NOT_WRITTEN = re.compile(
@@ -87,19 +87,23 @@ def write_files(files: Mapping[Path, bytes]) -> None:
     drafts: dict[Path, Path] = {}
     spares: dict[Path, Path] = {}
     placed: list[Path] = []
+    naming: dict[Path, Callable[[], Path]] = {}  # by folder
+    locks = ExitStack()
     try:
         for path, data in files.items():
             if path.is_dir():
                 raise IsADirectoryError(0, "it is a folder")
             path.parent.mkdir(parents=True, exist_ok=True)
-            drafts[path] = _beside(path)
+            if path.parent not in naming:
+                naming[path.parent] = locks.enter_context(drafting(path.parent))
+            drafts[path] = naming[path.parent]()
             with drafts[path].open("xb") as draft:
                 draft.write(data)
                 draft.flush()
                 os.fsync(draft.fileno())
         for path, name in drafts.items():
             if len(drafts) > 1 and path.exists():
-                spares[path] = _beside(path)
+                spares[path] = naming[path.parent]()
                 shutil.copy2(path, spares[path])
             _replace(name, path)
             placed.append(path)
@@ -117,6 +121,7 @@ def write_files(files: Mapping[Path, bytes]) -> None:
         for name in (*drafts.values(), *spares.values()):
             with suppress(OSError):
                 os.unlink(name)
+        locks.close()
 
 
 def _replace(draft: Path, path: Path) -> None:
@@ -126,7 +131,3 @@ def _replace(draft: Path, path: Path) -> None:
             return os.replace(draft, path)
         time.sleep(pause)
     return os.replace(draft, path)
-
-
-def _beside(path: Path) -> Path:
-    return path.with_name(f".{uuid.uuid4().hex}.part")
