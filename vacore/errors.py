@@ -47,6 +47,11 @@ def some(names: Iterable[str], most: int = 5) -> str:
     return ", ".join(map(quote, names[:most])) + more
 
 
+def plural(count: int, one: str, many: str = "") -> str:
+    """Such as '1 death' or '2,000 deaths'. Give `many` where adding an s will not do."""
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
 def without_flags(message: str) -> str:
     """For the pages. Messages name command-line options in brackets, and nowhere else."""
     return re.sub(r" \((?:such as )?--[a-z][^()]*\)", "", message)

@@ -16,8 +16,7 @@ class StudyRecord:
     review: Review | None = None
     decisions: Decisions = field(default_factory=Decisions)
     restored: bool = False  # the review came from a file and has not been run since
-    workbooks: tuple[tuple[str, ...], list[Workbook]] | None = None  # as last loaded
-    settled: set[tuple[str, str]] = field(default_factory=set)  # of their disputes
+    workbooks: list[Workbook] = field(default_factory=list)  # the copies that were loaded
     on_offer: Project | None = None  # another study's decisions, to bring over if asked
     file_warnings: tuple[str, ...] = ()  # about the project file that was opened
     card: str = ""  # the cause whose card is shown

@@ -94,3 +94,19 @@ def test_a_removed_constant_is_a_warning(both):
 def test_only_does_not_list_a_columns_values(both):
     result = run("review", *both, "--only", "site=Nowhere", "--out", "out")
     assert (result.exit_code, "Highlands" in result.output) == (2, False)
+
+
+@pytest.mark.parametrize("command", ["review", "report"])
+def test_a_damaged_project_is_kept(both, example_review, decisions, tmp_path, command):
+    vacore.save_project(vacore.Project(example_review, decisions), whole := tmp_path / "a.vacore")
+    (tmp_path / "project.vacore").write_bytes(cut := whole.read_bytes()[:-30])
+    given = both if command == "review" else ["--project", whole]
+    told = run(command, *given, "--out", ".").stderr
+    (aside,) = tmp_path.glob("project-*.vacore")
+    assert (aside.read_bytes(), aside.name in told, "cannot be read" in told) == (cut, True, True)
+    assert "cannot be read" not in run(command, *given, "--out", ".").stderr
+
+
+def test_one_of_a_thing_is_in_the_singular(both):
+    assert "1 simulated interview to" in run("simulate", *both, "-n", 1, "--out", "x.csv").stdout
+    assert "Wrote 1 ID to" in run("pick", *both, "-n", 1, "--out", "y.csv").stdout

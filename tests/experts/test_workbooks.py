@@ -117,7 +117,7 @@ def test_a_copied_sheet_a_closing_remark_and_a_second_column(example_review):
     with pytest.raises(vacore.InputError, match="each hold"):
         read(book)
     book.remove(copy)
-    book["Entries"]["T1"] = "Decision"
+    book["Entries"]["U1"] = "Decision"
     with pytest.raises(vacore.InputError, match="twice"):
         read(book)
 

@@ -9,13 +9,14 @@ import click
 from vacore.attribution.fractions import known_warnings
 from vacore.cli import inputs
 from vacore.cli import options as opt
+from vacore.cli.earlier import damaged_work
 from vacore.cli.terminal import beside_inputs, progress_bar, remark, write, write_folder
 from vacore.curation.decisions import ACTIONS, Decisions, cause_decisions, edits
 from vacore.curation.export import Export, export_of, export_of_review, export_with, undecided
 from vacore.curation.outcome import Outcome, assess
 from vacore.curation.project import Project, open_project, project_bytes
 from vacore.curation.running import INSILICO, program_of
-from vacore.errors import InputError
+from vacore.errors import InputError, plural
 from vacore.experts import panel
 from vacore.experts.opinions import read_workbooks
 from vacore.experts.workbook import workbook_bytes
@@ -118,6 +119,9 @@ def apply(out: Path, changes: Path, numeric: bool, insilico: bool, **options: An
 @click.option(
     "--workbook", multiple=True, type=opt.FILE, help="A filled-in review workbook; may be repeated."
 )
+@click.option(
+    "--carry-decisions", is_flag=True, help="Take a workbook that was made for another study."
+)
 @opt.interviews(required=False)
 @opt.ENCODING
 @opt.LEVELS
@@ -138,7 +142,9 @@ def report(
     """Export a project. With interviews, measure what the export does."""
     _require_interviews(options)
     opened = open_project(project)
-    decisions, files, notes, warnings = _with_workbooks(opened, workbook)
+    decisions, files, notes, warnings = _with_workbooks(
+        opened, workbook, options["carry_decisions"]
+    )
     on_causes = inputs.cause_actions(options)
     decisions = decisions.add(cause_decisions(opened.review.probbase, on_causes))
     warnings += [*opened.warnings, *wording.conflicts_in_words(decisions, opened.review.probbase)]
@@ -180,7 +186,9 @@ def report(
         about = (decisions, export, outcome, interviews, next(iter(programs), None), numeric)
         files["export.zip"] = bundle(replace(review, settings=settings), *about)
         notes += _about_copy({"export.zip": b""} if interviews else {})
-    write_folder(out, exports | records | files, may_replace=["project"])
+    earlier = damaged_work(out)
+    write_folder(out, earlier.aside | exports | records | files, may_replace=["project"])
+    earlier.tell(out)
     inputs.tell_notes(review.probbase, interviews)
     remark("Note", [*notes, *(outcome.readings if outcome else ())])
     remark("Warning", [*warnings, *(outcome.warnings if outcome else export.warnings), *problems])
@@ -190,23 +198,30 @@ def report(
 
 
 def _with_workbooks(
-    project: Project, paths: tuple[Path, ...]
+    project: Project, paths: tuple[Path, ...], carry: bool
 ) -> tuple[Decisions, dict[str, bytes], list[str], list[str]]:
     """The decisions with those that nobody disputes; a file of the rest; notes; and warnings."""
     review, decisions = project.review, project.decisions
     if not paths:
         return decisions, {}, [], []
     books = read_workbooks(paths, review, decisions)
+    if not carry and (foreign := [book.warning for book in books if book.is_foreign]):
+        raise InputError(
+            f"{' '.join(foreign)} Check --project, or add --carry-decisions if those decisions "
+            "hold here too."
+        )
     opinions = [opinion for book in books for opinion in book.opinions]
     found, files = panel.convene(review, decisions, opinions), {}
     notes = [book.summary for book in books if book.opinions]
     notes += [found.summary, *panel.agreement_in_words(panel.agreement(review, opinions))]
     warnings = [book.summary for book in books if not book.opinions]
+    warnings += [book.warning for book in books if book.warning]
     if found.disputed:
         files["disagreements.csv"] = csv_bytes(panel.dispute_table(found, review))
         warnings.append(
-            f"The workbooks differ from one another or from the project on {len(found.disputed)} "
-            "findings, listed in disagreements.csv. There, the project's decision stands, or none."
+            "The workbooks differ from one another or from the project on "
+            f"{plural(len(found.disputed), 'finding')}, listed in disagreements.csv. There, the "
+            "project's decision stands, or none."
         )
     added = panel.decisions_of([*found.agreed, *found.single], review)
     return decisions.add(added), files, notes, warnings

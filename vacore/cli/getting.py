@@ -8,7 +8,7 @@ import click
 from vacore.cli import inputs
 from vacore.cli import options as opt
 from vacore.cli.terminal import remark, write
-from vacore.errors import InputError, some
+from vacore.errors import InputError, plural, some
 from vacore.io.interviews.writing import interview_bytes
 from vacore.io.odk.language import standard_text
 from vacore.io.probbases import standard
@@ -52,6 +52,7 @@ def convert(out: Path, **options: Any) -> None:
         remark("Note", [f"Columns that were not written, unless you --keep them: {some(dropped)}."])
     if interviews.conversions:
         remark("Note", [UNLIKE_PYCROSSVA])
-    click.echo(f"Wrote {out}: {len(interviews):,} deaths, {len(interviews.questions)} questions.")
+    questions = plural(len(interviews.questions), "question")
+    click.echo(f"Wrote {out}: {plural(len(interviews), 'death')}, {questions}.")
     if len(files) > 1:
         click.echo(f"Beside it: {', '.join(path.name for path in list(files)[1:])}.")

@@ -14,17 +14,11 @@ import vacore
 from vacore.attribution.attribution import attribute
 from vacore.cli import inputs
 from vacore.cli import options as opt
+from vacore.cli.earlier import EarlierWork, earlier_work
 from vacore.cli.terminal import progress_bar, remark, write, write_folder
 from vacore.curation.decisions import Decisions, cause_decisions
-from vacore.curation.project import (
-    Project,
-    has_decisions,
-    open_for_pooling,
-    open_project,
-    project_bytes,
-)
-from vacore.digests import digest
-from vacore.errors import AmbiguousInputError, InputError
+from vacore.curation.project import Project, open_for_pooling, project_bytes
+from vacore.errors import AmbiguousInputError, InputError, plural
 from vacore.experts.coding import coding_table, coding_workbook, deaths_to_code
 from vacore.findings.result import Review, fault_table
 from vacore.findings.review import findings
@@ -32,7 +26,6 @@ from vacore.findings.sentences import headline, status_counts
 from vacore.io.interviews.known import read_known_causes
 from vacore.io.lists import read_changes
 from vacore.io.tables.writing import csv_bytes, table_bytes
-from vacore.model import Probbase
 from vacore.pooling.pool import disagreements, odd_levels
 from vacore.pooling.sites import named
 from vacore.progress import part
@@ -65,13 +58,13 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
             inputs.load_settings(options, probbase, interviews),
             fixed=read_changes(hold, probbase, options["encoding"]) if hold else {},
         )
-        decisions, aside = _earlier_work(
+        earlier = earlier_work(
             out,
             probbase,
             lambda old: options["carry_decisions"] or old.is_study_of(interviews, settings),
         )
         on_causes = cause_decisions(probbase, inputs.cause_actions(options))
-        carried, decisions = decisions, decisions.add(on_causes)
+        decisions = earlier.decisions.add(on_causes)
         settings = decisions.applied_to(settings)
         study = prepare(probbase, interviews, settings, part(progress, 0.2, 0.3))
         result = findings(attribute(study, part(progress, 0.3, 0.5)), part(progress, 0.5, 0.95))
@@ -88,31 +81,19 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
         "left_out": left_out,
         "strata": result.strata,
     }
-    _write(out, Project(result, decisions), tables, carried, aside)
+    _write(out, Project(result, decisions), tables, earlier)
     remark("Note", [*result.notes, *known_notes])
     remark("Warning", result.warnings)
     account, unused = result.account, sum(f.set_aside and not f.by for f in result.faults)
     click.echo(
-        f"{account.read:,} rows read, {account.read - account.used:,} left out; {unused} questions "
-        "or causes set aside."
+        f"{plural(account.read, 'row')} read, {account.read - account.used:,} left out; "
+        f"{plural(unused, 'question or cause', 'questions or causes')} set aside."
     )
     if result.faults:
         click.echo(f"Faults, listed in faults.csv: {fault_counts(result.faults)}.")
     if account.changed_by_checks is not None:
-        click.echo(f"InterVA's checks changed {account.changed_by_checks:,} answers.")
+        click.echo(f"InterVA's checks changed {plural(account.changed_by_checks, 'answer')}.")
     click.echo(f"{headline(result)} {status_counts(result)}")
-
-
-def _earlier_work(
-    out: Path, probbase: Probbase, belongs: Callable[[Project], bool]
-) -> tuple[Decisions, dict[str, bytes]]:
-    """The decisions of a project that is already there. Another study's is kept as a file."""
-    if not has_decisions(path := out / "project.vacore"):
-        return Decisions(), {}
-    old = open_project(path)
-    if old.review.probbase.digest == probbase.digest and belongs(old):
-        return old.decisions, {}
-    return Decisions(), {f"project-{digest(saved := path.read_bytes())[:8]}.vacore": saved}
 
 
 def _as_decided(result: Review, decisions: Decisions) -> pd.DataFrame:
@@ -126,11 +107,7 @@ def _as_decided(result: Review, decisions: Decisions) -> pd.DataFrame:
 
 
 def _write(
-    out: Path,
-    project: Project,
-    tables: dict[str, pd.DataFrame],
-    carried: Decisions,
-    aside: dict[str, bytes],
+    out: Path, project: Project, tables: dict[str, pd.DataFrame], earlier: EarlierWork
 ) -> None:
     result, decisions = project.review, project.decisions
     makers: dict[str, Callable[[], bytes]] = {  # the slowest first
@@ -142,16 +119,9 @@ def _write(
         for name, table in tables.items()
         if len(table.columns)
     }
-    write_folder(out, dict(zip(makers, in_threads(call, makers.values()), strict=True)) | aside)
-    if carried.steps:
-        remark("Note", [f"The project in {out} had {carried.count:,} decisions. They were kept."])
-    for name in aside:
-        told = (
-            f"The project in {out} had decisions on other deaths, or on another table. It is now "
-            f"{name}, and they were not carried over. For the same table, --carry-decisions would "
-            "have kept them."
-        )
-        remark("Note", [told])
+    files = dict(zip(makers, in_threads(call, makers.values()), strict=True))
+    write_folder(out, earlier.aside | files)  # the copy first, in case of a kill
+    earlier.tell(out)
     if lapsed := decisions.lapsed(result):
         remark("Warning", [lapsed_in_words(lapsed, result.probbase)])
 
@@ -175,14 +145,14 @@ def pool(out: Path, projects: tuple[Path, ...], **options: Any) -> None:
     ]
     sites = named(list(in_threads(open_for_pooling, projects)), stems)
     result = vacore.pool(sites, inputs.load_probbase(options) if options["probbase"] else None)
-    decisions, aside = _earlier_work(
+    earlier = earlier_work(
         out,
         result.probbase,
         lambda old: (
             options["carry_decisions"] or old.review.interviews_digest == result.interviews_digest
         ),
     )
-    names = result.findings[["question", "cause"]]
+    decisions, names = earlier.decisions, result.findings[["question", "cause"]]
     tables = {
         "changes": _as_decided(result, decisions).drop(columns="kind"),
         "findings": result.findings.dropna(axis="columns", how="all") if len(names) else names,
@@ -190,7 +160,7 @@ def pool(out: Path, projects: tuple[Path, ...], **options: Any) -> None:
         "disagreements": disagreements(result),
         "levels": odd_levels(result),
     }
-    _write(out, Project(result, decisions), tables, decisions, aside)
+    _write(out, Project(result, decisions), tables, earlier)
     remark("Note", result.notes)
     remark("Warning", [*result.warnings, *(t for site in sites.values() for t in site.warnings)])
     click.echo(headline(result))
@@ -218,7 +188,7 @@ def pick(out: Path, deaths: int, with_answers: bool, seed: int, **options: Any) 
         {out: coding_workbook(*listed) if is_workbook else table_bytes(coding_table(*listed), out)}
     )
     inputs.tell_notes(probbase, interviews)
-    click.echo(f"Wrote {len(ids):,} IDs to {out}. {WHAT_LABELS_BUY}")
+    click.echo(f"Wrote {plural(len(ids), 'ID')} to {out}. {WHAT_LABELS_BUY}")
 
 
 def _holds_causes(path: Path) -> bool:

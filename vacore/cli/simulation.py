@@ -9,6 +9,7 @@ import vacore
 from vacore.cli import inputs
 from vacore.cli import options as opt
 from vacore.cli.terminal import progress_bar, write, write_folder
+from vacore.errors import plural
 from vacore.io.lists import read_correlation, read_pairs
 from vacore.io.tables.writing import csv_bytes, table_bytes
 from vacore.objectives import OBJECTIVES
@@ -90,7 +91,7 @@ def simulate(
     )
     write({out: table_bytes(drawn.to_frame().drop(columns=[] if true_causes else TRUE_CAUSE), out)})
     inputs.tell_notes(world.probbase)
-    click.echo(f"Wrote {deaths:,} simulated interviews to {out}")
+    click.echo(f"Wrote {plural(deaths, 'simulated interview')} to {out}")
 
 
 @click.command()

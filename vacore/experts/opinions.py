@@ -1,10 +1,10 @@
 """Reading experts' workbooks back. Whatever was typed is taken, or else refused with its row."""
 
 import json
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import chain, count
 from math import isclose
 from pathlib import PurePath
 
@@ -20,22 +20,27 @@ from vacore.curation.decisions import (
     decide_cause,
     is_whole,
 )
-from vacore.errors import InputError, quote
+from vacore.digests import digest
+from vacore.errors import InputError, plural, quote
+from vacore.experts.stamps import is_stamp_of, shows_other_rates
 from vacore.findings.layers import net_of_level
 from vacore.findings.listing import ALL_CAUSES
 from vacore.findings.result import Review
 from vacore.io.lists import CAUSE_ACTIONS, ITS_DEATHS, entry_value, locate_rows, read_columns
 from vacore.io.tables.containers import sheet_names
-from vacore.io.tables.source import Source, name_of
+from vacore.io.tables.source import Source, name_of, read_whole
 from vacore.io.tables.table import Table
 from vacore.model.names import key, require_unique
 
 SHEET, CAUSE_SHEET = "Entries", "Causes"
 KEEP = "keep"  # a physician's word for the action "confirm", which older workbooks offered
 _NEEDED = ("question", "cause", "decision")
-_OPTIONAL = ("value", "note", "suggested", "current", "reviewer", "decided_by", "sent", "expected")
+_OPTIONAL = (
+    "value", "note", "suggested", "current", "reviewer", "decided_by", "sent", "expected", "seen",
+    "study",
+)  # fmt: skip
 _KEEPING = (KEEP, "keep its findings", "they look right")
-_TYPED = ["decision", "value", "note"]
+_Sheet = tuple[Table, pd.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -73,15 +78,35 @@ class Opinion:
 class Workbook:
     name: str
     opinions: list[Opinion]
+    unnamed: str  # what its expert is called, if it gives no name
+    contents: str  # the file's digest
+    is_stamped: bool
+    is_foreign: bool  # its stamp is another study's
+    has_other_rates: bool  # it has no stamp, and its figures are not this review's
+    is_carried: bool = False  # the user wants it here, although it is foreign
+
+    @property
+    def is_usable(self) -> bool:
+        return self.is_carried or not self.is_foreign
 
     @property
     def summary(self) -> str:
-        count, names = len(self.opinions), dict.fromkeys(o.reviewer for o in self.opinions)
-        if not count:
+        names = ", ".join(dict.fromkeys(opinion.reviewer for opinion in self.opinions))
+        if not self.opinions:
             return f"{self.name} gave no decision that is new. Is it the copy that was filled in?"
-        return (
-            f"{self.name} gave {count:,} decision{'s' if count > 1 else ''}, by {', '.join(names)}."
-        )
+        told = f"{self.name} gave {plural(len(self.opinions), 'decision')}, by {names}."
+        return told if self.is_stamped else f"{told} It does not say which study it is for."
+
+    @property
+    def warning(self) -> str:
+        if self.is_foreign:
+            return f"{self.name} was made for another study: other deaths, or another table."
+        if self.has_other_rates:
+            return (
+                f"Most of the rates in {self.name} are not those seen here. It may be for other "
+                "deaths, or from another review of these."
+            )
+        return ""
 
 
 def _close(a: float | None, b: float | None) -> bool:
@@ -93,44 +118,75 @@ def standing_opinions(decisions: Decisions) -> dict[Entry, Opinion]:
 
 
 def read_workbooks(
-    sources: Iterable[Source], review: Review, decisions: Decisions
+    sources: Iterable[Source], review: Review, decisions: Decisions, loaded: Sequence[Workbook] = ()
 ) -> list[Workbook]:
-    """Where a workbook names no reviewer, its file's name serves, numbered if two share it."""
-    books, seen = [], Counter[str]()
+    """Where a workbook names no reviewer, its file's name serves, numbered if two share it.
+
+    Those that are `loaded` already keep their names, and are not returned.
+    """
+    books: list[Workbook] = []
     for source in sources:
-        seen[stem := PurePath(name_of(source)).stem] += 1
-        unnamed = stem + (f" ({seen[stem]})" if seen[stem] > 1 else "")
-        books.append(Workbook(name_of(source), read_workbook(source, review, decisions, unnamed)))
+        stem, taken = PurePath(name_of(source)).stem, {b.unnamed for b in (*loaded, *books)}
+        names = chain([stem], (f"{stem} ({number})" for number in count(2)))
+        books.append(_read(source, review, decisions, next(n for n in names if n not in taken)))
     return books
 
 
-def read_workbook(
-    source: Source, review: Review, decisions: Decisions, unnamed: str = ""
-) -> list[Opinion]:
-    """The opinions that the project does not have already, from whichever sheet holds them."""
-    filled = {}
-    for sheet, (table, rows) in _sheets(source).items():
-        if opinions := _opinions(
-            table, rows, review, decisions, unnamed or PurePath(table.name).stem
-        ):
-            filled[sheet] = opinions
+def read_workbook(source: Source, review: Review, decisions: Decisions) -> list[Opinion]:
+    """The opinions that the project does not have already, whichever study they were for."""
+    return read_workbooks([source], review, decisions)[0].opinions
+
+
+def _read(source: Source, review: Review, decisions: Decisions, unnamed: str) -> Workbook:
+    sheets, causes = _sheets(source), _cause_sheet(source)
+    read = {name: _opinions(*sheet, review, decisions, unnamed) for name, sheet in sheets.items()}
+    on_causes = _on_causes(*causes, review) if causes else _Filled([], set())
+    usual = _only({name for one in (*read.values(), on_causes) for name in one.names}) or unnamed
+    filled = {name: one.signed(usual) for name, one in read.items() if one.opinions}
     if len(set(map(tuple, filled.values()))) > 1:
         raise InputError(
             f"{name_of(source)}: the sheets {' and '.join(map(quote, map(str, filled)))} each hold "
             "decisions. Save each as a workbook of its own, or delete the one that is not meant."
         )
-    opinions = next(iter(filled.values()), [])
-    names = {opinion.reviewer for opinion in opinions}
-    usual = names.pop() if len(names) == 1 else unnamed or PurePath(name_of(source)).stem
-    return opinions + _on_causes(source, review, usual)
+    sheet = next(iter(filled or read))
+    entries = sheets[sheet][1]
+    stamps = {*entries["study"], *(causes[1]["study"] if causes else ())} - {""}
+    return Workbook(
+        name_of(source),
+        filled.get(sheet, []) + on_causes.signed(_only(read[sheet].names) or usual),
+        unnamed,
+        digest(read_whole(source)),
+        is_stamped=bool(stamps),
+        is_foreign=not all(is_stamp_of(review, text) for text in stamps),
+        has_other_rates=not stamps and shows_other_rates(review, entries),
+    )
 
 
-def _on_causes(source: Source, review: Review, usual: str) -> list[Opinion]:
-    """The sheet of causes, which older and blind workbooks lack."""
+@dataclass(frozen=True)
+class _Filled:
+    """A sheet's opinions, some with no name yet, and the names that were typed on it."""
+
+    opinions: list[Opinion]
+    names: set[str]
+
+    def signed(self, otherwise: str) -> list[Opinion]:
+        usual = _only(self.names) or otherwise
+        return [replace(one, reviewer=one.reviewer or usual) for one in self.opinions]
+
+
+def _only(names: set[str]) -> str:
+    return next(iter(names)) if len(names) == 1 else ""
+
+
+def _cause_sheet(source: Source) -> _Sheet | None:
+    """Older and blind workbooks lack it."""
     if CAUSE_SHEET not in sheet_names(source):
-        return []
-    optional = ("note", "reviewer")
-    table, rows = read_columns(source, ("cause", "decision"), optional, CAUSE_SHEET, True)
+        return None
+    optional = ("note", "reviewer", "study")
+    return read_columns(source, ("cause", "decision"), optional, CAUSE_SHEET, True)
+
+
+def _on_causes(table: Table, rows: pd.DataFrame, review: Review) -> _Filled:
     opinions = []
     for at, row in rows[rows["decision"] != ""].iterrows():
         action = key(row["decision"])
@@ -139,16 +195,16 @@ def _on_causes(source: Source, review: Review, usual: str) -> list[Opinion]:
                 f"{table.place(at)}: unknown decision on a cause. Write keep, dismiss, exclude "
                 "or lower."
             )
-        reviewer = row["reviewer"] or usual
+        reviewer = row["reviewer"]
         try:
             (made,) = decide_cause(review, row["cause"], action, row["note"], reviewer=reviewer)
         except InputError as error:
             raise InputError(f"{table.place(at)}: {error}") from None
         opinions.append(Opinion.behind(made))
-    return opinions
+    return _Filled(opinions, set(rows["reviewer"]) - {""})
 
 
-def _sheets(source: Source) -> dict[str | None, tuple[Table, pd.DataFrame]]:
+def _sheets(source: Source) -> dict[str, _Sheet]:
     """The usual sheet, and any copies of it."""
     names, found = sheet_names(source), {}
     for name in names:
@@ -162,22 +218,21 @@ def _sheets(source: Source) -> dict[str | None, tuple[Table, pd.DataFrame]]:
 
 def _opinions(
     table: Table, rows: pd.DataFrame, review: Review, decisions: Decisions, unnamed: str
-) -> list[Opinion]:
+) -> _Filled:
+    untyped = rows[["decision", "value", "note"]].eq("").all(axis="columns")
+    names = set(rows.loc[untyped, "reviewer"])
     # A remark below the table names no entry, and decides nothing.
     remark = ((rows[["question", "cause", "value"]] == "").all(axis="columns")) & ~rows[
         "decision"
     ].map(key).isin(ACTIONS)
     rows, standing = rows[~remark], standing_opinions(decisions)
     earlier = [Opinion.behind(made) for step in decisions.steps for made in step]
-    own, opinions, names = (
-        [],
-        [],
-        set(rows.loc[rows[_TYPED].eq("").all(axis="columns"), "reviewer"]),
-    )
+    own, opinions = [], []
     for (at, row), entry in zip(rows.iterrows(), _entries(table, rows, review), strict=True):
         if not (opinion := _opinion(row, review, table.place(at), entry, standing.get(entry))):
             continue
-        ours = standing.get(entry)
+        is_blind = row["current"] and not row["suggested"]  # it came with nobody's decisions
+        ours = None if is_blind else standing.get(entry)
         if _is_as_sent(row, opinion, ours):
             # It is another's decision, which the project lacks, holds or has since replaced.
             if not any(map(opinion.repeats, earlier)):
@@ -186,9 +241,7 @@ def _opinions(
         # Older workbooks came with the earlier expert's name in the cell for one's own.
         inherited = not row["sent"] and ours and row["reviewer"] == ours.reviewer
         own.append(replace(opinion, reviewer="" if inherited else row["reviewer"]))
-    names = (names | {opinion.reviewer for opinion in own}) - {""}
-    usual = names.pop() if len(names) == 1 else unnamed
-    return opinions + [replace(o, reviewer=o.reviewer or usual) for o in own]
+    return _Filled(opinions + own, (names | {opinion.reviewer for opinion in own}) - {""})
 
 
 def _entries(table: Table, rows: pd.DataFrame, review: Review) -> list[Entry]:

@@ -1,6 +1,6 @@
 """Several experts: where their workbooks agree, how far, and what is left to settle."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -8,18 +8,27 @@ from itertools import combinations
 import pandas as pd
 
 from vacore.curation.decisions import Decision, Decisions, Entry
+from vacore.digests import digest
+from vacore.errors import plural
 from vacore.experts.opinions import Opinion, standing_opinions
-from vacore.experts.workbook import with_withdrawn
+from vacore.experts.workbook import earlier_note, with_withdrawn
 from vacore.findings.cards import card
 from vacore.findings.listing import ALL_CAUSES
 from vacore.findings.result import Review
-from vacore.findings.sentences import CAUSE_DECISIONS, cause_labels, in_the_table, question_labels
+from vacore.findings.sentences import (
+    CAUSE_DECISIONS,
+    cause_labels,
+    in_the_table,
+    plain,
+    question_labels,
+)
 from vacore.findings.sentences import finding as in_a_sentence
 from vacore.io.lists import ITS_DEATHS
 
 _IN_WORDS = {"accept": "Accept", "edit": "Change to", "reject": "Reject", "defer": "Defer"}
 _IN_WORDS |= CAUSE_DECISIONS
 STANDING = "Already decided"
+_HEARD = "views_heard"  # in the evidence of a decision that settled a dispute: a mark for each view
 
 
 @dataclass(frozen=True)
@@ -28,13 +37,15 @@ class Panel:
     single: list[Opinion]  # where only one expert gave a view, or all deferred
     disputed: dict[Entry, list[Opinion]]  # with the standing decision first, if there is one
     confirmed: int  # findings on which the workbooks agree with the standing decision
+    settled: int  # findings whose dispute was settled, with no new view against that since
 
     @property
     def summary(self) -> str:
         return (
             f"Agreed by two or more: {len(self.agreed):,}. One expert's view alone: "
-            f"{len(self.single):,}. Already as decided here: {self.confirmed:,}. To settle: "
-            f"{len(self.disputed):,}."
+            f"{len(self.single):,}. Already as decided here: {self.confirmed:,}. "
+            + (f"Settled: {self.settled:,}. " if self.settled else "")
+            + f"To settle: {len(self.disputed):,}."
         )
 
 
@@ -51,12 +62,14 @@ def convene(review: Review, decisions: Decisions, opinions: Iterable[Opinion]) -
         views[opinion.finding].append(opinion)
     agreed: list[Opinion] = []
     single: list[Opinion] = []
-    disputed, confirmed = {}, 0
+    disputed, confirmed, settled, heard = {}, 0, 0, _heard(decisions)
     for finding, given in views.items():
         ours = standing.get(finding)
         decided = [ours] if ours and ours.action != "defer" else []
         firm = [opinion for opinion in given if opinion.action != "defer"]
-        if len({_stance(review, opinion) for opinion in (*decided, *firm)}) > 1:
+        if ours and finding in heard and _stays_settled(review, ours, firm, heard[finding]):
+            settled += 1
+        elif len({_stance(review, opinion) for opinion in (*decided, *firm)}) > 1:
             disputed[finding] = [
                 replace(o, reviewer=o.reviewer or STANDING) for o in decided
             ] + given
@@ -64,8 +77,51 @@ def convene(review: Review, decisions: Decisions, opinions: Iterable[Opinion]) -
             confirmed += 1
         else:
             several = len({opinion.reviewer for opinion in firm}) > 1
-            (agreed if several else single).append(_jointly(firm or given, given))
-    return Panel(agreed, single, disputed, confirmed)
+            joint = _with_earlier_note(_jointly(firm or given, given), decisions)
+            (agreed if several else single).append(joint)
+    return Panel(agreed, single, disputed, confirmed, settled)
+
+
+def settle(
+    review: Review, decisions: Decisions, views: list[Opinion], taken: int
+) -> list[Decision]:
+    """Take one of a dispute's views. The decision records them all, so that it stays settled."""
+    standing = [
+        made
+        for made in decisions.standing.values()
+        if made.action != "defer" and Opinion.behind(made).finding == views[0].finding
+    ]
+    marks = " ".join(map(_mark, views[bool(standing) :]))
+    if taken or not standing:
+        standing = _with_earlier_note(views[taken], decisions).decisions(review)
+    return [replace(made, evidence=made.evidence | {_HEARD: marks}) for made in standing]
+
+
+def _mark(view: Opinion) -> str:
+    """Without the name, which may be only that of the file."""
+    return digest(view.action, f"{view.value or 0:.9g}", view.note.split())[:8]
+
+
+def _heard(decisions: Decisions) -> dict[Entry, Counter[str]]:
+    heard: dict[Entry, Counter[str]] = defaultdict(Counter)
+    for step in decisions.steps:
+        for made in step:
+            if marks := made.evidence.get(_HEARD):
+                heard[Opinion.behind(made).finding] |= Counter(str(marks).split())
+    return heard
+
+
+def _stays_settled(review: Review, ours: Opinion, firm: list[Opinion], heard: Counter[str]) -> bool:
+    """Whether every view against the standing decision was heard."""
+    stance = None if ours.action == "defer" else _stance(review, ours)
+    return Counter(_mark(view) for view in firm if _stance(review, view) != stance) <= heard
+
+
+def _with_earlier_note(opinion: Opinion, decisions: Decisions) -> Opinion:
+    """The expert's own note must not replace one that was waiting for the decision."""
+    if earlier := earlier_note(decisions, opinion.finding):
+        return replace(opinion, note=f"{opinion.note} Earlier note: {earlier}".strip())
+    return opinion
 
 
 def _stance(review: Review, opinion: Opinion) -> Hashable:
@@ -104,8 +160,8 @@ def agreement(review: Review, opinions: Iterable[Opinion]) -> pd.DataFrame:
 
 def agreement_in_words(pairs: pd.DataFrame) -> list[str]:
     return [
-        f"{pair.first} and {pair.second} agree on {pair.share:.0%} of the {pair.findings:,} "
-        + "findings that both decided"
+        f"{pair.first} and {pair.second} agree on {pair.share:.0%} of the "
+        + f"{plural(pair.findings, 'finding')} that both decided"
         + ("." if pd.isna(pair.kappa) else f" (kappa {pair.kappa:z.2f}).")
         for pair in pairs.itertuples()
     ]
@@ -121,9 +177,12 @@ def in_words(opinion: Opinion, review: Review) -> str:
     value, scale = opinion.value, review.probbase.scale
     if value is not None and scale and opinion.finding[1] != ALL_CAUSES:
         value = float(scale.nearest(value))
-    return _IN_WORDS[opinion.action] + (
-        "" if value is None else f" {in_the_table(value, review.probbase)}"
-    )
+    told = _IN_WORDS[opinion.action]
+    if value is None:
+        return told
+    if opinion.rate is not None:
+        told += f" a rate of {plain(100 * opinion.rate, 6)}% here, which writes"
+    return f"{told} {in_the_table(value, review.probbase)}"
 
 
 def evidence_for(review: Review, decisions: Decisions, entry: Entry) -> str:

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vacore.curation.decisions import ACTIONS, Decisions, accepted_values, values_of_rate
+from vacore.curation.decisions import ACTIONS, Decisions, Entry, accepted_values, values_of_rate
 from vacore.curation.disclosure import blurred
 from vacore.experts.opinions import CAUSE_SHEET, KEEP, SHEET, Opinion, standing_opinions
+from vacore.experts.stamps import stamp
 from vacore.findings.cards import card, causes_with_findings
 from vacore.findings.listing import ALL_CAUSES, as_findings
 from vacore.findings.result import Review
@@ -24,21 +25,22 @@ from vacore.findings.sentences import (
     remarks,
     written,
 )
-from vacore.io.lists import CAUSE_ACTIONS
+from vacore.io.lists import CAUSE_ACTIONS, ITS_DEATHS
 from vacore.io.tables.workbooks import new_workbook, write_row
 from vacore.model import Probbase
 
 _WIDTHS = {
     "question_text": 36, "cause_name": 24, "finding": 60, "evidence": 10, "expected": 10,
     "seen": 8, "accept_writes": 14, "decision": 11, "value": 10, "what_a_rate_writes": 34,
-    "note": 30, "reviewer": 16, "decided_by": 14, "current": 9, "suggested": 11, "sent": 1,
-    "status": 12, "question": 14, "cause": 14,
+    "note": 30, "earlier_note": 30, "reviewer": 16, "decided_by": 14, "current": 9,
+    "suggested": 11, "sent": 1, "study": 1, "status": 12, "question": 14, "cause": 14,
 }  # fmt: skip
 _CAUSE_WIDTHS = {
     "cause_name": 26, "its_deaths": 90, "findings": 13, "decided_before": 24, "decision": 11,
-    "note": 30, "reviewer": 16, "cause": 14,
+    "note": 30, "earlier_note": 30, "reviewer": 16, "study": 1, "cause": 14,
 }  # fmt: skip
 _TYPED = ("decision", "value", "note", "reviewer")
+_HIDDEN = ("sent", "study")
 _NUMBER_FORMATS = {
     "expected": "[<0.001]0.0###%;0.0%", "seen": "0.0%", "current": "0.0###%", "suggested": "0.0###%"
 }  # fmt: skip
@@ -80,9 +82,10 @@ def with_withdrawn(rows: pd.DataFrame, decisions: Decisions) -> pd.DataFrame:
     return rows.assign(withdrawn=out & rows["finding"], **blanked)
 
 
-def rows_to_decide(review: Review, decisions: Decisions) -> pd.DataFrame:
-    """The findings, then any other entry that has a decision of its own."""
-    k, j = review.probbase.locate([entry for entry, d in decisions.latest.items() if not d.whole])
+def rows_to_decide(review: Review, decisions: Decisions, noted: bool = False) -> pd.DataFrame:
+    """The findings, then any other entry that has a decision of its own, or if `noted` a note."""
+    marked = ((decisions.notes if noted else {}) | decisions.latest).values()
+    k, j = review.probbase.locate([d.entry for d in marked if not (d.whole or d.is_on_cause)])
     findings = decisions.findings(review)
     others = review.entries.loc[k * len(review.probbase.causes) + j]
     others = others[~others.index.isin(findings.index)]
@@ -92,16 +95,18 @@ def rows_to_decide(review: Review, decisions: Decisions) -> pd.DataFrame:
 
 def workbook_bytes(review: Review, decisions: Decisions, blind: bool = False) -> bytes:
     """A `blind` one shows no suggestion, evidence, rank or earlier decision."""
-    out = io.BytesIO()
+    out, study = io.BytesIO(), stamp(review)
     with new_workbook(out) as book:
         if blind:
             widths = {name: width for name, width in _WIDTHS.items() if name not in _TELLING}
-            _add_sheet(book, SHEET, widths, _blind_rows(review, decisions), ACTIONS[1:])
+            _add_sheet(book, study, SHEET, widths, _blind_rows(review, decisions), ACTIONS[1:])
         else:
             review = blurred(review)
-            _add_sheet(book, SHEET, _WIDTHS, _rows(review, decisions), ACTIONS)
+            _add_sheet(book, study, SHEET, _WIDTHS, _rows(review, decisions), ACTIONS)
             if causes := _cause_rows(review, decisions):
-                _add_sheet(book, CAUSE_SHEET, _CAUSE_WIDTHS, causes, (KEEP, *CAUSE_ACTIONS[1:]))
+                _add_sheet(
+                    book, study, CAUSE_SHEET, _CAUSE_WIDTHS, causes, (KEEP, *CAUSE_ACTIONS[1:])
+                )
         guide = book.add_worksheet("How to fill it in")
         for position, line in enumerate(_BLIND_HELP if blind else _HELP):
             write_row(guide, position, [line])
@@ -109,16 +114,24 @@ def workbook_bytes(review: Review, decisions: Decisions, blind: bool = False) ->
 
 
 def _add_sheet(
-    book: Any, title: str, widths: dict[str, int], rows: list[dict], actions: Sequence[str]
+    book: Any,
+    study: str,
+    title: str,
+    widths: dict[str, int],
+    rows: list[dict],
+    actions: Sequence[str],
 ) -> None:
-    sheet, columns = book.add_worksheet(title), list(widths)
+    """Each row has the stamp, so that it outlasts sorting, copying and saving as another format."""
+    has_notes = any(row.get("earlier_note") for row in rows)
+    columns = [name for name in widths if has_notes or name != "earlier_note"]
+    sheet, rows = book.add_worksheet(title), [row | {"study": study} for row in rows]
     for i, name in enumerate(columns):
-        style = {"text_wrap": name != "sent", "valign": "top"}
+        style = {"text_wrap": name not in _HIDDEN, "valign": "top"}
         if name in _TYPED:  # as text, so that =1+1 or 1-2 stays as typed
             style |= {"bg_color": "#FFF6D6", "num_format": "@", "border": 4}
         elif name in _NUMBER_FORMATS:
             style |= {"num_format": _NUMBER_FORMATS[name]}
-        sheet.set_column(i, i, widths[name], book.add_format(style), {"hidden": name == "sent"})
+        sheet.set_column(i, i, widths[name], book.add_format(style), {"hidden": name in _HIDDEN})
     write_row(sheet, 0, columns, book.add_format({"bold": True, "bottom": 1}))
     for position, cells in enumerate(rows, 1):
         write_row(sheet, position, [cells.get(name) for name in columns])
@@ -130,9 +143,9 @@ def _add_sheet(
 
 def _cause_rows(review: Review, decisions: Decisions) -> list[dict]:
     rows, standing = [], decisions.on_causes
-    for cause in (
-        [] if review.is_pooled else dict.fromkeys([*causes_with_findings(review), *standing])
-    ):
+    noted = [made.cause for made in decisions.notes.values() if made.is_on_cause]
+    causes = [] if review.is_pooled else [*causes_with_findings(review), *standing, *noted]
+    for cause in dict.fromkeys(causes):
         one, made = card(review, cause), standing.get(cause)
         is_out = one.findings and made and made.action != "confirm"
         before = made and ", by ".join(filter(None, [CAUSE_DECISIONS[made.action], made.reviewer]))
@@ -143,6 +156,7 @@ def _cause_rows(review: Review, decisions: Decisions) -> list[dict]:
                 "its_deaths": one.words if one.findings else "",
                 "findings": f"{one.findings} withdrawn" if is_out else one.findings,
                 "decided_before": before,
+                "earlier_note": earlier_note(decisions, (ITS_DEATHS, cause)),
             }
         )
     return rows
@@ -160,7 +174,7 @@ def _blind_rows(review: Review, decisions: Decisions) -> list[dict]:
 
 
 def _rows(review: Review, decisions: Decisions) -> list[dict]:
-    probbase, listed = review.probbase, rows_to_decide(review, decisions)
+    probbase, listed = review.probbase, rows_to_decide(review, decisions, noted=True)
     listed = listed.assign(proposed=shown_values(review, decisions, listed))
     ladders = np.transpose([values_of_rate(probbase, listed, rate) for rate in _LADDER])
     rows = [
@@ -173,6 +187,7 @@ def _rows(review: Review, decisions: Decisions) -> list[dict]:
             "accept_writes": _as_written(row["proposed"], probbase),
             "what_a_rate_writes": _ladder(ladder, probbase),
             "suggested": row["proposed"],
+            "earlier_note": earlier_note(decisions, (row["question"], row["cause"])),
         }
         for row, ladder in zip(listed.to_dict("records"), ladders, strict=True)
     ]
@@ -187,6 +202,12 @@ def _rows(review: Review, decisions: Decisions) -> list[dict]:
     ]
     standing = standing_opinions(decisions)
     return [_as_sent(row, standing.get((row["question"], row["cause"]))) for row in rows]
+
+
+def earlier_note(decisions: Decisions, entry: Entry) -> str:
+    """A note with no decision. It has a column of its own, since one under `note` defers."""
+    made = decisions.notes.get(entry)
+    return ": ".join(filter(None, [made.reviewer, made.note])) if made else ""
 
 
 def shown_values(review: Review, decisions: Decisions, rows: pd.DataFrame) -> pd.Series:

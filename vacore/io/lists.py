@@ -187,7 +187,7 @@ def read_cause_actions(source: Readable, encoding: str | None = None) -> dict[st
     _, frame = read_columns(
         source, _CHANGE_COLUMNS, ["decision"], may_be_empty=True, encoding=encoding
     )
-    rows = frame[frame["question"] == ITS_DEATHS]
+    rows = frame[(frame["question"] == ITS_DEATHS) & (frame["decision"].map(key) != "note")]
     return dict(zip(rows["cause"], rows["decision"].map(key), strict=True))
 
 

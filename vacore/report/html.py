@@ -102,6 +102,10 @@ def report_html(
             )
             for cause, d in decisions.on_causes.items()
         ],
+        notes=[
+            (wording.subject_of(made, probbase), made.reviewer, made.note)
+            for made in decisions.notes.values()
+        ],
         fewest=FEWEST_SHOWN,
         export=export,
         outcome=outcome,

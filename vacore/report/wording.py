@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from vacore.curation.decisions import Decision, Decisions
+from vacore.curation.decisions import NOTE, Decision, Decisions
 from vacore.curation.export import Export, prior_changes
 from vacore.curation.outcome import Outcome
 from vacore.curation.running import INSILICO
+from vacore.errors import plural
 from vacore.findings.result import Review
 from vacore.findings.sentences import (
     CAUSE_DECISIONS,
@@ -122,17 +123,21 @@ def recommendation(outcome: Outcome) -> str:
 
 def lapsed_in_words(lapsed: list[Decision], probbase: Probbase) -> str:
     names = "; ".join(subject_of(made, probbase) for made in lapsed)
-    return f"{lapsed_count(lapsed)}: {names}. They are exported unless you drop them."
+    they, them = ("It is", "it") if len(lapsed) == 1 else ("They are", "them")
+    return f"{lapsed_count(lapsed)}: {names}. {they} exported unless you drop {them}."
 
 
 def lapsed_count(lapsed: list[Decision]) -> str:
-    if len(lapsed) == 1:
-        return "1 change is no longer a finding"
-    return f"{len(lapsed):,} changes are no longer findings"
+    return plural(len(lapsed), "change is no longer a finding", "changes are no longer findings")
 
 
 def decision_in_words(made: Decision, probbase: Probbase) -> str:
-    told = CAUSE_DECISIONS[made.action] if made.is_on_cause else DECIDED[made.action].capitalize()
+    if made.action == NOTE:
+        told = "Noted"
+    elif made.is_on_cause:
+        told = CAUSE_DECISIONS[made.action]
+    else:
+        told = DECIDED[made.action].capitalize()
     if made.value is not None:
         told += f", to {in_the_table(written(made.value, probbase), probbase)}"
     return f"{told}, by {made.reviewer}" if made.reviewer else told
@@ -156,8 +161,9 @@ def movement(outcome: Outcome) -> str:
     """What the user's algorithm does with the export."""
     most, changed = moving_most(outcome, 1).iloc[0], int(outcome.moves["deaths"].sum())
     told = (
-        f"With the export, {outcome.algorithm} gives {changed:,} of its {outcome.deaths:,} deaths "
-        f"({changed / max(outcome.deaths, 1):.0%}) another top cause."
+        f"With the export, {outcome.algorithm} gives {changed:,} of its "
+        f"{plural(outcome.deaths, 'death')} ({changed / max(outcome.deaths, 1):.0%}) another top "
+        "cause."
     )
     if outcome.moved < 0.005:
         return f"{told} The cause fractions hardly move."
@@ -184,9 +190,8 @@ def parts(outcome: Outcome) -> list[str]:
     told = []
     for row in outcome.parts.iloc[:-1].itertuples():
         most = f", and {row.cause_name} goes from {row.before:.1%} to {row.after:.1%}"
-        told.append(
-            f"{row.part}: {row.deaths:,} deaths get another top cause{most if row.deaths else ''}."
-        )
+        deaths = plural(row.deaths, "death gets", "deaths get")
+        told.append(f"{row.part}: {deaths} another top cause{most if row.deaths else ''}.")
     return told
 
 
@@ -238,7 +243,7 @@ def settings_in_words(review: Review) -> dict[str, str]:
     if review.is_pooled:
         return {"Method": "Pooled from the sites' own reviews, with a random-effects estimate"}
     known = (
-        f"{review.known_deaths:,} deaths. {KNOWN_SAMPLES[settings.known_sample]}. "
+        f"{plural(review.known_deaths, 'death')}. {KNOWN_SAMPLES[settings.known_sample]}. "
         f"{KNOWN_SOURCES[settings.known_source]}."
     )
     told = {
@@ -261,7 +266,7 @@ def settings_in_words(review: Review) -> dict[str, str]:
         "A missing answer means": GAPS[settings.gaps],
         "InterVA's checks in the review": "off"
         if changed is None
-        else f"on; {changed:,} answers changed",
+        else f"on; {plural(changed, 'answer')} changed",
         "Data faults": "set aside" if settings.screen else "not set aside",
         "Groups' faulty answers": "treated as missing" if settings.blank_group_faults else "",
         "Used despite a fault": ", ".join(settings.trusted),

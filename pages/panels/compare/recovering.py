@@ -9,6 +9,7 @@ import vacore
 from pages.panels.widgets import KEPT, download, download_table, share_column, table, warnings
 from pages.visitor.running import compute
 from pages.visitor.state import Workspace
+from vacore.errors import plural
 from vacore.findings import sentences
 from vacore.io.probbases.export import order_warnings, probbase_bytes
 from vacore.model.names import among
@@ -16,9 +17,10 @@ from vacore.report.wording import OBJECTIVE_TITLES
 
 
 def recovery(space: Workspace, probbase: vacore.Probbase, interviews: vacore.Interviews) -> None:
+    in_file = int(np.isnan(probbase.values).sum())
     st.caption(
-        f"Mark entries here, or with ? in the file ({np.isnan(probbase.values).sum():,} are). A "
-        "question that only the interviews have becomes a new row."
+        f"Mark entries here, or with ? in the file ({plural(in_file, 'is', 'are')}). A question "
+        "that only the interviews have becomes a new row."
     )
     marked = _mark(probbase, interviews)
     titles = OBJECTIVE_TITLES
@@ -27,7 +29,9 @@ def recovery(space: Workspace, probbase: vacore.Probbase, interviews: vacore.Int
         "Objective", titles, at, titles.__getitem__, key="objective", width=320, **KEPT
     )
     count = int(np.isnan(marked.values).sum())
-    start = st.button(f"Fit {count:,} entries", type="primary", disabled=not count)
+    start = st.button(
+        f"Fit {plural(count, 'entry', 'entries')}", type="primary", disabled=not count
+    )
     inputs = (marked, interviews, space.settings)
     fit = partial(vacore.recover, *inputs, objective=objective)
     if result := compute("Fitting", (inputs, objective), lambda bar: fit(progress=bar), start):

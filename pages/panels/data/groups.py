@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.panels.widgets import alert, chart
 from pages.visitor.state import Workspace
+from vacore.errors import plural
 from vacore.findings.sentences import brief
 from vacore.report.figures import group_heatmap, group_trend
 from vacore.workflow import GroupCheck, Prepared
@@ -14,7 +15,8 @@ _ROWS = 12
 def notice(start: Prepared | None) -> None:
     """For the top of the page, since the comparison itself is far down."""
     if start and (found := [one for one in start.faults if one.by and not one.set_aside]):
-        more = f" There are {len(found) - 1:,} more." if len(found) > 1 else ""
+        others = plural(len(found) - 1, "more is", "more are")
+        more = f" {others} suspected." if len(found) > 1 else ""
         told = (
             f"Suspected fault, {found[0].kind}: {found[0].where}.{more} See the end of this page."
         )

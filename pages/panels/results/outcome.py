@@ -18,6 +18,7 @@ from pages.visitor.computed import prepared, review_identity
 from pages.visitor.navigation import lacking, link
 from pages.visitor.running import compute
 from pages.visitor.state import Workspace
+from vacore.errors import plural
 from vacore.report import wording
 from vacore.report.figures import paired_fractions
 
@@ -95,7 +96,7 @@ def by_group(outcome: vacore.Outcome) -> None:
         if len(groups):
             deaths = groups.groupby(["by", "group"], sort=False)["deaths"].first()
             names = {
-                f"{by.capitalize()}: {group} ({n:,} deaths)": (by, group)
+                f"{by.capitalize()}: {group} ({plural(n, 'death')})": (by, group)
                 for (by, group), n in deaths.items()
             }
             by, group = names[st.selectbox("Group", names, width=400)]

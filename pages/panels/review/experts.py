@@ -1,5 +1,7 @@
 """Others' decisions: workbooks, where they agree, and settling the rest."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -8,15 +10,16 @@ import vacore
 from pages.panels.widgets import alert, as_upload, download, download_table, small_print, table
 from pages.visitor.computed import review_identity
 from pages.visitor.state import Workspace
+from vacore.errors import plural
 from vacore.experts import panel as experts
-from vacore.experts.opinions import Opinion, read_workbooks
+from vacore.experts.opinions import Workbook, read_workbooks
 from vacore.experts.workbook import workbook_bytes
 from vacore.findings.sentences import cause_labels, question_labels
 
 _AT_ONCE = 10
+_LOADS, _REFUSALS = "workbook loads", "workbook refusals"  # keys of the session's state
 
 
-@st.fragment
 def panel(space: Workspace, review: vacore.Review) -> None:
     study = space.study
     inputs, make = (
@@ -28,26 +31,26 @@ def panel(space: Workspace, review: vacore.Review) -> None:
         blind = "It shows no suggestion, evidence or earlier decision."
         download("Blind workbook", "blind.xlsx", inputs, partial(make, blind=True), help=blind)
         st.caption("Each expert fills in a copy offline. Load them all back here.")
-    files = st.file_uploader(
-        "Filled-in review workbooks", accept_multiple_files=True, key=space.key("workbooks")
+    # A new key empties the box after each load, since the copies are kept with the study.
+    key = space.key(f"workbooks {st.session_state.get(_LOADS, 0)}")
+    st.file_uploader(
+        "Filled-in review workbooks",
+        accept_multiple_files=True,
+        key=key,
+        on_change=_load,
+        args=(space, review, key),
     )
-    if not files:
+    with st.container(gap="xsmall"):
+        for refusal in st.session_state.get(space.key(_REFUSALS), ()):
+            alert("error", refusal)
+        for place, book in enumerate(study.workbooks):
+            _copy(space, place, book)
+    opinions = [one for book in study.workbooks if book.is_usable for one in book.opinions]
+    if not opinions:
         return
-    # Against the decisions as they stood at the upload, so that a settled finding stays settled.
-    names = tuple(file.file_id for file in files)
-    if study.workbooks is None or study.workbooks[0] != names:
-        try:
-            study.workbooks = names, read_workbooks(map(as_upload, files), review, study.decisions)
-            study.settled.clear()
-        except vacore.InputError as error:
-            alert("error", str(error))
-            return
-    books = study.workbooks[1]
-    opinions = [opinion for book in books for opinion in book.opinions]
-    alike = experts.agreement_in_words(experts.agreement(review, opinions))
-    small_print("workbooks", [*(book.summary for book in books), *alike])
-    unsettled = [opinion for opinion in opinions if opinion.finding not in study.settled]
-    found = experts.convene(review, study.decisions, unsettled)
+    if alike := experts.agreement_in_words(experts.agreement(review, opinions)):
+        small_print("workbooks", alike)
+    found = experts.convene(review, study.decisions, opinions)
     st.text(found.summary)
     _disputes(space, review, found)
     for views, which in ((found.agreed, "agreed"), (found.single, "that one expert decided")):
@@ -57,18 +60,56 @@ def panel(space: Workspace, review: vacore.Review) -> None:
             table(rows, columns | {"reviewer": "By", "note": "Note"}, height=height)
             st.button(
                 f"Add the {len(views):,} {which}",
-                on_click=lambda views=views: study.add(experts.decisions_of(views, review)),
+                on_click=_add,
+                args=(space, partial(experts.decisions_of, views, review)),
             )
+
+
+def _load(space: Workspace, review: vacore.Review, key: str) -> None:
+    study, refusals = space.study, []
+    for file in st.session_state[key]:
+        try:
+            (book,) = read_workbooks([as_upload(file)], review, study.decisions, study.workbooks)
+        except vacore.InputError as error:
+            refusals.append(str(error))
+            continue
+        if any((book.name, book.contents) == (old.name, old.contents) for old in study.workbooks):
+            refusals.append(f"{book.name} is loaded already.")
+        else:
+            study.workbooks.append(book)
+    st.session_state[space.key(_REFUSALS)] = refusals
+    st.session_state[_LOADS] = st.session_state.get(_LOADS, 0) + 1
+
+
+def _copy(space: Workspace, place: int, book: Workbook) -> None:
+    books, name = space.study.workbooks, f"{book.unnamed} {book.contents}"
+
+    def put(*instead: Workbook) -> None:
+        if book in books:  # a second click finds it gone
+            at = books.index(book)
+            books[at : at + 1] = instead
+
+    with st.container(horizontal=True, vertical_alignment="center", key=f"small-copy-{place}"):
+        told = [book.summary if book.is_usable else "", book.warning and f"⚠ {book.warning}"]
+        if not book.is_usable:
+            told.append("Its decisions are left out, unless you say that they hold here too.")
+        st.text(" ".join(filter(None, told)), width="stretch")
+        if not book.is_usable:
+            carried = replace(book, is_carried=True)
+            st.button("Use it here", f"use {name}", on_click=put, args=(carried,))
+        st.button("Remove", f"remove {name}", "Decisions that you added stay.", on_click=put)
+
+
+def _add(space: Workspace, make: Callable[[], list[vacore.Decision]]) -> None:
+    try:
+        space.study.add(make())
+        st.session_state.pop(space.key(_REFUSALS), None)
+    except vacore.InputError as error:  # the review has changed since the copies were loaded
+        st.session_state[space.key(_REFUSALS)] = [str(error)]
 
 
 def _disputes(space: Workspace, review: vacore.Review, found: experts.Panel) -> None:
     questions, causes = question_labels(review.probbase), cause_labels(review.probbase)
-
-    def settle(opinion: Opinion) -> None:
-        space.study.settled.add(opinion.finding)
-        if opinion.reviewer != experts.STANDING:
-            space.study.add(opinion.decisions(review))
-
     for place, ((question, cause), opinions) in enumerate(list(found.disputed.items())[:_AT_ONCE]):
         with st.container(border=True, gap="xsmall"):
             st.text(
@@ -80,10 +121,12 @@ def _disputes(space: Workspace, review: vacore.Review, found: experts.Panel) -> 
             for i, (column, opinion) in enumerate(zip(columns, opinions, strict=False)):
                 view = experts.in_words(opinion, review)
                 column.text(f"{opinion.reviewer}: {view}\n{opinion.note}".strip())
+                take = partial(experts.settle, review, space.study.decisions, opinions, i)
                 column.button(
-                    "Take this", f"take {question} {cause} {i}", on_click=settle, args=(opinion,)
+                    "Take this", f"take {question} {cause} {i}", on_click=_add, args=(space, take)
                 )
     if len(found.disputed) > _AT_ONCE:
-        st.caption(f"{len(found.disputed) - _AT_ONCE:,} more follow as these are settled.")
+        more = plural(len(found.disputed) - _AT_ONCE, "more follows", "more follow")
+        st.caption(f"{more} as these are settled.")
     if found.disputed:
         download_table("All the conflicts", "conflicts.csv", experts.dispute_table(found, review))
