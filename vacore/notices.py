@@ -221,7 +221,7 @@ class Beware(Enum):
         "The stratum '{name}' is small ({size:,} deaths), so its own results say little."
     )
     ONE_ANSWER = (
-        "{count} questions record one answer only, so their gaps were read as the other answer."
+        "Questions that record one answer only: {count}. Their gaps were read as the other answer."
     )
     UNSHARED = "Only the {count} questions that every table has were compared."
     UNSCORED = "{title} was left out: it needs {needed} blocks, and there are {count}."

@@ -18,6 +18,7 @@ import streamlit as st
 from vacore import Decisions, Probbase, Project, Review, Settings
 from vacore.curation.project import decisions_from, pack_review, project_bytes
 from vacore.digests import digest
+from vacore.errors import plural
 from vacore.io.home import home
 from vacore.io.tables.writing import write_files
 
@@ -135,8 +136,9 @@ def _described(path: Path, changed: float) -> Saved | None:
     if isinstance(known := about["settings"].get("known_causes"), dict):
         files.append(known["name"])
     count, notes = made.count, len(made.notes)
+    work = plural(count, "decision") + (f" and {plural(notes, 'note')}" if notes else "")
     told = (
-        f"{datetime.fromtimestamp(changed):%d %b %Y, %H:%M}: {count:,} decision"
-        f"{'s' if count != 1 else ''} on {about['probbase']['name']}, with {files[0]}"
+        f"{datetime.fromtimestamp(changed):%d %b %Y, %H:%M}: {work} on "
+        f"{about['probbase']['name']}, with {files[0]}"
     )
     return Saved(path, told, " and ".join(files)) if count or notes else None

@@ -18,8 +18,7 @@ class StudyRecord:
     inputs: Inputs
     review: Review | None = None  # the latest that was made or opened
     decisions: Decisions = field(default_factory=Decisions)  # with the notes
-    workbooks: tuple[tuple[str, ...], list[Workbook]] | None = None  # as last loaded
-    settled: set[tuple[str, str]] = field(default_factory=set)  # of their disputes
+    workbooks: list[Workbook] = field(default_factory=list)  # the copies that were loaded
     on_offer: Project | None = None  # decisions that were left behind, to bring over if asked
     file_warnings: tuple[str, ...] = ()  # about the project file that was opened
     card: str = ""  # the cause whose card is shown

@@ -23,6 +23,7 @@ from vacore import (
     Settings,
 )
 from vacore.curation.decisions import as_chosen
+from vacore.errors import plural
 from vacore.model.known import UnsavedCauses
 
 
@@ -260,7 +261,7 @@ class Workspace:
 
 def _work(decisions: Decisions, workbooks: int = 0) -> str:
     counts = {"decision": decisions.count, "note": len(decisions.notes), "workbook": workbooks}
-    told = [f"{n:,} {name}{'s' if n > 1 else ''}" for name, n in counts.items() if n]
+    told = [plural(n, name) for name, n in counts.items() if n]
     return " and ".join(told) or "no decision"
 
 
@@ -269,7 +270,7 @@ def _left_behind(last: StudyRecord) -> str:
     name = f" of {review.probbase.name} with {review.interviews_name}" if review else ""
     return (
         f"This is another study. The earlier one{name} keeps its "
-        f"{_work(last.decisions, len(last.workbooks or ()))}."
+        f"{_work(last.decisions, len(last.workbooks))}."
     )
 
 

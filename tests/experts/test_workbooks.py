@@ -117,7 +117,7 @@ def test_a_copied_sheet_a_closing_remark_and_a_second_column(example_review):
     with pytest.raises(vacore.InputError, match="each hold"):
         read(book)
     book.remove(copy)
-    book["Entries"]["T1"] = "Decision"
+    book["Entries"]["U1"] = "Decision"
     with pytest.raises(vacore.InputError, match="twice"):
         read(book)
 
@@ -137,3 +137,13 @@ def test_report_counts_the_workbooks_and_keeps_them(example_review, tmp_path):
     assert set(vacore.open_project(project).decisions.latest) == {A}
     assert len(pd.read_csv(tmp_path / "disagreements.csv")) == 2
     assert (tmp_path / "workbook.xlsx").read_bytes() == before
+
+
+def test_a_note_on_a_cause_needs_no_decision(example_review):
+    book = openpyxl.load_workbook(io.BytesIO(workbook_bytes(example_review, vacore.Decisions())))
+    header, first, *_ = book["Causes"].rows
+    first[[cell.value for cell in header].index("note")].value = "ask the ward"
+    book.save(out := io.BytesIO())
+    (read,) = read_workbooks([upload(out.getvalue(), "a.xlsx")], example_review, vacore.Decisions())
+    made = vacore.Decisions().add(read.opinions[0].decisions(example_review))
+    assert (made.count, [one.note for one in made.notes.values()]) == (0, ["ask the ward"])

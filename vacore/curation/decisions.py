@@ -278,9 +278,8 @@ class Decisions:
         """A standing decision takes the note, and stays its maker's."""
         if note == self.note_on(entry):
             return self
-        if made := self.standing.get(entry):
-            return self.add([replace(made, note=note, contested=False)])
-        return self.add([Decision(*entry, NOTE, None, note, {}, reviewer)])
+        made = self.standing.get(entry) or Decision(*entry, NOTE, reviewer=reviewer)
+        return Decisions((*self.steps, (replace(made, note=note),)))
 
     @cached_property
     def latest(self) -> dict[Entry, Decision]:

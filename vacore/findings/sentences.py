@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from vacore.errors import plural
 from vacore.findings.result import Review
 from vacore.model import Probbase
 from vacore.study.settings import Settings
@@ -209,14 +210,14 @@ def why_no_findings(review: Review) -> list[str]:
         )
     else:
         why = (
-            f"{len(present)} of the {len(review.fractions)} causes have enough deaths to be "
-            "judged, and none of their entries clearly departs from what the table would lead you "
+            f"The deaths are enough to judge {len(present)} of {len(review.fractions)} causes, "
+            "and none of their entries clearly departs from what the table would lead you "
             "to expect here. That does not clear the other causes."
         )
     return [
         why,
-        f"You can still see the {len(review.levels):,} questions whose reporting level differs "
-        f"and the {faults:,} data faults, under Levels. Under Show, each entry says what it lacks.",
+        f"Under Levels you can still see reporting levels ({len(review.levels):,}) and data "
+        f"faults ({faults:,}). Under Show, each entry says what it lacks.",
         "To learn more, add other years' interviews or known causes on Data, or pool this project "
         "with others on Sites.",
     ]
@@ -225,14 +226,14 @@ def why_no_findings(review: Review) -> list[str]:
 def status_counts(review: Review) -> str:
     count = review.entries["status"].value_counts().get
     return (
-        f"Whatever the reason, {count('flagged', 0):,} entries differ from the rates here. Another "
-        f"{count('consistent', 0):,} are consistent, and {count('inconclusive', 0):,} inconclusive."
+        f"Entries that differ from the rates here, whatever the reason: {count('flagged', 0):,}. "
+        f"Consistent: {count('consistent', 0):,}. Inconclusive: {count('inconclusive', 0):,}."
     )
 
 
 def headline(review: Review, withdrawn: int = 0) -> str:
     more = (
         " A finding is an entry whose cause stands out from the others. Apart from those, "
-        f"{len(review.levels):,} questions have a reporting level of their own."
+        f"{plural(len(review.levels), 'question has', 'questions have')} a reporting level."
     )
     return finding_count(review, withdrawn) + ("" if review.is_pooled else more)

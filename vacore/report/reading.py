@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from vacore.errors import quote
+from vacore.errors import plural, quote
 from vacore.io.probbases.export import layout_of
 from vacore.model import Interviews, Probbase
 from vacore.model.matching import interview_notes
@@ -25,7 +25,7 @@ def describe_probbase(probbase: Probbase) -> list[str]:
         f"grades on the scale of {scale.name} (B is {scale.grades['B']:g})" if scale else "numbers"
     )
     told = [
-        f"{probbase.name}: {s:,} questions and {r:,} causes.",
+        f"{probbase.name}: {plural(s, 'question')} and {plural(r, 'cause')}.",
         f"Read as a {layout.kind}, in {notation}.",
     ]
     if layout.is_text:
@@ -38,16 +38,16 @@ def describe_probbase(probbase: Probbase) -> list[str]:
             f"Its separator is {_DELIMITERS.get(layout.delimiter, repr(layout.delimiter))}{mark}."
         )
     if count := sum(probbase.refers_to_no):
-        told.append(f"{count} rows give the probability of the answer No.")
+        told.append(f"{plural(count, 'row gives', 'rows give')} the probability of the answer No.")
     if unknown := np.isnan(probbase.values).sum():
-        told.append(f"{unknown:,} entries are unknown.")
+        told.append(f"{plural(unknown, 'entry is', 'entries are')} unknown.")
     return [*told, *probbase.notes]
 
 
 def describe_interviews(interviews: Interviews, probbase: Probbase | None) -> list[str]:
     told = [
-        f"{interviews.name}: {len(interviews):,} deaths and {len(interviews.questions):,} "
-        "questions."
+        f"{interviews.name}: {plural(len(interviews), 'death')} and "
+        f"{plural(len(interviews.questions), 'question')}."
     ]
     if interviews.id_column:
         told.append(f"The IDs are in the column {quote(interviews.id_column)}.")
@@ -66,7 +66,8 @@ def conversion_table(interviews: Interviews) -> pd.DataFrame:
 
 def describe_account(account: Account) -> str:
     reasons = "".join(f"; {count:,}: {why}" for why, count in account.left_out.items())
-    return f"{account.read:,} rows read, {account.read - account.used:,} left out{reasons}."
+    read = plural(account.read, "row")
+    return f"{read} read, {account.read - account.used:,} left out{reasons}."
 
 
 def fault_counts(faults: tuple[Fault, ...] | list[Fault]) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from vacore.errors import InputError, quote
+from vacore.errors import InputError, plural, quote
 from vacore.notices import Beware, Caution, Unused, caution
 from vacore.study.labels import Labels, unmatched_in_words
 
@@ -65,7 +65,7 @@ class Known:
     def summary(self, for_others: bool = False) -> list[str]:
         """How many were matched, and which names were not."""
         matched = len(self.deaths) + self.unused.get(Unused.CHANCE, 0)
-        told = [f"Known causes: {matched:,} deaths matched."]
+        told = [f"Known causes: {plural(matched, 'death')} matched."]
         if unmatched := unmatched_in_words(self.labels, for_others):
             told.append(
                 f"Names that match no cause: {'; '.join(unmatched)}. Say what each stands for, or "

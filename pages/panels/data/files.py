@@ -10,7 +10,7 @@ from pages.visitor import loading
 from pages.visitor.inputs import Reading
 from pages.visitor.state import Workspace
 from vacore import AmbiguousInputError, InputError
-from vacore.errors import UnknownCodesError
+from vacore.errors import UnknownCodesError, plural
 from vacore.io.probbases.standard import LICENCE, PUBLISHED
 from vacore.io.tables.encoding import CODE_PAGES
 from vacore.model.interviews import READINGS
@@ -180,7 +180,7 @@ def recode(
     with st.form(space.key(key), border=False):
         for i, (code, (count, now)) in enumerate(codes.items()):
             name, choice = st.columns([2, 3], vertical_alignment="center")
-            name.text(f"{code or '(empty)'}: {count:,} answers")
+            name.text(f"{code or '(empty)'}: {plural(count, 'answer')}")
             at = list(READINGS).index(now) if now else None
             options: dict[str, Any] = {"horizontal": True, "label_visibility": "collapsed"}
             picked = choice.radio(

@@ -8,6 +8,7 @@ from pages.panels.widgets import KEPT, alert, as_upload, download, small_print, 
 from pages.visitor import loading
 from pages.visitor.state import Workspace
 from vacore.digests import digest
+from vacore.errors import plural
 from vacore.experts.coding import coding_workbook
 from vacore.model.known import UnsavedCauses
 from vacore.report.wording import WHAT_LABELS_BUY
@@ -121,7 +122,7 @@ def show(space: Workspace, start: Prepared | None) -> None:
     if space.settings.known_causes is not None:
         counts = start.known_by_cause()
         warnings([*start.known_warnings(), *start.fraction_warnings()])
-        with st.expander(f"{counts.sum():,} known causes in use"):
+        with st.expander(f"{plural(counts.sum(), 'known cause')} in use"):
             small_print("known", start.known_notes())
             table(
                 counts.rename_axis("cause").reset_index(name="deaths"),

@@ -25,7 +25,7 @@ def name_panel(space: Workspace, readings: pd.DataFrame) -> None:
             "several causes, or unknown."
         )
         _ask(space, unmatched, choices)
-    with st.expander(f"How each of the {len(readings):,} names is read, and changing that"):
+    with st.expander(f"How each name is read ({len(readings):,}), and changing that"):
         columns = {"label": "Name", "deaths": "Deaths", "read_as": "Read as", "how": "How"}
         table(readings, columns, height=min(320, 38 + 35 * len(readings)))
         _change(space, readings, choices)

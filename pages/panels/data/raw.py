@@ -61,7 +61,7 @@ def panel(space: Workspace) -> None:
             loading.reread(space, "interviews", reading, **chosen)
             st.rerun()
         lacking = troubled["question"].nunique()
-        with st.expander(f"What fed each question ({lacking:,} lack a field or a value)"):
+        with st.expander(f"What fed each question (lacking a field or a value: {lacking:,})"):
             everything = st.checkbox("Show every question", troubled.empty)
             files = {"file": "File", "form": "Form"} if len(interviews.conversions) > 1 else {}
             table(rows if everything else troubled, files | _COLUMNS, height=280)

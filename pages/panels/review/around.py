@@ -13,6 +13,7 @@ from pages.visitor.computed import review_identity
 from pages.visitor.navigation import link
 from pages.visitor.state import Workspace
 from vacore.curation.decisions import drop_lapsed, keep_lapsed
+from vacore.errors import plural
 from vacore.findings import sentences
 from vacore.io.tables.writing import csv_bytes
 from vacore.notices import Beware
@@ -41,7 +42,7 @@ def headline(space: Workspace, review: vacore.Review) -> None:
     if review.is_pooled:
         st.button("Back to my own data", on_click=space.leave_pool)
     if (count := space.study.picked_up) > 0 and is_local():
-        with st.popover(f"{count:,} earlier decisions picked up"):
+        with st.popover(f"{plural(count, 'earlier decision')} picked up"):
             st.markdown(
                 "They were saved on this computer for the same table and interviews. If you start "
                 "afresh, all the decisions are set aside, and can be resumed on the Data page."
@@ -63,7 +64,7 @@ def conflicts(space: Workspace, review: vacore.Review) -> None:
     if not (found := study.decisions.conflicts):
         return
     with st.container(horizontal=True, vertical_alignment="center", key="small-conflict"):
-        more = f" {len(found) - 1:,} more follow." if len(found) > 1 else ""
+        more = f" Still to come: {len(found) - 1:,}." if len(found) > 1 else ""
         told = conflicts_in_words(study.decisions, review.probbase)[0]
         st.text(f"⚠ {told}{more}", width="stretch")
         old, new = found[0]

@@ -6,6 +6,7 @@ from pages.panels.widgets import CHART, download_table, in_percent, share_column
 from pages.visitor.state import Workspace
 from vacore import Review
 from vacore.digests import digest
+from vacore.errors import plural
 from vacore.experts.workbook import with_withdrawn
 from vacore.findings.result import fault_table
 from vacore.findings.sentences import brief
@@ -60,7 +61,7 @@ def levels(review: Review) -> None:
     st.caption(f"{WHAT_LEVELS_ARE} Results offers to export them, except for InterVA.")
     left, right = st.columns(2, gap="large")
     with left:
-        st.markdown(f"**{len(review.levels):,} questions have a reporting level of their own**")
+        st.markdown(f"**Questions with a reporting level of their own: {len(review.levels):,}**")
         rows = review.levels.assign(question_text=review.levels["question_text"].map(brief))
         columns = {
             "question_text": st.column_config.TextColumn("Question", width=270),
@@ -73,7 +74,7 @@ def levels(review: Review) -> None:
         download_table("Levels", "levels.csv", review.levels)
     with right:
         faults = fault_table(review.faults)
-        st.markdown(f"**{len(faults):,} data faults**")
+        st.markdown(f"**{plural(len(faults), 'data fault')}**")
         columns = {
             "kind": "Fault",
             "name": "Where",
