@@ -11,7 +11,7 @@ space = enter()
 with st.container():
     review = current_review(space)
 desk.courier(space, review)
-if review.is_pooled:
+if space.is_pooled:
     exports.pooled(space, review)
     st.stop()
 

@@ -14,8 +14,8 @@ with st.container():
 offered = {
     "Causes": bool(causes.listed(space, review)),
     "Desk": True,
-    "Levels": not review.is_pooled,
-    "Heatmap": not review.is_pooled,
+    "Levels": bool(len(review.levels) or review.faults),
+    "Heatmap": not space.is_pooled,
     "Groups": len(review.strata) > 0,
     "Workbooks": True,
 }
@@ -28,7 +28,7 @@ with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
     around.headline(space, review)
     around.lapsed(space, review)
     view = switch("view", names, None)
-    around.assumptions(review)
+    around.assumptions(space, review)
 with st.container():
     around.alerts(space, review)
 

@@ -28,6 +28,7 @@ _HOMES = {
     "model": "Blocks CauseFractions Interviews Probbase prior_fractions",
     "model.known": "KnownCauses",
     "pooling.pool": "pool",
+    "pooling.summary": "Summary open_summary save_summary summarise",
     "report.html": "report_html",
     "simulation.demo": "Demo run_demo",
     "simulation.experiments": "Design run_experiment",
@@ -55,6 +56,7 @@ if TYPE_CHECKING:
     from vacore.model import Blocks, CauseFractions, Interviews, Probbase, prior_fractions
     from vacore.model.known import KnownCauses
     from vacore.pooling.pool import pool
+    from vacore.pooling.summary import Summary, open_summary, save_summary, summarise
     from vacore.report.html import report_html
     from vacore.simulation.demo import Demo, run_demo
     from vacore.simulation.experiments import Design, run_experiment
@@ -93,6 +95,7 @@ __all__ = [
     "Recovery",
     "Review",
     "Settings",
+    "Summary",
     "World",
     "__version__",
     "assess",
@@ -105,6 +108,7 @@ __all__ = [
     "learn_world",
     "mark_unknown",
     "open_project",
+    "open_summary",
     "pool",
     "prior_fractions",
     "read_blocks",
@@ -119,7 +123,9 @@ __all__ = [
     "run_demo",
     "run_experiment",
     "save_project",
+    "save_summary",
     "score",
     "simulate",
+    "summarise",
     "write_probbase",
 ]

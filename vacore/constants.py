@@ -9,8 +9,10 @@ from dataclasses import dataclass, fields
 
 from vacore.errors import InputError, require_choice
 
-# The small-cell rule. It protects people, so no experiment may vary it.
+# The small-cell rules. They protect people, so no experiment may vary them.
 FEWEST_SHOWN = 5
+# What others than the analyst see is of causes and groups with at least this many deaths.
+FEWEST_PUBLIC = 20
 
 # A finding of a larger size is called strong. The app says how often those were right in the
 # benchmark, so this cannot be varied.
@@ -49,7 +51,7 @@ class Constants:
     round_softening: float = 1.7  # divides the score in the rounds
     softening: float = 5.5  # and at the end, so that the top cause is as often right as it says
     fraction_deaths: float = 15  # a random sample that tells as much as the estimated fractions
-    present_deaths: float = 20  # so many deaths may be lent to a cause that nobody died of,
+    present_deaths: float = 20  # so many may be wrongly counted for a cause that nobody died of,
     present_share: float = 0.02  # or this share of a larger file
 
     # The model is never exactly right, so no entry is worth more surely labelled deaths than this.
@@ -70,7 +72,7 @@ class Constants:
     far_slips: float = 0.09  # the share of flags that are false although the model is sure
     far_move: float = 0.15  # a larger move of the fractions would change a programme's priorities
 
-    def most_lent(self, deaths: int) -> float:
+    def most_wrongly_counted(self, deaths: int) -> float:
         """How many of these deaths a distant table may give to a cause that does not occur."""
         return max(self.present_deaths, self.present_share * deaths)
 

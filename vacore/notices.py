@@ -297,14 +297,16 @@ class Beware(Enum):
         "InterVA is made for High, as openVA runs it. State it, so that both use the same."
     )
     UNSAFE = (
-        "{name} was saved by an earlier release, and is unsafe to send. It holds exact counts, "
-        "from which the answers or the cause of a single death can be worked out. Save it again "
-        "with this release, and send only that copy."
+        "{name} was saved by an earlier release, which let people pass it on. It is unsafe to "
+        "send: the answers or the cause of a single death can be worked out from it. Keep it as "
+        "you keep the interviews, and send other sites a summary."
     )
-    SMALL_STRATA = (
-        "Some strata are small, so their own results say little. Any with fewer than five deaths "
-        "are left out here."
+    SUMMARY_ENOUGH = (
+        "Sent as a project, which is as confidential as the interviews: {names}. A summary would "
+        "have been enough."
     )
+    SMALL_STRATA = "Some strata are small, so their own results say little."
+    PRIVATE = "There are more warnings, which are for the analyst alone. The app shows them."
     REMOVED = "The method no longer has the constant {name}, so its value has no effect."
     IGNORED = (
         "InSilicoVA assigns injuries by rule, so it will ignore {count} of the changes: {entries}."

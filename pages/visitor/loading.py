@@ -143,11 +143,11 @@ def load_standard(space: Workspace, year: str) -> None:
     load(space, probbase=Reading((Upload(path.name, path.read_bytes()),)))
 
 
-def example_sites() -> dict[str, vacore.Project]:
+def example_sites() -> dict[str, vacore.Summary]:
     """Each of the example's sites, reviewed alone."""
     table = vacore.read_probbase(_example("probbase_with_errors.csv").uploads[0])
     deaths = vacore.read_interviews(_example("interviews.csv").uploads)
     return {
-        site: vacore.Project(vacore.review(table, deaths, vacore.Settings(only={"site": [site]})))
+        site: vacore.summarise(table, deaths, site, vacore.Settings(only={"site": [site]}))
         for site in sorted(deaths.extras["site"].unique())
     }

@@ -25,6 +25,7 @@ from vacore import (
 from vacore.curation.decisions import as_chosen
 from vacore.errors import plural
 from vacore.model.known import UnsavedCauses
+from vacore.pooling.site import Sent
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Workspace:
     own: Inputs = field(default_factory=Inputs)  # to come back to from the pooled study
     notice: Notice | None = None
     refused: dict[str, tuple[Reading, InputError]] = field(default_factory=dict)
-    sites: list[tuple[str, Project]] = field(default_factory=list)  # with their files' names
+    sites: list[tuple[str, Sent]] = field(default_factory=list)  # with their files' names
     jobs: dict[str, dict[str, Job]] = field(default_factory=dict)
     rivals: dict[str, Probbase] = field(default_factory=dict)  # for the Compare page
     page: str = ""

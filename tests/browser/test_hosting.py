@@ -35,14 +35,18 @@ def test_several_visitors_each_see_only_their_own(visit, tmp_path):
         for i, visitor in enumerate(visitors):
             visitor.sees("Unsaved decisions")
             assert set(
-                pd.read_csv(visitor.download("All entries", tmp_path / str(i)))["cause"].str[:2]
+                pd.read_csv(visitor.download("All entries (private)", tmp_path / str(i)))[
+                    "cause"
+                ].str[:2]
             ) == {f"v{i}"}
 
         visitors[0].go("Results")
         visitors[0].click("Single files: report, change log, project file and other formats")
         assert (
             len(
-                vacore.open_project(visitors[0].download("Project file", tmp_path)).decisions.latest
+                vacore.open_project(
+                    visitors[0].download("Project file (private)", tmp_path)
+                ).decisions.latest
             )
             == 1
         )

@@ -43,7 +43,7 @@ def test_upload_set_up_review_and_download(server, visit, tmp_path):
     review = vacore.review(probbase, vacore.read_interviews(EXAMPLE / "interviews.csv"), settings)
     expected = review.entries
     columns = ["question", "cause", "status", "suggested", "impact", "second_value"]
-    found = pd.read_csv(visitor.download("All entries", tmp_path))
+    found = pd.read_csv(visitor.download("All entries (private)", tmp_path))
     pd.testing.assert_frame_equal(
         found[columns], expected[columns].reset_index(drop=True), rtol=1e-4
     )
@@ -277,15 +277,22 @@ def test_from_two_raw_exports_to_a_review(server, visit, tmp_path):
     visitor.sees("from 390 deaths")
 
 
-def test_from_three_projects_to_an_export(server, visit, tmp_path, example):
-    projects = []
+def test_from_three_summaries_to_an_export(server, visit, tmp_path, example):
+    visitor, summaries = visit(server), []
+    visitor.press("Load the example")
+    visitor.go("Sites")
+    visitor.click("Make this site's summary")
+    visitor.page.get_by_label("The name that other sites will see").fill("Everywhere")
+    visitor.keys("Enter")
+    visitor.sees('"site": "Everywhere"')
+    assert vacore.open_summary(visitor.download("Download the summary", tmp_path)).deaths == 4000
     for site in ("Coast", "Highlands", "Town"):
-        review = vacore.review(*example, vacore.Settings(only={"site": [site]}))
-        vacore.save_project(vacore.Project(review), path := tmp_path / f"{site}.vacore")
-        projects.append(path)
-    visitor = visit(server, "/sites")
-    visitor.upload("Sites' projects", projects)
-    visitor.sees("from 4,000 deaths at 3 sites")
+        summary = vacore.summarise(*example, site, vacore.Settings(only={"site": [site]}))
+        vacore.save_summary(summary, path := tmp_path / f"{len(summaries)}.zip")
+        summaries.append(path)
+    visitor.click("Pool the sites' summaries")
+    visitor.upload("Sites' summaries", summaries)
+    visitor.sees("deaths at 3 sites")
     visitor.click("Decide them at the desk")
     expect(visitor.page.get_by_role("img", name="Each site's estimate")).to_contain_text(
         "Highlands"
@@ -299,12 +306,10 @@ def test_from_three_projects_to_an_export(server, visit, tmp_path, example):
     assert pairs(pd.read_csv(changes)) == [chosen]
     visitor.go("Data")
     visitor.press("Back to my own data")
-    visitor.press("Open a project")
-    visitor.upload("Project file", projects[0])
     visitor.go("Results")
     visitor.click("Load changes, such as those pooled from several sites")
     visitor.upload("A file of question,cause,value, or a change log", changes)
-    visitor.press("Add the 1 changes")
+    visitor.press("Add the 1 change")
     exported = vacore.read_probbase(visitor.unzipped(tmp_path) / "probbase.csv").to_frame().stack()
     assert list(exported.index[exported != example[0].to_frame().stack()]) == [chosen]
 

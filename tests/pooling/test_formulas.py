@@ -9,8 +9,9 @@ import vacore
 from tests.making import far_case
 from vacore.notices import Reason
 from vacore.pooling.estimate import Estimate, between_sites
+from vacore.pooling.lining_up import Sites, lined_up
 from vacore.pooling.pool import _reasons
-from vacore.pooling.sites import Sites, lined_up, named
+from vacore.pooling.site import named, site_of
 
 TABLE = vacore.Probbase(["a"], ["x"], [[0.3]])
 
@@ -43,7 +44,9 @@ def test_a_sites_level_carries_over_to_the_stated_table():
     review = far_case().review
     entries, stated = review.entries.sort_index(), review.probbase.values / 2
     stated[5, 3] = 0
-    found = lined_up({"a": vacore.Project(review)}, review.probbase.with_values(stated))
+    found = lined_up(
+        {"a": site_of("a", vacore.Project(review))}, review.probbase.with_values(stated)
+    )
     current, level, half = entries["current"], entries["level"], stated.ravel()
     expected = np.where(
         level > current, 1 - (1 - half) * (1 - level) / (1 - current.clip(0.001)), level / 2
@@ -91,7 +94,7 @@ def test_a_rare_cause_takes_part_if_it_has_more_deaths_than_the_table_could_lend
     review = far_case().review
     entries = review.entries.assign(present=False, deaths=deaths)
     project = vacore.Project(replace(review, entries=entries, distance=0.5))
-    assert lined_up({"a": project}, review.probbase).answered.any() == judges
+    assert lined_up({"a": site_of("a", project)}, review.probbase).answered.any() == judges
 
 
 @pytest.mark.parametrize(("if_right", "is_finding"), [(0.3, True), (0.51, False)])

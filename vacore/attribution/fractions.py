@@ -76,7 +76,9 @@ def surely_present(attribution: Attribution) -> np.ndarray:
     """(r,) mask. The further off a table is, the more deaths it lends to absent causes."""
     study, counts, labelled = attribution.study, attribution.counts, attribution.labelled
     c = study.constants
-    needed = between(c.min_deaths, c.most_lent(len(study.answers)), attribution.start.distance)
+    needed = between(
+        c.min_deaths, c.most_wrongly_counted(len(study.answers)), attribution.start.distance
+    )
     present = counts.deaths >= needed
     if labelled:
         present |= (labelled.counts.deaths > 1.5) & (counts.deaths >= c.min_deaths)

@@ -10,7 +10,14 @@ from vacore.attribution.fractions import known_warnings
 from vacore.cli import inputs
 from vacore.cli import options as opt
 from vacore.cli.earlier import damaged_work
-from vacore.cli.terminal import beside_inputs, progress_bar, remark, write, write_folder
+from vacore.cli.terminal import (
+    PRIVATE_FOLDER,
+    beside_inputs,
+    progress_bar,
+    remark,
+    write,
+    write_folder,
+)
 from vacore.curation.decisions import ACTIONS, Decisions, cause_decisions, edits
 from vacore.curation.export import Export, export_of, export_of_review, export_with, undecided
 from vacore.curation.outcome import Outcome, assess
@@ -161,7 +168,7 @@ def report(
     review = replace(opened.review, settings=replace(saved, **chosen))
     settings = replace(review.settings, **inputs.context_settings(options, interviews))
     if interviews:
-        if not review.is_pooled and not opened.was_made_from(interviews):
+        if not opened.was_made_from(interviews):
             warnings.append(f"{interviews.name} differs from the interviews that were reviewed.")
         with progress_bar() as progress:
             judged = {name: options[name] for name in ("reference", "balance")}
@@ -195,6 +202,7 @@ def report(
     click.echo(wording.export_holds(review.probbase, export) + _fitted_at(export, settings))
     if outcome:
         _tell(outcome)
+    click.echo(PRIVATE_FOLDER)
 
 
 def _with_workbooks(

@@ -155,15 +155,7 @@ ONLY = click.option(
 )
 STRATA = click.option("--strata", help="Work within groups: age, sex or an extra column.")
 BLOCKS = click.option("--blocks", type=FILE, help="A file of question,block; learned unless given.")
-STUDY = together(
-    PROBBASE,
-    interviews(),
-    FRACTIONS,
-    BLOCKS,
-    click.option("--block-count", default=_DEFAULT.block_count, help="How many blocks to learn."),
-    click.option(
-        "--algorithm", type=click.Choice([*ALGORITHMS, "recommended"]), default=_DEFAULT.algorithm
-    ),
+DEATHS = together(
     click.option(
         "--gaps",
         type=click.Choice(list(GAPS)),
@@ -176,11 +168,22 @@ STUDY = together(
         help="Apply InterVA's skip rules and consistency checks.",
     ),
     ONLY,
-    STRATA,
     click.option(
         "--without-question", "without_questions", multiple=True, help="Leave a question out."
     ),
     click.option("--without-cause", "without_causes", multiple=True, help="Leave a cause out."),
+)
+STUDY = together(
+    PROBBASE,
+    interviews(),
+    FRACTIONS,
+    BLOCKS,
+    click.option("--block-count", default=_DEFAULT.block_count, help="How many blocks to learn."),
+    click.option(
+        "--algorithm", type=click.Choice([*ALGORITHMS, "recommended"]), default=_DEFAULT.algorithm
+    ),
+    DEATHS,
+    STRATA,
 )
 BY = click.option(
     "--by",

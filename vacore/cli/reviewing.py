@@ -15,9 +15,9 @@ from vacore.attribution.attribution import attribute
 from vacore.cli import inputs
 from vacore.cli import options as opt
 from vacore.cli.earlier import EarlierWork, earlier_work
-from vacore.cli.terminal import progress_bar, remark, write, write_folder
+from vacore.cli.terminal import PRIVATE_FOLDER, progress_bar, remark, write, write_folder
 from vacore.curation.decisions import Decisions, cause_decisions
-from vacore.curation.project import Project, open_for_pooling, project_bytes
+from vacore.curation.project import Project, project_bytes
 from vacore.errors import AmbiguousInputError, InputError, plural
 from vacore.experts.coding import coding_table, coding_workbook, deaths_to_code
 from vacore.findings.result import Review, fault_table
@@ -27,11 +27,17 @@ from vacore.io.interviews.known import read_known_causes
 from vacore.io.lists import read_changes
 from vacore.io.tables.writing import csv_bytes, table_bytes
 from vacore.pooling.pool import disagreements, odd_levels
-from vacore.pooling.sites import named
+from vacore.pooling.site import named, open_sent
+from vacore.pooling.summary import summarise, summary_bytes
 from vacore.progress import part
 from vacore.report.html import report_html
 from vacore.report.reading import fault_counts
-from vacore.report.wording import WHAT_LABELS_BUY, lapsed_in_words
+from vacore.report.wording import (
+    WHAT_A_SUMMARY_HOLDS,
+    WHAT_IS_NOT_PROTECTED,
+    WHAT_LABELS_BUY,
+    lapsed_in_words,
+)
 from vacore.study.study import prepare
 from vacore.threads import in_threads
 
@@ -93,7 +99,7 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
         click.echo(f"Faults, listed in faults.csv: {fault_counts(result.faults)}.")
     if account.changed_by_checks is not None:
         click.echo(f"InterVA's checks changed {plural(account.changed_by_checks, 'answer')}.")
-    click.echo(f"{headline(result)} {status_counts(result)}")
+    click.echo(f"{headline(result)} {status_counts(result)}\n{PRIVATE_FOLDER}")
 
 
 def _as_decided(result: Review, decisions: Decisions) -> pd.DataFrame:
@@ -127,30 +133,51 @@ def _write(
 
 
 @click.command()
-@click.option(
-    "--project", "projects", required=True, multiple=True, type=opt.FILE, help="One for each site."
-)
+@opt.PROBBASE
+@opt.interviews()
+@opt.LEVELS
+@opt.DEATHS
+@opt.SCREENING
+@opt.BY
+@opt.BLANK
+@click.option("--site", required=True, help="The name that other sites will see.")
+@opt.out("The summary, a .zip of CSV and JSON files that anyone can read.")
+def summary(out: Path, site: str, **options: Any) -> None:
+    """Write the summary that a site sends for pooling."""
+    if out.suffix.lower() != ".zip":
+        raise InputError(f"{out.name}: a summary is a zip. Give --out a name that ends in .zip.")
+    with progress_bar() as progress:
+        probbase, interviews = inputs.load_both(options)
+        settings = inputs.load_settings(options, probbase, interviews)
+        made = summarise(probbase, interviews, site, settings, progress=progress)
+    write({out: summary_bytes(made)})
+    inputs.tell_notes(probbase, interviews)
+    click.echo(f"Wrote {out}. {WHAT_A_SUMMARY_HOLDS} {WHAT_IS_NOT_PROTECTED}")
+
+
+@click.command()
+@click.option("--summary", "summaries", multiple=True, type=opt.FILE, help="One for each site.")
+@click.option("--project", "projects", multiple=True, type=opt.FILE, help="In place of a summary.")
 @opt.probbase(required=False)
 @opt.CARRY
 @opt.out("The folder for changes.csv, the project, the report and the rest.")
-def pool(out: Path, projects: tuple[Path, ...], **options: Any) -> None:
-    """Find what several sites' projects agree on. It needs no interviews.
+def pool(
+    out: Path, summaries: tuple[Path, ...], projects: tuple[Path, ...], **options: Any
+) -> None:
+    """Find what several sites' summaries agree on. It needs no interviews.
 
     The findings are stated against --probbase, or else the table that most of the sites used.
     """
-    if any(path.resolve() == (out / "project.vacore").resolve() for path in projects):
+    paths = [*summaries, *projects]
+    if any(path.resolve() == (out / "project.vacore").resolve() for path in paths):
         raise InputError(f"{out} holds one of the sites' own reviews. Choose another --out.")
-    stems = [
-        path.resolve().parent.name if path.stem == "project" else path.stem for path in projects
-    ]
-    sites = named(list(in_threads(open_for_pooling, projects)), stems)
+    stems = [path.resolve().parent.name if path.stem == "project" else path.stem for path in paths]
+    sites = named(list(in_threads(open_sent, paths)), stems)
     result = vacore.pool(sites, inputs.load_probbase(options) if options["probbase"] else None)
     earlier = earlier_work(
         out,
         result.probbase,
-        lambda old: (
-            options["carry_decisions"] or old.review.interviews_digest == result.interviews_digest
-        ),
+        lambda old: options["carry_decisions"] or old.review.is_pooled,
     )
     decisions, names = earlier.decisions, result.findings[["question", "cause"]]
     tables = {
@@ -162,8 +189,8 @@ def pool(out: Path, projects: tuple[Path, ...], **options: Any) -> None:
     }
     _write(out, Project(result, decisions), tables, earlier)
     remark("Note", result.notes)
-    remark("Warning", [*result.warnings, *(t for site in sites.values() for t in site.warnings)])
-    click.echo(headline(result))
+    remark("Warning", result.warnings)
+    click.echo(f"{headline(result)}\n{PRIVATE_FOLDER}")
 
 
 @click.command()

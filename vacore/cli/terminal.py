@@ -13,6 +13,11 @@ from vacore.errors import InputError
 from vacore.io.tables.writing import write_files
 from vacore.progress import Progress, silent
 
+PRIVATE_FOLDER = (
+    "The project and the CSV files of figures are private, and as confidential as the interviews. "
+    "To pool with other sites, send what `vacore summary` writes."
+)
+
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from vacore.curation.disclosure import public_evidence
 from vacore.io.lists import BALANCING, LEVEL
 from vacore.model import Probbase
 
@@ -47,7 +48,7 @@ def _row(made: "Decision") -> dict:
         "decided_value": made.value,
         "decided_rate": made.rate,
         "note": made.note,
-        **made.evidence,
+        **public_evidence(made.evidence),
         "reviewer": made.reviewer,
         "whole_question": made.whole,
     }

@@ -11,6 +11,7 @@ import pandas as pd
 
 from vacore.attribution.levels import at_level
 from vacore.curation.change_log import change_log
+from vacore.curation.disclosure import public_view
 from vacore.errors import InputError, quote, require_choice
 from vacore.findings.layers import net_of_level, short_of_certainty
 from vacore.findings.listing import ALL_CAUSES
@@ -164,10 +165,14 @@ def decide_rows(
             action,
             row["proposed"] if action == "accept" and row["value"] is None else row["value"],
             note,
-            _evidence(review, row),
+            _evidence(review, row, shown),
             reviewer,
         )
-        for row in rows.assign(proposed=accepted_values(review.probbase, rows)).to_dict("records")
+        for row, shown in zip(
+            rows.assign(proposed=accepted_values(review.probbase, rows)).to_dict("records"),
+            public_view(review).entries.loc[rows.index].to_dict("records"),
+            strict=True,
+        )
     ]
 
 
@@ -178,9 +183,10 @@ def accepted_values(probbase: Probbase, rows: pd.DataFrame) -> pd.Series:
     return short_of_certainty(probbase, current, proposed.mask(against & ~rows["finding"], current))
 
 
-def _evidence(review: Review, row: dict) -> dict[str, float | str | None]:
-    found = {name: None if pd.isna(row[name]) else row[name] for name in EVIDENCE}
-    return found | {"method": review.settings.method}
+def _evidence(review: Review, row: dict, shown: dict) -> dict[str, float | str | None]:
+    """It goes into the change log, so its figures are those of the public view."""
+    found = {name: None if pd.isna(shown[name]) else shown[name] for name in EVIDENCE}
+    return found | {"finding": row["finding"], "method": review.settings.method}
 
 
 def _whole_row(review: Review, question: str, overall: float | None) -> pd.DataFrame:

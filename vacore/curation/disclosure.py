@@ -1,204 +1,193 @@
-"""What may leave the analyst's machine: a review with its figures about people made coarse.
+"""The public view of a review: all that a report, workbook, change log or summary may show.
 
-Hiding small cells is not enough, since a total less its other parts gives them back. So every
-count is rounded too, and whatever was computed from it. Projects, reports and workbooks all start
-from `blurred`.
+It is built from a short list, and never by taking things out of the review. So a figure or a name
+that is added to a review stays private until it is added here.
 """
 
-import re
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
-from vacore.constants import FEWEST_SHOWN
-from vacore.curation.decisions import Decision, Decisions
-from vacore.digests import digest
+from vacore.constants import FEWEST_PUBLIC, FEWEST_SHOWN, Constants
 from vacore.findings.result import Review
+from vacore.findings.table import Entries
 from vacore.model.angles import two_digits
-from vacore.model.interviews import INTERVIEWER
-from vacore.notices import Beware, Caution, Fault, FaultKind, caution
+from vacore.model.names import key
+from vacore.notices import Beware, Caution, Fault, FaultKind, Reason, caution
+from vacore.study.cohort import NOT_CHOSEN, Account
+from vacore.study.settings import Settings
 
-YES_STEP = 3  # finer than the other counts, or pooling would lose too much
-_RATES = ("suggested", "low", "high", "proposed", "proposed_low", "proposed_high")
-_SCORES = ("chance_wrong", "priority", "departure", "impact", "worth", "second_value", "size")
-# The faults whose words count answers. Some would not be there at all but for those few answers.
+_CHOICES = (
+    "algorithm", "method", "fractions", "threshold", "grades", "certainty", "gaps", "checks",
+    "screen", "trusted", "blank_group_faults", "without_questions", "without_causes", "fixed",
+    "hiv", "malaria", "covid", "known_sample", "known_source", "move_levels", "constants",
+)  # fmt: skip
+# These quote a name that a user gave, or tell of the causes of a few known deaths.
+_PRIVATE_WARNINGS = (Beware.OTHER, Beware.SMALL_STRATUM, Beware.BLANKS_ALIKE, Beware.HIV_AND_TB)
+# One death's answers can give these faults.
 _OF_FEW = (FaultKind.RULED_OUT, FaultKind.FATAL_ZERO, FaultKind.NO_CAUSE)
-_COUNTING = (
-    *_OF_FEW,
-    FaultKind.MOSTLY_MISSING,
-    FaultKind.ALWAYS_YES,
-    FaultKind.ALWAYS_NO,
-    FaultKind.NEVER_YES,
-    FaultKind.NEVER_NO,
-    FaultKind.TAKES_ALL,
-)
-_COUNT = re.compile(r"(?<![\w'.,])\d+(?:,\d{3})*(?![\w%']|[.,]\d)")
+A_COLUMN = "a column of the interviews"
+
+
+@dataclass(frozen=True, eq=False)
+class PublicView(Review):
+    """Whole percentages and rounded counts, for causes with at least 20 deaths."""
+
+    withheld: int = 0  # findings on smaller causes, or on answers that few gave
+    rounded_levels: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    @cached_property
+    def levels(self) -> pd.DataFrame:
+        return self.rounded_levels
+
+
+_VIEWS: WeakKeyDictionary[Review, PublicView] = WeakKeyDictionary()
 
 
 def to_fives(counts: np.ndarray) -> np.ndarray:
-    """Rounded to the nearest five; NaN under five."""
-    rounded = np.round(counts / FEWEST_SHOWN) * FEWEST_SHOWN
-    return np.where(counts >= FEWEST_SHOWN - 1e-6, rounded, np.nan)
+    return np.round(counts / FEWEST_SHOWN) * FEWEST_SHOWN
 
 
-def blurred(review: Review) -> Review:
-    """The findings, their order and what Accept writes stay as they are."""
-    if review.is_blurred:
+def public_view(review: Review) -> PublicView:
+    if isinstance(review, PublicView):
         return review
-    entries, shape, deaths = review.entries, review.curves.shape, review.account.used
-    kept = entries["finding"] & (entries["answered"] >= FEWEST_SHOWN)
-    curves, at = np.zeros((len(entries), shape[2]), np.float32), entries.index[kept]
-    curves[at] = two_digits(review.curves.reshape(curves.shape)[at])
-    rates = ["expected_rate", "observed_rate"]
-    return replace(
-        review,
-        entries=_entries(entries, kept),
-        strata=_strata(review.strata),
-        fractions=_fractions(review.fractions, deaths, review.known_deaths),
-        questions=_in_two_digits(review.questions, [*rates, "impact"]),
-        sites=_in_two_digits(review.sites, ["value", "low", "high", "answered"]),
-        site_levels=_in_two_digits(review.site_levels, rates),
-        curves=curves.reshape(shape),
-        faults=tuple(filter(None, map(_fault, review.faults * (deaths >= FEWEST_SHOWN)))),
-        warnings=tuple(dict.fromkeys(map(_warning, review.warnings))),
-        is_blurred=True,
+    if review not in _VIEWS:
+        _VIEWS[review] = _view(review)
+    return _VIEWS[review]
+
+
+def _view(review: Review) -> PublicView:
+    own, account, probbase = review.table, review.account, review.probbase
+    # An answer that only a few deaths gave at all would point to their causes.
+    totals = np.nansum([own.yes, own.answered - own.yes], axis=2)
+    is_common = (totals.min(axis=0) > FEWEST_SHOWN - 0.5) | review.is_pooled
+    shown = is_common[:, None] & (own.answered >= Constants.min_deaths)
+    shown &= own.deaths >= FEWEST_PUBLIC
+    entries = _entries(own, shown, review.known_deaths).to_frame(probbase, review.faults)
+    # The findings keep their order, and nothing else does.
+    ranks = pd.Series(np.arange(len(review.findings), 0, -1.0), review.findings.index)
+    entries["worth"] = ranks.reindex(entries.index).fillna(0) * entries["finding"]
+    levels = review.levels.round({"expected_rate": 2, "observed_rate": 2})
+    levels = levels[levels["question"].isin(np.array(probbase.questions)[is_common])]
+    left_out = pd.Series(account.left_out, dtype=int)
+    left_out = left_out.groupby(lambda why: NOT_CHOSEN if why.startswith("not in the") else why)
+    return PublicView(
+        probbase=probbase,
+        settings=_settings(review.settings),
+        interviews_name=review.interviews_name,
+        interviews_digest=review.interviews_digest,
+        account=Account(
+            account.read, account.used, left_out.sum().to_dict(), 0, 0, account.changed_by_checks
+        ),
+        entries=entries.sort_values("worth", ascending=False, kind="stable"),
+        questions=review.questions.head(0),
+        fractions=_fractions(review),
+        blocks=review.blocks,
+        faults=tuple(dict.fromkeys(filter(None, map(_fault, review.faults)))),
+        warnings=public_warnings(review.warnings),
+        curve_values=np.array([0.0, 1.0]),
+        curves=np.zeros((*probbase.values.shape, 2), np.float32),
+        notes=review.notes if review.is_pooled else (),
+        known_deaths=review.known_deaths,
+        distance=round(review.distance, 2),
+        sites=_site_figures(review.sites),
+        site_levels=review.site_levels.round(2),
+        is_simulated=review.is_simulated,
+        has_levels=review.has_levels,
+        withheld=int((own.finding & ~shown).sum()),
+        rounded_levels=levels.assign(answered=to_fives(levels["answered"].to_numpy())),
     )
 
 
-def _in_two_digits(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
-    return table.assign(**{c: two_digits(table[c].to_numpy(float)) for c in columns if c in table})
-
-
-def _entries(entries: pd.DataFrame, kept: pd.Series) -> pd.DataFrame:
-    """The rows that are `kept` keep their rates to two digits, but none keeps a true count."""
-    answered, current = to_fives(entries["answered"].to_numpy(float)), entries["current"]
-    hidden, step = np.isnan(answered), FEWEST_SHOWN / answered
-    new: dict[str, Any] = {
+def _entries(own: Entries, shown: np.ndarray, known_deaths: int) -> Entries:
+    few = np.where(own.deaths >= FEWEST_PUBLIC, Reason.FEW_ANSWERS, Reason.FEW_DEATHS)
+    reasons = np.where(shown, own.reason_code, np.where(own.reviewed, few, own.reason_code))
+    blank, answered = Entries.blank(own.current, reasons), to_fives(own.answered)
+    known = np.where(own.known_answered >= FEWEST_PUBLIC, to_fives(own.known_answered), np.nan)
+    # A level under 1% is the table's value and little else, and typed rates depend on it.
+    level = np.where(own.level < 0.01, two_digits(own.level), own.level.round(2))
+    figures = {
         "answered": answered,
-        "deaths": to_fives(entries["deaths"].to_numpy(float)),
+        "yes": (own.yes / (own.answered + 1e-12)).round(2) * answered,
+        "known_answered": known,
+        "known_yes": (own.known_yes / (own.known_answered + 1e-12)).round(2) * known,
+        "level": np.where(own.level == own.current, own.current, level),
+        "suggested": np.where(own.suggested == own.current, own.current, own.suggested.round(2)),
+        "impact": own.impact.round(),
+        "present": own.present,
     }
-    new["yes"] = _yes(entries, answered, kept)
-    for name in filter(entries.__contains__, _RATES):
-        values = entries[name]
-        rounding = np.floor if "low" in name else np.ceil if "high" in name else np.round
-        coarse = (current + rounding((values - current) / step) * step).clip(0, 1)
-        silent = 0 * values + (0 if "low" in name else 1 if "high" in name else current)
-        close = values.where(values == current, two_digits(values.to_numpy(float)))
-        new[name] = close.where(kept, coarse.mask(hidden, silent))
-    flagged = (entries["status"] == "flagged") & ~hidden
-    for name in filter(entries.__contains__, _SCORES):
-        values, none = entries[name], np.nan if name in ("chance_wrong", "second_value") else 0.0
-        coarse = values.round(int(name in ("chance_wrong", "priority"))).where(flagged, none)
-        new[name] = coarse.mask(kept, values.round(2))
-    if "worth" in entries:  # only its order matters, and it is made of the counts
-        new["worth"] = entries["worth"].where(kept).rank().fillna(0)
-    new |= {
-        name: entries[name].round(2).mask(hidden)
-        for name in ("if_right", "usual")
-        if name in entries
-    }
-    new["interviews_to_settle"] = entries["interviews_to_settle"].mask(hidden | flagged)
-    new |= {name: np.nan for name in ("known_answered", "known_yes") if name in entries}
-    table = entries.assign(**new)
-    # Even the order of the other rows would tell which of them the answers contradict.
-    return pd.concat([table[flagged | kept], table[~(flagged | kept)].sort_index()])
+    rates = ("if_right", "usual", "low", "high", "chance_wrong", "second_value")
+    figures |= {name: getattr(own, name).round(2) for name in rates}
+    # What Accept writes has two digits already, and the rest are words.
+    for name in (
+        "proposed", "proposed_low", "proposed_high", "flagged", "finding", "strength", "hallmark",
+        "second_opinion", "other_fractions", "whole_question", "interviews_to_settle",
+    ):  # fmt: skip
+        figures[name] = getattr(own, name)
+    if known_deaths:  # two known deaths are enough to call a cause present
+        figures["present"] = own.deaths >= FEWEST_PUBLIC
+    new = {name: np.where(shown, values, getattr(blank, name)) for name, values in figures.items()}
+    deaths = np.where(own.deaths >= FEWEST_PUBLIC, to_fives(own.deaths), np.nan)
+    return replace(blank, deaths=deaths, **new)
 
 
-def _yes(entries: pd.DataFrame, answered: np.ndarray, kept: pd.Series) -> pd.Series:
-    """The rarer answer's count is rounded up or down by lot, which leaves sums over sites fair."""
-    rate = entries["yes"] / entries["answered"]
-    # The lots follow from the exact figures, which nobody else has.
-    seed = int(digest(entries["yes"].sort_index().to_numpy(float))[:32], 16)
-    lots = np.random.default_rng(seed).random(len(entries))
-    rarer = np.floor(np.minimum(rate, 1 - rate) * answered / YES_STEP + lots) * YES_STEP
-    rarer = rarer.clip(upper=answered)
-    yes = rarer.where(rate < 0.5, answered - rarer)
-    # An answer that only a few deaths gave at all would point to their causes.
-    both = pd.DataFrame({"yes": entries["yes"], "no": entries["answered"] - entries["yes"]})
-    totals = both.groupby(entries["question"]).transform("sum")
-    yes = yes.where(totals.min(axis="columns") > FEWEST_SHOWN - 0.5)
-    return yes.mask(kept, (two_digits(rate.to_numpy(float)) * answered).round(3))
+def _fractions(review: Review) -> pd.DataFrame:
+    own, used = review.fractions, review.account.used
+    is_large = own["suggested"] * used >= FEWEST_PUBLIC
+    figures = own.reindex(columns=["in_use", "suggested", "low", "high"]).round(2)
+    overlaps = own.reindex(columns=["clarity", "otherwise", "otherwise_share"])
+    counted = own["counted"].where(own["counted"] * review.known_deaths >= FEWEST_PUBLIC)
+    present = own["suggested"] * used >= Constants().most_wrongly_counted(used)
+    return pd.concat(
+        [own[["cause", "cause_name"]], figures.where(is_large), overlaps.where(is_large)],
+        axis="columns",
+    ).assign(
+        present=is_large & (present if review.known_deaths else own["present"]),
+        counted=counted.round(2),
+    )
 
 
-def _strata(strata: pd.DataFrame) -> pd.DataFrame:
-    """A stratum of fewer than five deaths is left out, name and all."""
-    tables = []
-    for _, rows in strata.groupby("stratum", sort=False) if len(strata) else ():
-        deaths = rows.groupby("cause")["deaths"].max().sum()
-        if deaths > FEWEST_SHOWN - 0.5:
-            rows = rows.sort_values(["question", "cause"]).reset_index(drop=True)
-            table = _entries(rows, pd.Series(False, rows.index))
-            total = table.groupby("cause")["deaths"].max().sum()
-            tables.append(table.assign(fraction=table["deaths"] / max(total, 1)))
-    if not tables:
-        return strata.head(0)
-    whole = pd.concat(tables, ignore_index=True)
-    of_cause = whole.groupby(["question", "cause"])["deaths"].transform("sum")
-    return whole.assign(weight=whole["deaths"] / of_cause)
+def _site_figures(sites: pd.DataFrame) -> pd.DataFrame:
+    if sites.empty:
+        return sites
+    figures = sites[["value", "low", "high"]].assign(
+        answered=to_fives(sites["answered"].to_numpy())
+    )
+    return sites.assign(**figures.where(sites["answered"] >= Constants.min_deaths))
 
 
-def _fractions(fractions: pd.DataFrame, deaths: int, known: int) -> pd.DataFrame:
-    step = FEWEST_SHOWN / deaths
-    ways: dict[str, Any] = {
-        "in_use": np.round,
-        "suggested": np.round,
-        "low": np.floor,
-        "high": np.ceil,
-    }
-    new = {name: (way(fractions[name] / step) * step).clip(0, 1) for name, way in ways.items()}
-    counted = to_fives(fractions["counted"].to_numpy(float) * known) / max(known, 1)
-    return fractions.assign(**new, counted=counted.clip(0, 1))
+def _settings(own: Settings) -> Settings:
+    """The groups of any column but age and sex may be people."""
+    only = {by: groups for by, groups in own.only.items() if key(by) in ("age", "sex")}
+    if len(only) < len(own.only):
+        only[A_COLUMN] = ["some of its groups"]
+    strata = own.strata if key(own.strata or "age") in ("age", "sex") else A_COLUMN
+    return Settings(**{name: getattr(own, name) for name in _CHOICES}, only=only, strata=strata)
 
 
 def _fault(fault: Fault) -> Fault | None:
-    """By its words, which are all that an older project has."""
-    if fault.by:
-        # Any group but a year or a version may be a person, and its rates are of a few deaths.
-        is_public = (
-            re.fullmatch(r"(19|20)\d\d|1\.[45]\.\d", fault.group) and fault.by != INTERVIEWER
-        )
-        detail = "The figures are on the Data page, and in faults.csv."
-        return replace(fault, group=fault.group if is_public else "(not named)", detail=detail)
-    if fault.kind not in _COUNTING or not (first := _COUNT.search(fault.detail)):
-        return fault
-    if fault.kind in _OF_FEW and _number(first) < FEWEST_SHOWN and not fault.set_aside:
+    """Its kind and its question. Its figures and its group stay with the analyst."""
+    if fault.kind in _OF_FEW and not fault.set_aside:
         return None
-    detail = _COUNT.sub(lambda found: roughly(_number(found)), fault.detail)
-    detail = detail.replace("about about", "about").replace("only about", "only")
-    count = int(np.nan_to_num(to_fives(np.array(fault.count)), nan=1))
-    return replace(fault, detail=detail[0].upper() + detail[1:], count=count)
+    count = max(int(to_fives(np.array(fault.count))), 1)
+    return Fault(fault.kind, fault.about, fault.name, "", fault.set_aside, count)
 
 
-def _number(found: re.Match[str]) -> int:
-    return int(found[0].replace(",", ""))
+def public_warnings(warnings: tuple[Caution, ...]) -> tuple[Caution, ...]:
+    kinds = [getattr(text, "kind", Beware.OTHER) for text in warnings]
+    told = [
+        text for text, kind in zip(warnings, kinds, strict=True) if kind not in _PRIVATE_WARNINGS
+    ]
+    return (*told, caution(Beware.PRIVATE)) if len(told) < len(warnings) else tuple(told)
 
 
-def roughly(count: float) -> str:
-    rounded = to_fives(np.array(count))
-    return "fewer than five" if np.isnan(rounded) else f"about {rounded:,.0f}"
-
-
-def _warning(text: Caution) -> Caution:
-    """The sizes of the other strata would give a small one's. Format 1 kept no kinds of warning."""
-    return caution(Beware.SMALL_STRATA) if text.startswith("The stratum '") else text
-
-
-def blurred_decisions(decisions: Decisions) -> Decisions:
-    """Each keeps the evidence that it was made on, which must be no more exact than the review."""
-    return Decisions(tuple(tuple(map(_decision, step)) for step in decisions.steps))
-
-
-def _decision(made: Decision) -> Decision:
-    exact = {
-        name: value
-        for name in ("deaths", "yes", "suggested", "low", "high", "chance_wrong")
-        if isinstance(value := made.evidence.get(name), float)
-    }
-    coarse: dict[str, float | None] = dict.fromkeys(exact)
-    if made.follows_a_finding and exact.get("deaths", 0) >= FEWEST_SHOWN:
-        for name, value in exact.items():
-            fives = float(round(value / FEWEST_SHOWN) * FEWEST_SHOWN)
-            coarse[name] = fives if name in ("deaths", "yes") else float(f"{value:.2g}")
-    return replace(made, evidence=made.evidence | coarse)
+def public_evidence(evidence: dict[str, float | str | None]) -> dict[str, float | str | None]:
+    """Of a decision. Those of earlier releases were not taken from the public view."""
+    figures = {name: value for name, value in evidence.items() if isinstance(value, float)}
+    if figures.get("deaths", 0) < FEWEST_PUBLIC:
+        return evidence | dict.fromkeys(figures)
+    counts = {n: float(to_fives(np.array(figures[n]))) for n in ("deaths", "yes") if n in figures}
+    return evidence | {name: round(value, 2) for name, value in figures.items()} | counts

@@ -116,11 +116,11 @@ def _with_lowered_priors(probbase: Probbase, decisions: Decisions) -> Probbase:
 
 
 def export_of_review(review: Review, decisions: Decisions, numeric: bool) -> Export:
-    entries = review.table if review.has_levels and not review.is_pooled else None
+    """A warning that its findings are pooled goes with the export."""
+    pooled = [text for text in review.warnings if text.kind is Beware.POOLED]
+    entries = review.table if review.has_levels and not pooled else None
     export = export_of(review.probbase, decisions, numeric, review.settings, entries)
-    if review.is_pooled:
-        return replace(export, warnings=(caution(Beware.POOLED), *export.warnings))
-    return export
+    return replace(export, warnings=(*pooled, *export.warnings))
 
 
 def export_with(

@@ -40,6 +40,11 @@ def _from_4(about: dict[str, Any], tables: dict[str, pd.DataFrame]) -> Contents:
             reason_code=rows["reason"].map(codes).fillna(Reason.FAULT.code).astype("str"),
         )
 
+    if len(tables["site_levels"].columns):  # pooled entries had no rate of their own
+        entries = tables["entries"]
+        tables = tables | {
+            "entries": entries.assign(yes=entries["suggested"] * entries["answered"])
+        }
     return about, tables | {name: with_new_columns(tables[name]) for name in ("entries", "strata")}
 
 

@@ -7,8 +7,10 @@ import pandas as pd
 
 from vacore.attribution.attribution import Attribution
 from vacore.attribution.fractions import fraction_table, known_warnings
+from vacore.constants import FEWEST_PUBLIC
 from vacore.curation import effects
 from vacore.curation.decisions import Decisions
+from vacore.curation.disclosure import public_warnings
 from vacore.curation.export import Export, entries_under, export_with, undecided
 from vacore.curation.folds import Fold, folds
 from vacore.curation.proof import CSMF, TOP, Proof, obstacle, prove
@@ -63,8 +65,7 @@ class Outcome:
     algorithm: str  # its title
     export: Export
     proof: Proof | None  # with known causes
-    notes: tuple[str, ...]  # how those were read, as far as a report may say
-    readings: tuple[str, ...] = field(repr=False)  # and in full
+    readings: tuple[str, ...] = field(repr=False)  # how those were read
     warnings: tuple[Caution, ...]
     program: str = ""  # "interva", "insilico", or nothing for another algorithm
 
@@ -76,6 +77,29 @@ class Outcome:
     def moved(self) -> float:
         """The share of deaths by which the cause fractions change."""
         return float((self.fractions["after"] - self.fractions["before"]).abs().sum() / 2)
+
+    def for_others(self) -> "Outcome":
+        """As in the public view of a review: whole percentages, of 20 deaths or more."""
+        shares = self.fractions[["before", "after"]]
+        shares = shares.round(2).where(shares.max(axis=1) * self.deaths >= FEWEST_PUBLIC)
+        is_counted = self.fractions["counted"] * 0  # that a sample was, and not what it gave
+        few = self.moves["deaths"] < FEWEST_PUBLIC
+        rest = {
+            "before": "Any other",
+            "after": "Any other",
+            "deaths": self.moves["deaths"][few].sum(),
+        }
+        judges = self.accuracy is not None and self.accuracy["deaths"].min() >= FEWEST_PUBLIC
+        return replace(
+            self,
+            fractions=self.fractions[["cause_name"]].assign(**shares, counted=is_counted),
+            moves=pd.concat([self.moves[~few], pd.DataFrame([rest])]),
+            groups=pd.DataFrame(),
+            by_death=pd.DataFrame(),
+            accuracy=self.accuracy if judges else None,
+            readings=(),
+            warnings=public_warnings(self.warnings),
+        )
 
 
 def assess(
@@ -152,7 +176,6 @@ def outcome_of(
         algorithm=runner.title,
         export=export,
         proof=prove(runner, before, held),
-        notes=tuple(study.known.summary(for_others=True) if study.known else ()),
         readings=tuple(study.known_notes),
         warnings=(
             *effects.far_move(study, before, after),

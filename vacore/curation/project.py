@@ -1,4 +1,4 @@
-"""The project file: a zip of JSON and Parquet. It holds no interview records or known causes."""
+"""The project file: a zip of JSON and Parquet. It is private, as its read-me says."""
 
 import io
 import json
@@ -15,8 +15,8 @@ import pandas as pd
 import pyarrow as pa
 
 from vacore import limits
+from vacore.constants import FEWEST_SHOWN
 from vacore.curation.decisions import ByDecision, Decision, Decisions
-from vacore.curation.disclosure import blurred, blurred_decisions
 from vacore.curation.migrations import FORMAT_VERSION, migrated
 from vacore.errors import InputError, require_type
 from vacore.findings.result import Review
@@ -34,6 +34,12 @@ from vacore.study.settings import Settings
 from vacore.version import __version__
 
 _FORMAT = "probbase-review-project"
+_FIRST_PRIVATE = 5  # earlier formats were said to be fit to send
+PRIVATE = (
+    "A project is as confidential as the interviews. It holds no interview, ID or single death's "
+    "cause, but it has exact totals, names and notes, from which something of a single death can "
+    "be worked out. Do not pass it on. To pool with other sites, send a summary."
+)
 _TABLES = ("entries", "questions", "fractions", "strata", "sites", "site_levels")
 
 
@@ -62,16 +68,12 @@ def project_bytes(project: Project, packed_review: bytes | None = None) -> bytes
     """Pass `pack_review`'s result to save often: only the decisions are then written anew."""
     out = io.BytesIO(packed_review or pack_review(project.review))
     with zipfile.ZipFile(out, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        steps = [
-            [vars(decision) for decision in step]
-            for step in blurred_decisions(project.decisions).steps
-        ]
+        steps = [[vars(decision) for decision in step] for step in project.decisions.steps]
         archive.writestr("decisions.json", json.dumps(steps))
     return out.getvalue()
 
 
 def pack_review(review: Review) -> bytes:
-    review = blurred(review)
     about = {
         "format": _FORMAT,
         "version": FORMAT_VERSION,
@@ -99,12 +101,24 @@ def pack_review(review: Review) -> bytes:
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("project.json", json.dumps(about))
+        archive.writestr("PRIVATE.txt", PRIVATE + "\n")
         tables = {name: getattr(review, name) for name in _TABLES}
-        tables["curves"] = pd.DataFrame({"misfit": review.curves.ravel()})
+        tables["strata"] = _without_the_smallest(review.strata)
+        # The other entries' curves would be most of the file.
+        kept = (review.table.finding | review.table.flagged)[:, :, None]
+        tables["curves"] = pd.DataFrame({"misfit": (review.curves * kept).ravel()})
         for name, table in tables.items():
             packed = table.to_parquet(compression="zstd")
             archive.writestr(f"{name}.parquet", packed, zipfile.ZIP_STORED)
     return out.getvalue()
+
+
+def _without_the_smallest(strata: pd.DataFrame) -> pd.DataFrame:
+    """A stratum of one death would be that death's interview."""
+    if strata.empty:
+        return strata
+    deaths = strata.groupby(["stratum", "cause"])["deaths"].max().groupby("stratum").sum()
+    return strata[strata["stratum"].map(deaths) > FEWEST_SHOWN - 0.5]
 
 
 def decisions_from(saved: bytes) -> Decisions:
@@ -144,7 +158,7 @@ def _open(source: Readable, with_curves: bool) -> Project:
             project = _unpack(archive, about, with_curves)
         except InputError as error:
             raise InputError(f"{name} is damaged; use another copy. {error}") from None
-    if project.review.is_blurred:
+    if about["version"] >= _FIRST_PRIVATE:
         return project
     return replace(project, warnings=(caution(Beware.UNSAFE, name=name),))
 

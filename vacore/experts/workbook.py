@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from vacore.curation.decisions import ACTIONS, Decisions, Entry, accepted_values, values_of_rate
-from vacore.curation.disclosure import blurred
+from vacore.curation.disclosure import public_view
 from vacore.experts.opinions import CAUSE_SHEET, KEEP, SHEET, Opinion, standing_opinions
 from vacore.experts.stamps import stamp
 from vacore.findings.cards import card, causes_with_findings
@@ -33,7 +33,7 @@ _WIDTHS = {
     "question_text": 36, "cause_name": 24, "finding": 60, "evidence": 10, "expected": 10,
     "seen": 8, "accept_writes": 14, "decision": 11, "value": 10, "what_a_rate_writes": 34,
     "note": 30, "earlier_note": 30, "reviewer": 16, "decided_by": 14, "current": 9,
-    "suggested": 11, "sent": 1, "study": 1, "status": 12, "question": 14, "cause": 14,
+    "suggested": 11, "sent": 1, "study": 1, "question": 14, "cause": 14,
 }  # fmt: skip
 _CAUSE_WIDTHS = {
     "cause_name": 26, "its_deaths": 90, "findings": 13, "decided_before": 24, "decision": 11,
@@ -42,10 +42,10 @@ _CAUSE_WIDTHS = {
 _TYPED = ("decision", "value", "note", "reviewer")
 _HIDDEN = ("sent", "study")
 _NUMBER_FORMATS = {
-    "expected": "[<0.001]0.0###%;0.0%", "seen": "0.0%", "current": "0.0###%", "suggested": "0.0###%"
+    "expected": "[<0.01]0.0###%;0%", "seen": "0%", "current": "0.0###%", "suggested": "0.0###%"
 }  # fmt: skip
 _TELLING = (
-    "evidence", "expected", "seen", "accept_writes", "what_a_rate_writes", "suggested", "status",
+    "evidence", "expected", "seen", "accept_writes", "what_a_rate_writes", "suggested",
     "decided_by", "sent",
 )  # fmt: skip
 _LADDER = (0.01, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9)
@@ -60,13 +60,14 @@ _HELP = (
     "column what_a_rate_writes shows how a rate goes into the table.",
     "To set the table's own cell instead, give a grade such as A-, or write: table 35%",
     "Give your name under reviewer. Once is enough.",
+    "Counts are rounded to five. Findings on causes with under 20 deaths are only in the app.",
     "You may sort and filter the rows. Leave the other columns as they are.",
 )
 _BLIND_HELP = (
     _HELP[0],
     "Write edit to give your own value, reject to keep the table as it is, or defer.",
     "For edit, give the value that the table should have: a grade, or a percentage such as 35%.",
-    *_HELP[-2:],
+    *_HELP[-3:],
 )
 
 
@@ -96,12 +97,12 @@ def rows_to_decide(review: Review, decisions: Decisions, noted: bool = False) ->
 def workbook_bytes(review: Review, decisions: Decisions, blind: bool = False) -> bytes:
     """A `blind` one shows no suggestion, evidence, rank or earlier decision."""
     out, study = io.BytesIO(), stamp(review)
+    review = public_view(review)
     with new_workbook(out) as book:
         if blind:
             widths = {name: width for name, width in _WIDTHS.items() if name not in _TELLING}
             _add_sheet(book, study, SHEET, widths, _blind_rows(review, decisions), ACTIONS[1:])
         else:
-            review = blurred(review)
             _add_sheet(book, study, SHEET, _WIDTHS, _rows(review, decisions), ACTIONS)
             if causes := _cause_rows(review, decisions):
                 _add_sheet(
@@ -144,7 +145,7 @@ def _add_sheet(
 def _cause_rows(review: Review, decisions: Decisions) -> list[dict]:
     rows, standing = [], decisions.on_causes
     noted = [made.cause for made in decisions.notes.values() if made.is_on_cause]
-    causes = [] if review.is_pooled else [*causes_with_findings(review), *standing, *noted]
+    causes = [*causes_with_findings(review), *standing, *noted]
     for cause in dict.fromkeys(causes):
         one, made = card(review, cause), standing.get(cause)
         is_out = one.findings and made and made.action != "confirm"

@@ -1,4 +1,4 @@
-"""What a review found. Its counts are exact; `curation/disclosure.py` makes it fit to pass on."""
+"""What a review found. Its counts are exact; `curation/disclosure.py` has what others may see."""
 
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
@@ -41,7 +41,7 @@ class Review:
     # False for the paper's searches, pooled findings and the projects of earlier releases.
     is_simulated: bool = False
     has_levels: bool = True  # False for a project that was saved before they were told apart
-    is_blurred: bool = False  # its counts are rounded, as they are in a saved project
+    is_blurred: bool = False  # its counts are rounded, as in a project of format 4
 
     @property
     def is_pooled(self) -> bool:

@@ -203,10 +203,11 @@ def why_no_findings(review: Review) -> list[str]:
         ]
     present, faults = review.fractions.query("present"), len(review.faults)
     if present.empty:
-        most = review.fractions["in_use"].max() * review.account.used
+        most = np.fmax(review.fractions["in_use"].max() * review.account.used, 0)
         why = (
             f"With {review.account.used:,} deaths, no cause has enough that are clearly its own: "
-            f"the commonest has about {most:,.0f}. Findings start at a few hundred deaths."
+            f"the commonest has {f'about {most:,.0f}' if most else 'under 20'}. Findings start "
+            "at a few hundred deaths."
         )
     else:
         why = (
@@ -218,8 +219,8 @@ def why_no_findings(review: Review) -> list[str]:
         why,
         f"Under Levels you can still see reporting levels ({len(review.levels):,}) and data "
         f"faults ({faults:,}). Under Show, each entry says what it lacks.",
-        "To learn more, add other years' interviews or known causes on Data, or pool this project "
-        "with others on Sites.",
+        "To learn more, add other years' interviews or known causes on Data, or pool with other "
+        "sites on Sites.",
     ]
 
 

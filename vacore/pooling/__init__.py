@@ -1,1 +1,1 @@
-"""What several sites' reviews agree on. It takes saved projects, and needs no interviews."""
+"""What several sites' reviews agree on. It takes their summaries, and needs no interviews."""

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from vacore.constants import Constants
-from vacore.curation.disclosure import YES_STEP
 from vacore.model import clamp
-from vacore.pooling.sites import Sites
+from vacore.pooling.lining_up import Sites
+
+_YES_STEP = 3  # to which projects of format 4 rounded their counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ class Estimate:
         middle = clamp(mean((sites.rate + sites.level) / 2, sites.answered))
         spread = middle * (1 - middle)
         # The rounding of a saved count adds this much to its variance, or less for a rare answer.
-        rounding = np.minimum(YES_STEP**2 / 6, (YES_STEP - 1) * sites.answered * spread)
+        rounding = np.minimum(_YES_STEP**2 / 6, (_YES_STEP - 1) * sites.answered * spread)
         with np.errstate(divide="ignore", invalid="ignore"):
             sampling = 1 / sites.effective + sites.is_rounded * rounding / (
                 sites.answered**2 * spread

@@ -4,6 +4,7 @@ The result is a `Review`, so it goes to the same desk, workbook, project, report
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from vacore.constants import Constants
 from vacore.curation.decisions import Decision
 from vacore.curation.project import Project
 from vacore.digests import digest
-from vacore.errors import require_type, some
+from vacore.errors import InputError, require_type, some
 from vacore.findings.choosing import size_of, strength_of
 from vacore.findings.layers import changes_grade, net_of_level
 from vacore.findings.result import Review
@@ -24,30 +25,37 @@ from vacore.model.demography import defining
 from vacore.model.scope import for_a_physician
 from vacore.notices import Beware, Reason, caution
 from vacore.pooling.estimate import Estimate
-from vacore.pooling.sites import Sites, common_table, lined_up, named, require_poolable
+from vacore.pooling.lining_up import Sites, common_table, lined_up
+from vacore.pooling.site import Sent, Site, identity, named, share_deaths, site_of
 from vacore.study.cohort import Account
 from vacore.study.settings import Settings
 
 _APART = 0.2  # an angle: a level this far from the other sites' marks a site out
 _SURE = 2.58  # standard errors, or 99%: these findings go to other populations
+_QUESTION_COLUMNS = [
+    "question", "question_text", "expected_rate", "observed_rate", "flags", "impact",
+]  # fmt: skip
 _SETTINGS = Settings()
 
 
-def pool(
-    projects: Sequence[Project] | Mapping[str, Project], probbase: Probbase | None = None
-) -> Review:
-    """The findings on which two sites or more agree. A mapping names the sites.
+def pool(projects: Sequence[Sent] | Mapping[str, Sent], probbase: Probbase | None = None) -> Review:
+    """The findings on which two sites or more agree, from their summaries or projects.
 
-    They are stated against `probbase`, or else against the table that most of the sites used.
+    A mapping names the sites. The findings are stated against `probbase`, or else against the
+    table that most of the sites used.
     """
     if probbase is not None:
         require_type(probbase, Probbase, "read_probbase")
-    require_poolable(projects := named(projects))
-    table, differing = common_table(projects, probbase)
-    sites, reviews = lined_up(projects, table), [project.review for project in projects.values()]
-    found = Estimate.of(sites)
-    reasons, deaths = _reasons(table, sites, found), [review.account.used for review in reviews]
-    sizes = (f"{name} {count:,}" for name, count in zip(projects, deaths, strict=True))
+    sent = named(projects)
+    own = {name: site_of(name, one) for name, one in sent.items()}
+    _require_other_deaths(sent)
+    table, differing = common_table(own, probbase)
+    found = Estimate.of(sites := lined_up(own, table))
+    reasons, deaths = _reasons(table, sites, found), [site.deaths for site in own.values()]
+    sizes = (f"{name} {count:,}" for name, count in zip(own, deaths, strict=True))
+    warnings = [caution(Beware.POOLED)]
+    if whole := [name for name, one in sent.items() if isinstance(one, Project)]:
+        warnings.append(caution(Beware.SUMMARY_ENOUGH, names=some(whole, 10)))
     notes = [
         f"Deaths by site: {'; '.join(sizes)}.",
         f"The findings are stated against {table.name}.",
@@ -59,21 +67,32 @@ def pool(
     return Review(
         probbase=table,
         settings=_SETTINGS,
-        interviews_name=f"the projects of {len(projects)} sites",
-        interviews_digest=digest(sorted(review.account.fingerprint for review in reviews)),
+        interviews_name=f"{len(own)} sites",
+        interviews_digest=digest(sorted(map(identity, sent.values()))),
         account=Account(sum(deaths), sum(deaths), {}, 0, 0, None),
         entries=_entries(table, sites, found, reasons),
-        questions=reviews[0].questions.head(0),
-        fractions=_fractions(table, reviews),
+        questions=pd.DataFrame(columns=_QUESTION_COLUMNS),
+        fractions=_fractions(table, list(own.values())),
         blocks=Blocks(table.questions, ["1"] * len(table.questions), "not used in pooling"),
         faults=(),
-        warnings=(caution(Beware.POOLED),),
+        warnings=tuple(warnings),
         curve_values=np.array([0.0, 1.0]),
         curves=np.zeros((*table.values.shape, 2), dtype=np.float32),
         notes=tuple(notes),
-        sites=_site_table(projects, sites, shown, own_values),
+        sites=_site_table(own, sites, shown, own_values),
         site_levels=_site_levels(table, sites),
     )
+
+
+def _require_other_deaths(sent: Mapping[str, Sent]) -> None:
+    if len(sent) < 2:
+        raise InputError("Pooling takes the summaries of at least two sites. Add another.")
+    for (first, ours), (second, theirs) in combinations(sent.items(), 2):
+        if share_deaths(ours, theirs):
+            raise InputError(
+                f"{first} and {second} were made from the same deaths, which must not count twice. "
+                "Leave one of them out."
+            )
 
 
 def _with_range(
@@ -119,6 +138,8 @@ def _entries(table: Probbase, sites: Sites, found: Estimate, reasons: np.ndarray
         **dict.fromkeys(["high", "proposed_high"], np.where(judges > 1, high, 1)),
         **dict.fromkeys(["deaths", "answered"], answered),
         **dict.fromkeys(["finding", "flagged"], finding),
+        # Sites differ in their reporting levels, so their pooled rate is on the table's scale.
+        "yes": answered * np.where(judges > 1, value, np.nan),
         "size": size,
         "strength": strength_of(finding, size),
         "priority": np.where(finding, 1 + size.clip(0), 0),
@@ -129,35 +150,33 @@ def _entries(table: Probbase, sites: Sites, found: Estimate, reasons: np.ndarray
     return Entries.blank(table.values, reasons).filled(**figures).to_frame(table)
 
 
-def _fractions(table: Probbase, reviews: list[Review]) -> pd.DataFrame:
+def _fractions(table: Probbase, sites: list[Site]) -> pd.DataFrame:
     """The sites' own, weighted by their deaths."""
-    theirs = [r.fractions.iloc[r.probbase.find_causes(table.causes)] for r in reviews]
-    shares = np.average(
-        [f["in_use"] for f in theirs], axis=0, weights=[r.account.used for r in reviews]
-    )
+    columns = [site.probbase.find_causes(table.causes) for site in sites]
+    theirs = [(site.fractions[j], site.present[j]) for site, j in zip(sites, columns, strict=True)]
+    shares = np.average([f for f, _ in theirs], axis=0, weights=[site.deaths for site in sites])
     return pd.DataFrame({"cause": table.causes, "cause_name": table.cause_labels}).assign(
         in_use=shares,
         suggested=shares,
         low=np.nan,
         high=np.nan,
-        present=np.any([f["present"] for f in theirs], axis=0),
+        present=np.any([present for _, present in theirs], axis=0),
         counted=np.nan,
     )
 
 
 def _site_table(
-    projects: Mapping[str, Project], sites: Sites, shown: np.ndarray, values: list[np.ndarray]
+    own: Mapping[str, Site], sites: Sites, shown: np.ndarray, values: list[np.ndarray]
 ) -> pd.DataFrame:
     """For the `shown` entries: each site's own value with its range, and what its expert did."""
     decided: dict[tuple[int, int], Decision] = {}
-    for at, project in enumerate(projects.values()):
-        latest, own = project.decisions.latest, project.review.probbase
-        k, j = own.locate(list(latest))
-        places = ((at, index) for index in (k * len(own.causes) + j).tolist())
+    for at, site in enumerate(own.values()):
+        k, j = site.probbase.locate(list(latest := site.decisions.latest))
+        places = ((at, index) for index in (k * len(site.probbase.causes) + j).tolist())
         decided |= dict(zip(places, latest.values(), strict=True))
-    has_decided = np.zeros((len(projects), shown.size), dtype=bool)
+    has_decided = np.zeros((len(own), shown.size), dtype=bool)
     has_decided[[at for at, _ in decided], [index for _, index in decided]] = True
-    has_decided = np.take_along_axis(has_decided, sites.index.reshape(len(projects), -1), axis=1)
+    has_decided = np.take_along_axis(has_decided, sites.index.reshape(len(own), -1), axis=1)
     where = np.nonzero(((sites.answered > 0) | has_decided.reshape(sites.index.shape)) & shown)
     made = [
         decided.get(place)

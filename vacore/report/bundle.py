@@ -5,6 +5,7 @@ import textwrap
 import zipfile
 
 from vacore.curation.decisions import Decisions
+from vacore.curation.disclosure import public_warnings
 from vacore.curation.export import Export
 from vacore.curation.outcome import Outcome
 from vacore.errors import without_flags
@@ -16,8 +17,9 @@ from vacore.report.html import report_html
 from vacore.report.script_deaths import copy_for_scripts
 
 _PERSONAL = (
-    "This folder holds personal data: deaths.csv has each death's ID and answers. Keep it as you "
-    "keep the interviews. To pass the table on, send it without deaths.csv and any results."
+    "This folder is as confidential as the interviews: deaths.csv has each death's ID and answers. "
+    "Do not pass it on. The report and the change log are for the study's team, and the table's "
+    "own file may go to anyone."
 )
 
 
@@ -37,7 +39,7 @@ def bundle(
         table = loading.file_for(program, export, numeric, "probbase")
     files = {table.name: (table.data(), "the corrected table")}
     told = [wording.recommendation(outcome)] if outcome else []
-    told += [wording.export_holds(probbase, export), *(outcome or export).warnings]
+    told += [wording.export_holds(probbase, export), *public_warnings((outcome or export).warnings)]
     if program:
         name = "run.R" if program.language == "r" else "run.py"
         context = loading.Context(levels=settings.levels, has_strata=bool(settings.strata))

@@ -163,7 +163,7 @@ def contents(
     seen = (entries["yes"] / entries["answered"]).to_numpy(float).reshape(shape)
     expected = entries["level"].to_numpy(float).reshape(shape)
     asked = {*first["question"], *(decision.question for decision in wholes)}
-    sites = dict(list(review.sites.groupby("entry"))) if review.is_pooled else {}
+    sites = dict(list(review.sites.groupby("entry"))) if len(review.sites) else {}
     return {
         "rows": [
             *(_whole_row(review, decision) for decision in wholes),
@@ -217,8 +217,7 @@ def _row(review: Review, at: int, row: dict, sites: pd.DataFrame | None) -> dict
     return {
         **_named(row["question"], row["question_text"]),
         **{name: _number(row[name]) for name in figures},
-        # Sites differ in their reporting levels, so their pooled rate is on the table's scale.
-        "observed": _number(row["suggested"] if review.is_pooled else round(row["observed"], 3)),
+        "observed": _number(round(row["observed"], 4)),
         "id": row_id(at),
         "column": j,
         "cause": row["cause_name"],

@@ -5,10 +5,9 @@ from datetime import date
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from vacore.constants import FEWEST_SHOWN
 from vacore.curation.decisions import ACTIONS, Decisions, accepted_values
-from vacore.curation.disclosure import blurred
-from vacore.curation.export import export_of_review, prior_changes
+from vacore.curation.disclosure import PublicView, public_view
+from vacore.curation.export import Export, export_of_review, prior_changes
 from vacore.curation.outcome import Outcome
 from vacore.errors import require_type, without_flags
 from vacore.findings import sentences
@@ -16,7 +15,6 @@ from vacore.findings.result import Review, fault_table
 from vacore.notices import FaultKind
 from vacore.pooling.pool import disagreements, odd_levels
 from vacore.report import wording
-from vacore.report.desk import strata_findings
 from vacore.report.reading import describe_account, fault_counts
 from vacore.version import __version__
 
@@ -35,7 +33,7 @@ def _render(template: str, **context: object) -> str:
         "named": sentences.named,
         "without_flags": without_flags,
         "whole": "{:,.0f}".format,
-        "share": lambda value: "" if pd.isna(value) else f"{value:.1%}",
+        "share": lambda value: "" if pd.isna(value) else f"{value:.0%}",
         "in_the_table": sentences.in_the_table,
         "brief": sentences.brief,
     }
@@ -51,9 +49,17 @@ def report_html(
 ) -> str:
     """With an `outcome`, it describes that outcome's export, the prior row included."""
     require_type(review, Review, "review")
-    decisions, probbase = decisions or Decisions(), review.probbase
+    decisions = decisions or Decisions()
     export = outcome.export if outcome else export_of_review(review, decisions, numeric)
-    review = blurred(review)
+    advice = wording.recommendation(outcome) if outcome else ""
+    return _report(public_view(review), decisions, export, outcome and outcome.for_others(), advice)
+
+
+def _report(
+    review: PublicView, decisions: Decisions, export: Export, outcome: Outcome | None, advice: str
+) -> str:
+    probbase, is_shown = review.probbase, review.entries["answered"].notna()
+    shown_entries = set(review.entries.loc[is_shown, ["question", "cause"]].itertuples(False, None))
     log = decisions.log(probbase, export.probbase)
     faults = fault_table(review.faults)
     unasked = faults["kind"] == FaultKind.NEVER_ASKED
@@ -63,17 +69,15 @@ def report_html(
         proposed=decisions.values(findings, accepted_values(probbase, findings)),
     )
     shown = findings.head(MOST_FINDINGS)
-    by_site = review.sites[review.sites["entry"].isin(shown.index)] if review.is_pooled else None
     return _render(
         "report.html",
         review=review,
+        advice=advice,
         probbase=probbase,
         headline=sentences.headline(review, len(review.findings) - len(findings)),
         account=describe_account(review.account),
         sentences=sentences,
-        sites={} if by_site is None else dict(list(by_site.groupby("entry"))),
-        disagreements=disagreements(review).to_dict("records") if review.is_pooled else [],
-        odd_levels=odd_levels(review).to_dict("records") if review.is_pooled else [],
+        **_of_the_sites(review, shown),
         levels=review.levels.head(MOST_LEVELS).to_dict("records"),
         priors=prior_changes(probbase, export).to_dict("records"),
         settings=wording.settings_in_words(review),
@@ -87,12 +91,11 @@ def report_html(
         .fillna("undecided")
         .value_counts()
         .to_dict(),
-        fractions=review.fractions.nlargest(10, "in_use").to_dict("records"),
-        strata=strata_findings(review, decisions).groupby("stratum").size().to_dict()
-        if len(review.strata)
-        else {},
+        fractions=review.fractions.dropna(subset="in_use")
+        .nlargest(10, "in_use")
+        .to_dict("records"),
         log=log[log["decision"].isin(ACTIONS)].to_dict("records"),
-        lapsed=decisions.lapsed(review),
+        lapsed=[made for made in decisions.lapsed(review) if made.entry in shown_entries],
         conflicts=wording.conflicts_in_words(decisions, probbase),
         on_causes=[
             (
@@ -106,11 +109,20 @@ def report_html(
             (wording.subject_of(made, probbase), made.reviewer, made.note)
             for made in decisions.notes.values()
         ],
-        fewest=FEWEST_SHOWN,
         export=export,
         outcome=outcome,
         wording=wording,
     )
+
+
+def _of_the_sites(review: Review, shown: pd.DataFrame) -> dict[str, object]:
+    if not review.is_pooled:
+        return {"sites": {}, "disagreements": [], "odd_levels": []}
+    return {
+        "sites": dict(list(review.sites[review.sites["entry"].isin(shown.index)].groupby("entry"))),
+        "disagreements": disagreements(review).to_dict("records"),
+        "odd_levels": odd_levels(review).to_dict("records"),
+    }
 
 
 def experiment_html(summary: pd.DataFrame) -> str:

@@ -59,14 +59,15 @@ WHAT_LEVELS_DO = (
     "InSilicoVA heeds its No answers. The table is then for this site alone. In our tests it made "
     "InSilicoVA's cause fractions more accurate than the decisions alone did."
 )
-WHAT_A_PROJECT_HOLDS = (
-    "A project holds the probbase, the settings, the files' names, digests and column headings, "
-    "and the decisions with their notes and reviewers' names. It holds no ID, no interview and no "
-    "death's cause. Of the deaths it holds rounded totals, for each entry and each stratum. Any "
-    "total for fewer than five deaths is left out, and so is any stratum that small. "
-    "This does not hide what a whole group has in common, such as an answer that all its deaths "
-    "gave. Nor does it protect what someone typed in a note, or guard against a person who holds "
-    "many projects made from almost the same deaths."
+WHAT_A_SUMMARY_HOLDS = (
+    "A summary holds the table, the name that you give, and whole percentages and rounded counts "
+    "for causes with at least 20 deaths. It leaves out answers that fewer than five deaths gave. "
+    "Known causes, strata, decisions and notes play no part in it."
+)
+WHAT_IS_NOT_PROTECTED = (
+    "Two summaries of nearly the same deaths give away the difference between them, so send one "
+    "for each batch of deaths. What most deaths of a cause have in common still shows. There is no "
+    "formal guarantee."
 )
 OWN_ESTIMATE = (
     "In our tests on real deaths, the review's own estimate was more accurate on average than "
@@ -159,7 +160,7 @@ def conflicts_in_words(decisions: Decisions, probbase: Probbase) -> list[str]:
 
 def movement(outcome: Outcome) -> str:
     """What the user's algorithm does with the export."""
-    most, changed = moving_most(outcome, 1).iloc[0], int(outcome.moves["deaths"].sum())
+    changed = int(outcome.moves["deaths"].sum())
     told = (
         f"With the export, {outcome.algorithm} gives {changed:,} of its "
         f"{plural(outcome.deaths, 'death')} ({changed / max(outcome.deaths, 1):.0%}) another top "
@@ -167,29 +168,30 @@ def movement(outcome: Outcome) -> str:
     )
     if outcome.moved < 0.005:
         return f"{told} The cause fractions hardly move."
+    most = moving_most(outcome, 1).iloc[0]
     return (
-        f"{told} The fraction that moves most is {most['cause_name']}: from {most['before']:.1%} "
-        f"to {most['after']:.1%}."
+        f"{told} The fraction that moves most is {most['cause_name']}: from {most['before']:.0%} "
+        f"to {most['after']:.0%}."
     )
 
 
 def moving_most(outcome: Outcome, count: int) -> pd.DataFrame:
-    fractions = outcome.fractions
+    fractions = outcome.fractions.dropna(subset="after")
     return fractions.loc[(fractions["after"] - fractions["before"]).abs().nlargest(count).index]
 
 
 def undetermined(outcome: Outcome) -> str:
     before, after = outcome.undetermined
-    if max(before, after) < 0.0005:
+    if max(before, after) < 0.005:
         return ""
-    return f"Undetermined: {before:.1%} before, and {after:.1%} with the export."
+    return f"Undetermined: {before:.0%} before, and {after:.0%} with the export."
 
 
 def parts(outcome: Outcome) -> list[str]:
     """What each part of the export does alone, if it has several."""
     told = []
     for row in outcome.parts.iloc[:-1].itertuples():
-        most = f", and {row.cause_name} goes from {row.before:.1%} to {row.after:.1%}"
+        most = f", and {row.cause_name} goes from {row.before:.0%} to {row.after:.0%}"
         deaths = plural(row.deaths, "death gets", "deaths get")
         told.append(f"{row.part}: {deaths} another top cause{most if row.deaths else ''}.")
     return told

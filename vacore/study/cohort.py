@@ -26,7 +26,7 @@ from vacore.notices import Fault, FaultKind, fault
 from vacore.study.groups import in_groups
 from vacore.study.settings import Settings
 
-NO_SYMPTOM = "no symptom"
+NO_SYMPTOM, NOT_CHOSEN = "no symptom", "not in the chosen groups"
 _ONLY_CIRCUMSTANCES = "no symptom, only circumstances such as treatment or place of death"
 
 

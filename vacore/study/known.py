@@ -62,11 +62,11 @@ class Known:
             told.append(caution(Beware.ROW_NUMBERS))
         return [*told, self.obstacle] if self.obstacle else told
 
-    def summary(self, for_others: bool = False) -> list[str]:
+    def summary(self) -> list[str]:
         """How many were matched, and which names were not."""
         matched = len(self.deaths) + self.unused.get(Unused.CHANCE, 0)
         told = [f"Known causes: {plural(matched, 'death')} matched."]
-        if unmatched := unmatched_in_words(self.labels, for_others):
+        if unmatched := unmatched_in_words(self.labels):
             told.append(
                 f"Names that match no cause: {'; '.join(unmatched)}. Say what each stands for, or "
                 "that it is unknown (--cause-groups)."

@@ -8,7 +8,6 @@ from difflib import get_close_matches
 import numpy as np
 import pandas as pd
 
-from vacore.constants import FEWEST_SHOWN
 from vacore.errors import InputError, quote, some
 from vacore.model import Interviews, Probbase
 from vacore.model.known import KnownCauses, UnsavedCauses
@@ -210,15 +209,11 @@ def _hint(label: str, probbase: Probbase) -> str:
     return f"spelt much like {names[close[0]]}" if close else ""
 
 
-def unmatched_in_words(labels: Labels, for_others: bool = False) -> list[str]:
-    """Only what looks like a cause: the wrong column might hold people's names.
-
-    What goes to others has no name that fewer than five deaths have, since it is their cause.
-    """
+def unmatched_in_words(labels: Labels) -> list[str]:
+    """Only what looks like a cause: the wrong column might hold people's names."""
     rows = labels.unmatched
     are_causes = (labels.of_death >= 0).sum() > rows["deaths"].sum()
     rows = rows[(rows["deaths"] > 1) | (rows["hint"] != "") | are_causes]
-    rows = rows[rows["deaths"] >= FEWEST_SHOWN] if for_others else rows
     return [
         f"{quote(row.label)} ({row.deaths:,})" + (f", {row.hint}" if row.hint else "")
         for row in rows.head(200).itertuples()

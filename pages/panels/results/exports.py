@@ -21,12 +21,12 @@ from pages.visitor.navigation import link
 from pages.visitor.resuming import show_safety
 from pages.visitor.state import Workspace
 from vacore.curation.export import Export, export_of_review, prior_changes
-from vacore.curation.project import project_bytes
+from vacore.curation.project import PRIVATE, project_bytes
 from vacore.findings.sentences import percent
 from vacore.notices import Beware
 from vacore.report import loading
 from vacore.report.bundle import bundle
-from vacore.report.wording import WHAT_A_PROJECT_HOLDS, export_holds
+from vacore.report.wording import export_holds
 
 
 def for_the_program(space: Workspace, plan: Plan, outcome: vacore.Outcome | None) -> Export | None:
@@ -79,7 +79,9 @@ def _offer_zip(
     inputs = (review_identity(review), decisions, export, judged, interviews, program, plan.numeric)
     download("Download the export", "export.zip", inputs, make, type="primary")
     script = f"a script that runs {program.name} on it, " if program else ""
-    deaths = " It also holds the deaths, which are personal data." if interviews else ""
+    deaths = (
+        " It also holds the deaths, so keep it as you keep the interviews." if interviews else ""
+    )
     st.caption(f"One zip has the table, {script}the change log, the report and a read-me.{deaths}")
 
 
@@ -129,8 +131,9 @@ def _records(space: Workspace, plan: Plan, export: Export, outcome: vacore.Outco
         download("Report", "report.html", (inputs, judged, numeric), report)
         download_table("Change log", "changes.csv", log)
         project = partial(project_bytes, vacore.Project(saved, decisions))
-        about = WHAT_A_PROJECT_HOLDS
-        download("Project file", "project.vacore", inputs, project, on_click=mark_kept, help=about)
+        label = "Project file (private)"
+        download(label, "project.vacore", inputs, project, on_click=mark_kept, help=PRIVATE)
+        link("sites", "A summary for other sites")
     show_safety(space)
     columns = {"question_text": "Question", "cause_name": "Cause", "decision": "Decision"}
     values = {"old": "Old", "value": "Exported"}

@@ -39,7 +39,7 @@ _URGENT = (
 def headline(space: Workspace, review: vacore.Review) -> None:
     withdrawn = len(review.findings) - len(space.study.decisions.findings(review))
     st.markdown(f"**{sentences.finding_count(review, withdrawn)}**", width="stretch")
-    if review.is_pooled:
+    if space.is_pooled:
         st.button("Back to my own data", on_click=space.leave_pool)
     if (count := space.study.picked_up) > 0 and is_local():
         with st.popover(f"{plural(count, 'earlier decision')} picked up"):
@@ -72,11 +72,11 @@ def conflicts(space: Workspace, review: vacore.Review) -> None:
             st.button(label, on_click=study.add, args=([replace(made, contested=False)],))
 
 
-def assumptions(review: vacore.Review) -> None:
+def assumptions(space: Workspace, review: vacore.Review) -> None:
     with st.popover(f"Notes ({len(review.warnings)})" if review.warnings else "Notes"):
         warnings(review.warnings)
         settings = [f"{name}: {text}" for name, text in settings_in_words(review).items()]
-        if review.is_pooled:
+        if space.is_pooled:
             small_print("notes", [*settings, *review.notes])
             return
         counts = sentences.status_counts(review)
@@ -92,10 +92,8 @@ def alerts(space: Workspace, review: vacore.Review) -> None:
         told = f"⚠ Suspected faults of one year, site or interviewer: {count:,}. See them on Data."
         small_print("groups", [told])
     if unsafe := space.study.file_warnings:
-        small_print(
-            "file", [f"⚠ {text} The project file on Results is such a copy." for text in unsafe]
-        )
-    if not (review.is_simulated or review.is_pooled) and review.settings.method == RECOMMENDED:
+        small_print("file", [f"⚠ {text}" for text in unsafe])
+    if not (review.is_simulated or space.is_pooled) and review.settings.method == RECOMMENDED:
         st.caption(
             "An earlier release saved this project, and more of its findings are wrong. Load its "
             "interviews to review it again; the decisions are kept."
@@ -136,12 +134,12 @@ def footer(space: Workspace, review: vacore.Review) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         link("results", "See what it does, and export")
         download(
-            "All entries",
+            "All entries (private)",
             "entries.csv",
             review_identity(review),
             partial(csv_bytes, review.entries),
         )
-    if not space.interviews or review.is_pooled:
+    if not space.interviews:
         return
     with st.expander("Review again with decided entries held fixed"):
         st.caption(

@@ -1,4 +1,4 @@
-"""Gathering sites' projects, and showing what they agree and disagree on."""
+"""Gathering sites' summaries, and showing what they agree and disagree on."""
 
 from pathlib import PurePath
 
@@ -26,20 +26,20 @@ from pages.visitor.state import Workspace
 from vacore.findings import sentences
 from vacore.notices import Beware
 from vacore.pooling.pool import disagreements, odd_levels
-from vacore.pooling.sites import named
+from vacore.pooling.site import identity, named, open_sent
 from vacore.report.figures import intervals
-from vacore.report.wording import DECIDED, WHAT_A_PROJECT_HOLDS, lapsed_count
+from vacore.report.wording import DECIDED, lapsed_count
 
 
 def gather(space: Workspace) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         files = st.file_uploader(
-            "Sites' projects", accept_multiple_files=True, key=space.key("sites")
+            "Sites' summaries", accept_multiple_files=True, key=space.key("sites")
         )
     with right:
         st.markdown(
-            "Each site reviews its own deaths and sends its project file, from Results. A finding "
+            "Each site makes a summary of its own deaths on this page, and sends it. A finding "
             "here needs two sites that agree."
         )
         with st.container(horizontal=True):
@@ -48,13 +48,9 @@ def gather(space: Workspace) -> None:
                 st.rerun()
             if space.sites:
                 st.button("Remove all the sites", on_click=space.sites.clear)
-            with st.popover("What leaves a site"):
-                st.markdown(WHAT_A_PROJECT_HOLDS)
     if files:
         try:
-            space.sites += [
-                (PurePath(f.name).stem, vacore.open_project(as_upload(f))) for f in files
-            ]
+            space.sites += [(PurePath(f.name).stem, open_sent(as_upload(f))) for f in files]
         except vacore.InputError as error:
             alert("error", str(error))
         else:
@@ -68,18 +64,19 @@ def pooled(space: Workspace) -> vacore.Review | None:
     stems, projects = zip(*space.sites, strict=True)
     # Files that the app named say less than the interviews' own names.
     sites = named(projects, () if all(stem.startswith("project-") for stem in stems) else stems)
-    warnings(text for project in projects for text in project.warnings)
     left, right = st.columns(2, gap="large")
     key = f"pooled sites {len(sites)} {space.generation}"
     chosen = {
         name: sites[name] for name in left.multiselect("Pool these", sites, list(sites), key=key)
     }
     tables: dict[str, vacore.Probbase | None] = {"The table that most sites used": None}
-    tables |= {f"The table of {name}": project.review.probbase for name, project in chosen.items()}
+    for name, sent in chosen.items():
+        own = sent if isinstance(sent, vacore.Summary) else sent.review
+        tables[f"The table of {name}"] = own.probbase
     if space.probbase and not space.is_pooled:
         tables[f"My own, {space.probbase.name}"] = space.probbase
     against = tables[right.selectbox("State the findings against", tables)]
-    inputs = [(name, review_identity(p.review), p.decisions) for name, p in chosen.items()]
+    inputs = [(name, identity(sent), id(sent)) for name, sent in chosen.items()]
     return compute("Pooling", (inputs, against), lambda _: vacore.pool(chosen, against))
 
 
@@ -142,7 +139,9 @@ def _forest(review: vacore.Review) -> None:
         ticked = table(shown, columns | shares, key=review_identity(review), **options)
     row = rows.iloc[next(iter(ticked["selection"]["rows"]), 0)]
     sites = review.sites[review.sites["entry"] == row.name]
-    names = [f"{s.site} ({DECIDED.get(s.decision, 'undecided')})" for s in sites.itertuples()]
+    names = [
+        f"{s.site} ({DECIDED[s.decision]})" if s.decision else s.site for s in sites.itertuples()
+    ]
     together = pd.DataFrame([{"value": row["proposed"], "low": row["low"], "high": row["high"]}])
     with right:
         st.text(f"{row['question_text']}, in {row['cause_name']}")
