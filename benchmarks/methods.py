@@ -86,7 +86,7 @@ def figures() -> Iterator[Figure]:
     unknown, settings = probbase.with_values(values), replace(given, algorithm="interva")
     yield Figure(
         "Recovering 20 entries, with intervals",
-        seconds(lambda: vacore.recover(unknown, interviews, settings)),
+        seconds(lambda: vacore.recover(unknown, interviews, settings, objective="imputation")),
         "s",
         3,
     )

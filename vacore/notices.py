@@ -163,6 +163,7 @@ class Reason(IntEnum):
     FAULT = auto()
     HELD = auto()
     DEFINES_STRATA = auto()
+    NOT_REVIEWED = auto()
     FEW_SITES = auto()
     SITES_DIFFER = auto()
     LEVEL_ONLY = auto()  # only in projects of earlier releases
@@ -191,6 +192,7 @@ REASONS = {
     Reason.FAULT: "data fault: {}",
     Reason.HELD: "held at the decided value",
     Reason.DEFINES_STRATA: "the question defines the strata",
+    Reason.NOT_REVIEWED: "not set against any interviews",
     Reason.FEW_SITES: "fewer than two sites could judge it",
     Reason.SITES_DIFFER: "the sites disagree",
     Reason.LEVEL_ONLY: "near the table's value, but not what its reporting level would give",
@@ -222,6 +224,11 @@ class Beware(Enum):
     )
     ONE_ANSWER = (
         "Questions that record one answer only: {count}. Their gaps were read as the other answer."
+    )
+    FAR_FOR_OBJECTIVES = (
+        "The table is far from these interviews. The paper's objectives fail there: they put the "
+        "other entries' errors into the unknown ones, which then run to never or always. Fill them "
+        "in by counting instead."
     )
     UNSHARED = "Only the {count} questions that every table has were compared."
     UNSCORED = "{title} was left out: it needs {needed} blocks, and there are {count}."

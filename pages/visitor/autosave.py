@@ -59,6 +59,10 @@ def study_key(table: Probbase, deaths: str, settings: Settings) -> str:
     return digest(table.questions, table.causes, table.values, *chosen)[:24]
 
 
+def study_in_words(table: str, interviews: str) -> str:
+    return f"{table} with {interviews}" if interviews else f"{table} alone"
+
+
 def deaths_of(review: Review) -> str:
     """Pooling is one study of a table, whichever sites have come in so far."""
     return "pooled" if review.is_pooled else review.answers_digest or review.interviews_digest
@@ -139,6 +143,6 @@ def _described(path: Path, changed: float) -> Saved | None:
     work = plural(count, "decision") + (f" and {plural(notes, 'note')}" if notes else "")
     told = (
         f"{datetime.fromtimestamp(changed):%d %b %Y, %H:%M}: {work} on "
-        f"{about['probbase']['name']}, with {files[0]}"
+        f"{study_in_words(about['probbase']['name'], files[0])}"
     )
     return Saved(path, told, " and ".join(files)) if count or notes else None

@@ -40,7 +40,8 @@ def current_review(space: Workspace) -> vacore.Review:
     study = space.study
     study.sync()
     # A project lacks its interviews and its file of known causes, so its own review has to serve.
-    if (saved := study.review) and not space.interviews:
+    saved = study.review if study.review and study.review.has_deaths else None
+    if saved and not space.interviews:
         return saved
     lacks_causes = isinstance(space.settings.known_causes, UnsavedCauses)
     if saved and lacks_causes and digest(saved.settings) == digest(space.review_settings):

@@ -109,9 +109,10 @@ class Inputs:
         new = Inputs(probbase, interviews, readings, self.settings, opened)
         if self.settings.algorithm == defaults_for(old).algorithm:
             new = new.without("algorithm")
-        names = [(table.questions, table.causes) if table else None for table in (old, probbase)]
-        if old and names[0] != names[1]:
+        if old and not (probbase and _has_the_names_of(probbase, old)):
             new = new.without(*_OF_THE_TABLE)
+        elif old and probbase and old.questions != probbase.questions:
+            new = new.without("blocks")
         if probbase and interviews:
             new = _with_groups_of(new, self)
         if interviews and not _has_the_known_deaths(self, new):
@@ -138,6 +139,10 @@ class Inputs:
         if not earlier or len(columns) > 1 or (joined := earlier.joined(given)) is given:
             return new.choosing(known_sample="random")
         return new.choosing(known_causes=joined, known_sample=settings.known_sample)
+
+
+def _has_the_names_of(new: Probbase, old: Probbase) -> bool:
+    return new.causes == old.causes and set(new.questions) >= set(old.questions)
 
 
 def _as_a_list(known: object, interviews: Interviews) -> KnownCauses | None:

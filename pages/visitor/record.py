@@ -38,6 +38,14 @@ class StudyRecord:
     contents: tuple[object, dict[str, Any]] | None = None  # with what they were made from
     version: int = 0  # of the contents
 
+    def decided_on(self) -> Review:
+        """The review, or else the table alone: edits need no interviews."""
+        if not self.review:
+            inputs = self.inputs
+            assert inputs.probbase
+            self.review = Review.of_table(inputs.probbase, inputs.settings, inputs.interviews)
+        return self.review
+
     def look_at(self, row: str) -> None:
         self.selected, self.focus = row, self.focus + 1
 
@@ -56,10 +64,10 @@ class StudyRecord:
             on_disk = self._catch_up()
             yield
             if self.decisions != on_disk or (review_changed and on_disk.steps):
-                if not self.review:
-                    return
                 try:
-                    self.saver.save(self.key, Project(self.review, self.decisions), self.received)
+                    self.saver.save(
+                        self.key, Project(self.decided_on(), self.decisions), self.received
+                    )
                 except InputError as error:
                     self.problem = str(error)
                     return

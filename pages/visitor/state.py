@@ -137,6 +137,11 @@ class Workspace:
         new = new if new.key == self.study.key else new.without("fixed")
         self._turn_to(new, *asked, remarks=remarks)
 
+    def use_table(self, probbase: Probbase) -> None:
+        """One that was made here, such as the edited table, in place of the file's."""
+        readings = {role: one for role, one in self.readings.items() if role != "probbase"}
+        self.use_files(probbase, self.interviews, readings, "probbase")
+
     def use_known_causes(self, given: KnownCauses | str | None, **choices: Any) -> None:
         if isinstance(given, KnownCauses) and not any(given.causes):
             raise InputError(
@@ -153,6 +158,8 @@ class Workspace:
         """Its decisions are put in force. Any that it lacks are set aside, and never merged."""
         review, old = project.review, self.study.inputs
         new = Inputs(review.probbase, None, {}, as_chosen(review.settings), review)
+        if not review.interviews_digest:  # the project is of a table alone
+            new = replace(new, opened=None)
         mine = self.own if old.is_pooled else old
         if not review.is_pooled and new.awaits(mine.interviews):
             readings = {role: r for role, r in mine.readings.items() if role == "interviews"}
@@ -268,7 +275,11 @@ def _work(decisions: Decisions, workbooks: int = 0) -> str:
 
 def _left_behind(last: StudyRecord) -> str:
     review = last.review
-    name = f" of {review.probbase.name} with {review.interviews_name}" if review else ""
+    name = (
+        f" of {autosave.study_in_words(review.probbase.name, review.interviews_name)}"
+        if review
+        else ""
+    )
     return (
         f"This is another study. The earlier one{name} keeps its "
         f"{_work(last.decisions, len(last.workbooks))}."

@@ -28,7 +28,7 @@ COMMANDS = {
     "assign": ("tables", "Give each death a posterior over causes."),
     "score": ("comparing", "Print the paper's objectives; lower is better."),
     "compare": ("comparing", "Compare probbases or algorithms on the same interviews."),
-    "recover": ("comparing", "Fit the entries marked ? in the probbase."),
+    "recover": ("comparing", "Fill in the entries marked ? in the probbase."),
     "simulate": ("simulation", "Draw interviews from a probbase."),
     "experiment": ("simulation", "Run the paper's simulation studies."),
 }

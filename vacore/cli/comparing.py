@@ -11,6 +11,7 @@ from vacore.algorithms.registry import ALGORITHMS
 from vacore.cli import inputs
 from vacore.cli import options as opt
 from vacore.cli.terminal import progress_bar, remark, write_folder
+from vacore.errors import plural
 from vacore.io.probbases.export import order_warnings, probbase_bytes
 from vacore.io.tables.writing import csv_bytes
 from vacore.objectives import OBJECTIVES
@@ -90,29 +91,47 @@ def compare(out: Path, resamples: int, copies: int, seed: int, **options: Any) -
 @click.command()
 @opt.STUDY
 @opt.SCREENING
-@click.option("--objective", type=click.Choice(list(OBJECTIVES)), default="imputation")
+@click.option(
+    "--objective", type=click.Choice(list(OBJECTIVES)), help="Fit this, in place of counting."
+)
+@click.option("--neutral", is_flag=True, help="Write a neutral value where the deaths cannot tell.")
 @click.option("--row", "rows", multiple=True, help="A question whose whole row is unknown, or new.")
 @opt.NUMERIC
 @opt.SEED
 @opt.out("The folder for recovered.csv and probbase.csv.")
 def recover(
-    out: Path, objective: str, rows: tuple[str, ...], numeric: bool, seed: int, **options: Any
+    out: Path,
+    objective: str | None,
+    rows: tuple[str, ...],
+    numeric: bool,
+    seed: int,
+    **options: Any,
 ) -> None:
-    """Fit the entries marked ? in the probbase."""
+    """Fill in the entries marked ? in the probbase."""
     probbase, interviews = inputs.load_both(options)
-    settings = inputs.load_settings(options, probbase, interviews, levels_imply_prior=True)
+    settings = inputs.load_settings(
+        options, probbase, interviews, levels_imply_prior=bool(objective)
+    )
     with progress_bar() as progress:
         marked = vacore.mark_unknown(probbase, questions=rows)
         result = vacore.recover(
             marked, interviews, settings, objective=objective, seed=seed, progress=progress
         )
+    filled = result.with_neutral_values() if options["neutral"] else result.probbase
     write_folder(
         out,
         {
             "recovered.csv": csv_bytes(result.entries),
-            "probbase.csv": probbase_bytes(result.probbase, "csv", numeric),
+            "probbase.csv": probbase_bytes(filled, "csv", numeric),
         },
     )
     inputs.tell_notes(probbase, interviews)
     remark("Warning", [*result.warnings, *order_warnings(result.probbase, numeric)])
     click.echo(result.summary)
+    if count := int(result.entries["value"].isna().sum()):
+        rest = plural(count, "entry", "entries")
+        click.echo(
+            f"A neutral value was written for {rest}: those with no value in recovered.csv."
+            if options["neutral"]
+            else f"Still marked ?: {rest}. Add --neutral to write a value that favours no cause."
+        )

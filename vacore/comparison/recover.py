@@ -1,4 +1,4 @@
-"""The paper's second task: fit unknown entries jointly."""
+"""Filling in unknown entries: by counting, or by fitting one of the paper's objectives."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,36 +11,58 @@ from vacore.algorithms.base import Entries
 from vacore.attribution.attribution import attribute
 from vacore.attribution.fractions import all_warnings
 from vacore.attribution.strata import Stratum, cause_weights, strata_of, stratum_warnings
-from vacore.errors import InputError, require_choice, require_type, some
+from vacore.comparison.counting import counted
+from vacore.errors import InputError, plural, require_choice, require_type, some
+from vacore.findings.layers import highest
 from vacore.io.probbases.export import with_questions
 from vacore.model import FLOOR, Interviews, Probbase, clamp
 from vacore.model.angles import angle, probability
 from vacore.model.names import among
-from vacore.notices import Caution
+from vacore.notices import Beware, Caution, caution
 from vacore.objectives import OBJECTIVES, Objective, Sample
 from vacore.progress import Progress, part, silent
 from vacore.study.settings import Settings
-from vacore.study.study import prepare
+from vacore.study.study import Study, prepare
 
 MOST_STEPS = 500
 _RESAMPLES = 40
 
 
+_COLUMNS = ["value", "low", "high", "deaths", "status", "rate", "rate_low", "rate_high", "neutral"]
+
+
 @dataclass(frozen=True, eq=False)
 class Recovery:
-    probbase: Probbase  # with the fitted values filled in
-    entries: pd.DataFrame  # question, cause, value, low, high (90%), deaths, status
+    probbase: Probbase  # filled in, but still unknown where the deaths cannot tell
+    # `question`, `cause` and `status`. `value`, `low` and `high` (90%) are for the table's cell,
+    # and `rate`, `rate_low` and `rate_high` are among this site's deaths. `neutral` is a value that
+    # favours no cause.
+    entries: pd.DataFrame
     converged: bool
-    steps: int
+    steps: int  # 0 for counting
     warnings: tuple[Caution, ...]
 
     @property
     def summary(self) -> str:
-        counts = ", ".join(
+        counts = "; ".join(
             f"{n} {status}" for status, n in self.entries["status"].value_counts().items()
         )
         ending = "converged" if self.converged else "did not converge, so distrust it; it stopped"
-        return f"Entries: {counts}. The fit {ending} after {self.steps} steps."
+        fit = f" The fit {ending} after {plural(self.steps, 'step')}." if self.steps else ""
+        return f"Entries: {counts}.{fit}"
+
+    @property
+    def is_sound(self) -> bool:
+        """Every entry has a value, and nothing speaks against any."""
+        is_far = any(text.kind is Beware.FAR_FOR_OBJECTIVES for text in self.warnings)
+        has_values = self.entries["status"].isin(["counted", "fitted"]).all()
+        return bool(self.converged and has_values and not is_far)
+
+    def with_neutral_values(self) -> Probbase:
+        """A complete table, which can be exported and run."""
+        rest = self.entries[self.entries["value"].isna()]
+        entries = zip(rest["question"], rest["cause"], strict=True)
+        return self.probbase.with_changes(dict(zip(entries, rest["neutral"], strict=True)))
 
 
 def mark_unknown(
@@ -62,34 +84,72 @@ def recover(
     interviews: Interviews,
     settings: Settings | None = None,
     *,
-    objective: str = "imputation",
+    objective: str | None = None,
     seed: int = 0,
     progress: Progress = silent,
 ) -> Recovery:
-    """Fit the entries that are NaN (`?` in a file). The intervals cover sampling error only."""
-    require_choice("objective", objective, OBJECTIVES)
+    """Fill in the entries that are NaN (`?` in a file). With no `objective`, by counting."""
+    if objective:
+        require_choice("objective", objective, OBJECTIVES)
     require_type(probbase, Probbase, "read_probbase")
     unknown = np.isnan(probbase.values)
     if not unknown.any():
         raise InputError(f"{probbase.name}: no entry is unknown. Put ? in the cells to be fitted.")
     settings = replace(settings or Settings(), fixed={})
     study = prepare(probbase, interviews, settings, part(progress, 0, 0.1))
-    attribution = attribute(study)
-    attribution.require_blocks(objective)
-    k, j = np.nonzero(unknown[np.ix_(study.rows, study.columns)])
-    if not len(k):
+    if not unknown[study.used].any():
         raise InputError(
             f"{interviews.name} has no usable answers for "
             f"{some(np.array(probbase.questions)[unknown.any(axis=1)])}, or their causes are left "
             "out. Check the column names and the data faults."
         )
+    rest, converged, steps = part(progress, 0.1, 1), True, 0
+    if objective:
+        found, converged, steps, told = _fitted(study, unknown[study.used], objective, seed, rest)
+    else:
+        attribution, found = counted(study, unknown[study.used], rest)
+        told = all_warnings(attribution, blocks=False)
+    entries = _table(probbase, study, unknown, found)
+    filled = probbase.values.copy()
+    filled[unknown] = entries["value"]
+    return Recovery(probbase.with_values(filled), entries, converged, steps, tuple(told))
+
+
+def _table(
+    probbase: Probbase, study: Study, unknown: np.ndarray, found: dict[str, np.ndarray]
+) -> pd.DataFrame:
+    """A row for each unknown entry, from the (s, r) figures of those in use."""
+    k, j = np.nonzero(unknown)
+    at = np.arange(unknown.size).reshape(-1, unknown.shape[1])
+    names = {"question": np.array(probbase.questions)[k], "cause": np.array(probbase.causes)[j]}
+    entries = pd.DataFrame(names, np.flatnonzero(unknown))
+    figures = pd.DataFrame(
+        {name: values.ravel() for name, values in found.items()}, at[study.used].ravel()
+    )
+    entries = entries.join(figures.reindex(columns=_COLUMNS)).fillna({"status": "no data"})
+    # Any one value for a whole row favours no cause.
+    of_row = pd.DataFrame(probbase.values).median(axis="columns").fillna(0.5).to_numpy()
+    neutral = entries.groupby("question")["neutral"].transform("first")
+    entries["neutral"] = neutral.fillna(pd.Series(of_row[k], entries.index))
+    # Only an expert may write never or always.
+    for name in ("value", "neutral"):
+        entries[name] = entries[name].clip(FLOOR, highest(probbase))
+    entries["low"] = np.minimum(entries["low"], entries["value"].fillna(entries["low"]))
+    return entries.reset_index(drop=True)
+
+
+def _fitted(
+    study: Study, unknown: np.ndarray, objective: str, seed: int, progress: Progress
+) -> tuple[dict[str, np.ndarray], bool, int, list[Caution]]:
+    """The paper's second task. Its intervals cover sampling error only."""
+    attribution, (k, j) = attribute(study), np.nonzero(unknown)
+    attribution.require_blocks(objective)
     strata, rng = strata_of(attribution), np.random.default_rng(seed)
-    ends = np.linspace(0.1, 1, len(strata) + 1)
+    ends = np.linspace(0, 1, len(strata) + 1)
     fits = [
         _fit_stratum(stratum, objective, (k, j), rng, part(progress, ends[h], ends[h + 1]))
         for h, stratum in enumerate(strata)
     ]
-    converged, steps = all(fit[1] for fit in fits), max(fit[2] for fit in fits)
     weights = cause_weights(strata)[:, j]
     values, errors = np.array([fit[0] for fit in fits]).transpose(1, 0, 2)
     value = (weights * values).sum(axis=0)
@@ -98,32 +158,24 @@ def recover(
     # A fit that ends on a bound shows no spread, so allow at least that of labelled deaths.
     smoothed = (value * deaths + 1) / (deaths + 2)
     reach = 1.645 * np.maximum(error, np.sqrt(smoothed * (1 - smoothed) / (deaths + 2)))
-    figures = np.full((4, *unknown.shape), np.nan)
-    figures[:, study.rows[k], study.columns[j]] = (
-        value,
-        (value - reach).clip(0),
-        (value + reach).clip(None, 1),
-        deaths,
-    )
-    rows, columns = np.nonzero(unknown)
-    entries = pd.DataFrame(
-        {
-            "question": np.array(probbase.questions)[rows],
-            "cause": np.array(probbase.causes)[columns],
-        }
-        | dict(zip(["value", "low", "high", "deaths"], figures[:, rows, columns], strict=True))
-    )
-    vague = (entries["deaths"] < study.constants.min_deaths) | (
-        entries["high"] - entries["low"] > 0.5
-    )
+    low, high = (value - reach).clip(0), (value + reach).clip(None, 1)
+    vague = (deaths < study.constants.min_deaths) | (high - low > 0.5)
     # A fit that runs into 0 or 1 may be absorbing the model's misfit, whatever its interval says.
-    at_limit = (entries["value"] - 0.5).abs() > 0.5 - FLOOR - 1e-6
-    tests = {"no data": entries["value"].isna(), "poorly determined": vague, "at a limit": at_limit}
-    entries["status"] = np.select(list(tests.values()), list(tests), "fitted")
-    filled = probbase.with_values(np.where(unknown, figures[0], probbase.values))
-    return Recovery(
-        filled, entries, converged, steps, (*all_warnings(attribution), *stratum_warnings(strata))
-    )
+    at_limit = np.abs(value - 0.5) > 0.5 - FLOOR - 1e-6
+    figures = {
+        "value": np.where(vague, np.nan, value),
+        "low": low,
+        "high": high,
+        "deaths": deaths,
+        "status": np.select([vague, at_limit], ["poorly determined", "at a limit"], "fitted"),
+    }
+    found = {name: np.zeros(unknown.shape, one.dtype) for name, one in figures.items()}
+    for name, one in figures.items():
+        found[name][k, j] = one
+    told = [*all_warnings(attribution), *stratum_warnings(strata)]
+    if attribution.start.distance > 0.5:
+        told.insert(0, caution(Beware.FAR_FOR_OBJECTIVES))
+    return found, all(fit[1] for fit in fits), max(max(fit[2] for fit in fits), 1), told
 
 
 def _fit_stratum(

@@ -209,7 +209,7 @@ def _unpack(archive: zipfile.ZipFile, about: dict[str, Any], with_curves: bool) 
     )
     probbase.locate([*decisions.latest, *((probbase.questions[0], c) for c in decisions.on_causes)])
     current = review.entries[COLUMNS]["current"].sort_index()
-    if not np.array_equal(current, probbase.values.ravel()):
+    if not np.array_equal(current, probbase.values.ravel(), equal_nan=True):
         raise InputError("Its results are not those of its probbase.")
     return Project(review, decisions)
 

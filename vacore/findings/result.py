@@ -10,10 +10,19 @@ from vacore.constants import Constants
 from vacore.findings.layers import at_this_site, changes_grade
 from vacore.findings.listing import finding_table, level_table
 from vacore.findings.table import Entries
-from vacore.model import Blocks, Probbase
-from vacore.notices import Caution, Fault
+from vacore.model import Blocks, Interviews, Probbase
+from vacore.notices import Caution, Fault, Reason
 from vacore.study.cohort import Account
 from vacore.study.settings import RECOMMENDED, Settings
+
+QUESTION_COLUMNS = [
+    "question",
+    "question_text",
+    "expected_rate",
+    "observed_rate",
+    "flags",
+    "impact",
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +51,35 @@ class Review:
     is_simulated: bool = False
     has_levels: bool = True  # False for a project that was saved before they were told apart
     is_blurred: bool = False  # its counts are rounded, as in a project of format 4
+
+    @classmethod
+    def of_table(
+        cls, probbase: Probbase, settings: Settings, interviews: Interviews | None = None
+    ) -> "Review":
+        """With no entry reviewed, so that a table can be edited and saved before it has been."""
+        reasons = np.full(probbase.values.shape, Reason.NOT_REVIEWED)
+        names = pd.DataFrame({"cause": probbase.causes, "cause_name": probbase.cause_labels})
+        figures = dict.fromkeys(("in_use", "suggested", "low", "high", "counted"), np.nan)
+        return cls(
+            probbase=probbase,
+            settings=settings,
+            interviews_name=interviews.name if interviews else "",
+            interviews_digest=interviews.digest if interviews else "",
+            answers_digest=interviews.answers_digest if interviews else "",
+            account=Account(0, 0, {}, 0, 0, None),
+            entries=Entries.blank(probbase.values, reasons).to_frame(probbase),
+            questions=pd.DataFrame(columns=QUESTION_COLUMNS),
+            fractions=names.assign(**figures, present=False),
+            blocks=Blocks(probbase.questions, ["1"] * len(probbase.questions), "not used"),
+            faults=(),
+            warnings=(),
+            curve_values=np.array([0.0, 1.0]),
+            curves=np.zeros((*probbase.values.shape, 2), np.float32),
+        )
+
+    @property
+    def has_deaths(self) -> bool:
+        return self.account.used > 0
 
     @property
     def is_pooled(self) -> bool:

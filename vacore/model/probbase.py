@@ -215,5 +215,5 @@ class Probbase:
         if len(unknown):
             raise InputError(
                 f"{self.place(*unknown[0])}: the entry is empty or unknown ({len(unknown)} in "
-                "all). Fill it in, or have it fitted by 'recover', on the Compare page."
+                "all). Fill it in on the Probbase page, or with the command 'recover'."
             )

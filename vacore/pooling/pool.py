@@ -4,6 +4,7 @@ The result is a `Review`, so it goes to the same desk, workbook, project, report
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -19,7 +20,7 @@ from vacore.findings.choosing import size_of, strength_of
 from vacore.findings.layers import changes_grade, net_of_level
 from vacore.findings.result import Review
 from vacore.findings.table import Entries
-from vacore.model import Blocks, Probbase
+from vacore.model import Probbase
 from vacore.model.angles import angle, probability
 from vacore.model.demography import defining
 from vacore.model.scope import for_a_physician
@@ -32,9 +33,6 @@ from vacore.study.settings import Settings
 
 _APART = 0.2  # an angle: a level this far from the other sites' marks a site out
 _SURE = 2.58  # standard errors, or 99%: these findings go to other populations
-_QUESTION_COLUMNS = [
-    "question", "question_text", "expected_rate", "observed_rate", "flags", "impact",
-]  # fmt: skip
 _SETTINGS = Settings()
 
 
@@ -64,20 +62,14 @@ def pool(projects: Sequence[Sent] | Mapping[str, Sent], probbase: Probbase | Non
         notes.append(f"The table of {some(differing, 10)} has some other values than that.")
     own_values = _with_range(table, sites.level, sites.rate, found.own_errors.clip(max=2))
     shown = np.isin(reasons, (Reason.NONE, Reason.SITES_DIFFER))
-    return Review(
-        probbase=table,
-        settings=_SETTINGS,
+    return replace(
+        Review.of_table(table, _SETTINGS),
         interviews_name=f"{len(own)} sites",
         interviews_digest=digest(sorted(map(identity, sent.values()))),
         account=Account(sum(deaths), sum(deaths), {}, 0, 0, None),
         entries=_entries(table, sites, found, reasons),
-        questions=pd.DataFrame(columns=_QUESTION_COLUMNS),
         fractions=_fractions(table, list(own.values())),
-        blocks=Blocks(table.questions, ["1"] * len(table.questions), "not used in pooling"),
-        faults=(),
         warnings=tuple(warnings),
-        curve_values=np.array([0.0, 1.0]),
-        curves=np.zeros((*table.values.shape, 2), dtype=np.float32),
         notes=tuple(notes),
         sites=_site_table(own, sites, shown, own_values),
         site_levels=_site_levels(table, sites),

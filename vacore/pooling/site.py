@@ -74,6 +74,8 @@ def site_of(name: str, sent: Sent) -> Site:
         return _of_summary(sent)
     require_type(sent, Project, "open_summary or open_project")
     review = sent.review
+    if not review.has_deaths:
+        raise InputError(f"{name} holds a table and no review. Ask that site for a summary.")
     if not review.has_levels:
         raise InputError(
             f"{name} was saved by an earlier release, which did not measure the questions' "

@@ -8,7 +8,7 @@ import streamlit as st
 
 import vacore
 from pages.panels.widgets import download, small_print, table, warnings
-from pages.visitor.autosave import is_local
+from pages.visitor.autosave import is_local, study_in_words
 from pages.visitor.computed import review_identity
 from pages.visitor.navigation import link
 from pages.visitor.state import Workspace
@@ -50,8 +50,9 @@ def headline(space: Workspace, review: vacore.Review) -> None:
             st.button("Start afresh", on_click=space.start_afresh)
     if offer := space.study.on_offer:
         with st.popover("Earlier decisions"):
+            names = offer.review.probbase.name, offer.review.interviews_name
             st.text(
-                f"Decisions on {offer.review.probbase.name} with {offer.review.interviews_name}: "
+                f"Decisions on {study_in_words(*names)}: "
                 f"{offer.decisions.count:,}. They do not apply here unless you bring them over. "
                 "What you have decided here then stays as it is."
             )
