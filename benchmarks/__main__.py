@@ -15,6 +15,7 @@ PARTS = {
     "known": "real_deaths.known_causes",
     "insilico": "insilico.figures",
     "pooling": "pooling.figures",
+    "filling": "filling.figures",
     "groups": "groups.figures",
     "conversion": "conversion.figures",
     "paper": "paper.figures",

@@ -230,6 +230,10 @@ class Beware(Enum):
         "other entries' errors into the unknown ones, which then run to never or always. Fill them "
         "in by counting instead."
     )
+    TYPICAL_TOO_LOW = (
+        "Where an unknown entry is one of its cause's typical answers, its rate comes out too low, "
+        "often below the interval. Without that entry, the cause's deaths are harder to find."
+    )
     UNSHARED = "Only the {count} questions that every table has were compared."
     UNSCORED = "{title} was left out: it needs {needed} blocks, and there are {count}."
     UNCALIBRATED = (

@@ -7,7 +7,7 @@ import threading
 import uuid
 import zipfile
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
@@ -15,8 +15,8 @@ from urllib.parse import urlsplit
 
 import streamlit as st
 
-from vacore import Decisions, Probbase, Project, Review, Settings
-from vacore.curation.project import decisions_from, pack_review, project_bytes
+from vacore import Decisions, InputError, Probbase, Project, Review, Settings
+from vacore.curation.project import decisions_from, pack_review, project_bytes, settings_from
 from vacore.digests import digest
 from vacore.errors import plural
 from vacore.io.home import home
@@ -90,6 +90,16 @@ def stored(key: str) -> tuple[Decisions, Received] | None:
         return decisions_from(saved[0]), json.loads(saved[1])
     except _UNREADABLE:
         return None
+
+
+def stored_settings(key: str) -> Settings | None:
+    with suppress(*_UNREADABLE, InputError), zipfile.ZipFile(path_for(key)) as archive:
+        about = json.loads(archive.read("project.json"))
+        settings = settings_from(about["settings"])
+        decided = about.get("by_decision", settings.without_causes)
+        chosen = [cause for cause in settings.without_causes if cause not in decided]
+        return replace(settings, without_causes=chosen)
+    return None
 
 
 class Autosave:

@@ -214,5 +214,6 @@ def dropped(old: Inputs, new: Inputs, asked: tuple[str, ...] = ()) -> list[str]:
     for name, words in (ON_DATA | ON_SET_UP).items():
         before, after = (getattr(inputs.settings, name) for inputs in (old, new))
         if name not in asked and before != getattr(usual, name) and before != after:
-            told.append(words)
+            file = getattr(before, "name", "") if name == "known_causes" else ""
+            told.append(f"{words} of {file}" if file else words)
     return told

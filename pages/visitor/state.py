@@ -227,7 +227,16 @@ class Workspace:
         if new.key != last.key:
             self.study = self.record_of(new)
             del self.others[new.key]
+            is_new = not self.study.has_read
             self.study.sync()
+            earlier = (
+                self.study.picked_up and is_new and offer and autosave.stored_settings(new.key)
+            )
+            if earlier and (other := dropped(replace(new, settings=earlier), new)):
+                lines.append(
+                    "Earlier decisions on these files were picked up. They were made with other "
+                    f"choices, which are not in use now: {'; '.join(other)}."
+                )
             if last.decisions.steps or last.workbooks:
                 # Its interviews are let go, since a visitor may pass through many files.
                 last.inputs, self.others[last.key] = Inputs(old.probbase), last

@@ -97,7 +97,7 @@ def test_recover(tmp_path):
         TRUTH.read_text().replace("Night sweats,A+", "Night sweats,?")
     )
     assert (
-        "1 fitted"
+        "1 counted"
         in run("recover", "--probbase", marked, "--interviews", DEATHS, "--out", tmp_path).stdout
     )
     assert rows_of((tmp_path / "probbase.csv").read_bytes()) == rows_of(TRUTH.read_bytes())

@@ -81,7 +81,9 @@ def test_unknown_entries_are_recovered(objective):
 def test_recovery_intervals_cover_the_truth_about_nine_times_in_ten():
     true, marked = TRUTH.values[TRUTH.locate(UNKNOWN)], vacore.mark_unknown(TRUTH, UNKNOWN)
     fits = [
-        vacore.recover(marked, vacore.simulate(WORLD, 500, seed=i), SETTINGS).entries
+        vacore.recover(
+            marked, vacore.simulate(WORLD, 500, seed=i), SETTINGS, objective="imputation"
+        ).entries
         for i in range(20)
     ]
     assert 0.8 <= np.mean([(fit["low"] <= true) & (true <= fit["high"]) for fit in fits]) < 1
@@ -101,10 +103,15 @@ def test_what_cannot_be_recovered_says_so(monkeypatch):
     assert result.entries["status"][0] == "no data"
     assert np.isnan(result.probbase.values[0, 0])
     assert set(
-        vacore.recover(marked, DEATHS.subset(np.arange(20)), SETTINGS).entries["status"]
+        vacore.recover(
+            marked, DEATHS.subset(np.arange(20)), SETTINGS, objective="imputation"
+        ).entries["status"]
     ) == {"poorly determined"}
     monkeypatch.setattr("vacore.comparison.recover.MOST_STEPS", 1)
-    assert "did not converge" in vacore.recover(marked, DEATHS, SETTINGS).summary
+    assert (
+        "did not converge"
+        in vacore.recover(marked, DEATHS, SETTINGS, objective="imputation").summary
+    )
 
 
 def test_with_two_blocks_three_way_agreement_has_no_vote():
@@ -142,7 +149,10 @@ def test_strata_are_scored_apart_and_weighted_by_their_deaths():
     assert values[0] == pytest.approx(0.75 * own[0] + 0.25 * own[1], abs=2e-4)
     assert values[0] < values[1] - 5e-4
     marked = vacore.mark_unknown(TRUTH, UNKNOWN)
-    fits = [vacore.recover(marked, both, settings).probbase.values for settings in (apart, pooled)]
+    fits = [
+        vacore.recover(marked, both, settings, objective="imputation").probbase.values
+        for settings in (apart, pooled)
+    ]
     assert fits[0] == pytest.approx(TRUTH.values, abs=0.06)
     assert np.abs(fits[0] - fits[1]).max() > 1e-3
 

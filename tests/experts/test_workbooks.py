@@ -147,3 +147,18 @@ def test_a_note_on_a_cause_needs_no_decision(example_review):
     (read,) = read_workbooks([upload(out.getvalue(), "a.xlsx")], example_review, vacore.Decisions())
     made = vacore.Decisions().add(read.opinions[0].decisions(example_review))
     assert (made.count, [one.note for one in made.notes.values()]) == (0, ["ask the ward"])
+
+
+def test_a_whole_number_is_a_percentage_and_a_note_alone_decides_nothing(example_review):
+    blank, none = workbook_bytes(example_review, Decisions()), Decisions()
+    book = filled_in(blank, {(*A, "value"): "30", (*B, "note"): "ask"})
+    found = {one.finding: one for one in read_workbook(book, example_review, none)}
+    assert (found[A].rate, found[B].action) == (0.3, "note")
+    with pytest.raises(vacore.InputError, match="1% or 100%"):
+        read_workbook(filled_in(blank, {(*A, "value"): 1}), example_review, none)
+    decided = none.add(decide(example_review, [B], "reject"))
+    added = decided.add(
+        decisions_of(convene(example_review, decided, [found[B]]).single, example_review)
+    )
+    assert (added.latest[B].action, added.note_on(B)) == ("reject", "ask")
+    assert not convene(example_review, added, [found[B]]).single

@@ -185,3 +185,14 @@ def test_work_that_an_earlier_release_saved_is_picked_up():
     assert [path.stem for path in home().glob("*.vacore")] == [
         autosave.study_key(app.space.probbase, interviews.answers_digest, app.space.settings)
     ]
+
+
+def test_picking_up_earlier_decisions_names_the_choices_that_they_were_made_with():
+    site().set("checkbox", "Keep rows that repeat", True).go("review").decide("accept")
+    assert site().says("not in use now: keeping repeated rows")
+
+
+def test_a_kept_raw_column_can_give_the_ids(raw):
+    export = raw[1].assign(code=range(600)).to_csv(index=False)
+    app = App().upload("Interviews", export).set("multiselect", "Columns of the raw", ["code"])
+    assert app.set("selectbox", "IDs", "The column code").space.interviews.ids[5] == "5"

@@ -47,8 +47,7 @@ def counted(
         "rate_high": probability(angle(rate) + reach),
     }
     written, seen = _row_means(table, unknown, counts)
-    expected = written + attribution.start.distance * (seen - written)
-    values = (_on_the_tables_scale(one, written, expected) for one in rates.values())
+    values = (_on_the_tables_scale(one, written, seen) for one in rates.values())
     figures = rates | dict(zip(("value", "low", "high"), values, strict=True))
     tests = {"cannot tell": np.isnan(rate), "counted": surely_present(attribution) | ~tells}
     figures["status"] = np.select(list(tests.values()), list(tests), "counted, from few deaths")

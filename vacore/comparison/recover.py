@@ -109,6 +109,8 @@ def recover(
     else:
         attribution, found = counted(study, unknown[study.used], rest)
         told = all_warnings(attribution, blocks=False)
+        if (unknown.any(axis=1) & ~unknown.all(axis=1)).any():
+            told.insert(0, caution(Beware.TYPICAL_TOO_LOW))
     entries = _table(probbase, study, unknown, found)
     filled = probbase.values.copy()
     filled[unknown] = entries["value"]

@@ -187,7 +187,7 @@ def _unpack(archive: zipfile.ZipFile, about: dict[str, Any], with_curves: bool) 
     without = [ByDecision(c) if c in decided else c for c in settings["without_causes"]]
     review = Review(
         probbase=probbase,
-        settings=_settings_from(settings | {"without_causes": without}),
+        settings=settings_from(settings | {"without_causes": without}),
         answers_digest=str(about["interviews"].get("answers", "")),
         interviews_name=str(about["interviews"]["name"]),
         interviews_digest=str(about["interviews"]["digest"]),
@@ -260,7 +260,7 @@ def _settings_json(settings: Settings) -> dict[str, Any]:
     }
 
 
-def _settings_from(saved: dict[str, Any]) -> Settings:
+def settings_from(saved: dict[str, Any]) -> Settings:
     rebuilt: dict[str, Any] = {
         "algorithm": saved["algorithm"] or _unsaved_algorithm,
         "fractions": CauseFractions(**saved["fractions"]) if saved["fractions"] else None,

@@ -44,7 +44,7 @@ def pick(attribution: Attribution, count: int, seed: int = 0) -> list[str]:
     ids = study.interviews.ids[study.cohort.used]
     eligible = np.asarray(~ids.duplicated(keep=False) & (ids != ""))
     if study.known:
-        eligible[study.known.deaths] = False
+        eligible &= study.known.labels.of_death[study.cohort.used] < 0  # even if they were not used
     if not 1 <= count <= eligible.sum():
         raise InputError(
             f"{study.interviews.name}: {eligible.sum():,} deaths have an ID of their own and no "

@@ -28,6 +28,7 @@ from vacore.findings.layers import net_of_level
 from vacore.findings.listing import ALL_CAUSES
 from vacore.findings.result import Review
 from vacore.io.lists import CAUSE_ACTIONS, ITS_DEATHS, entry_value, locate_rows, read_columns
+from vacore.io.tables.cells import number
 from vacore.io.tables.containers import sheet_names
 from vacore.io.tables.source import Source, name_of, read_whole
 from vacore.io.tables.table import Table
@@ -128,7 +129,7 @@ def read_workbooks(
     books: list[Workbook] = []
     for source in sources:
         stem, taken = PurePath(name_of(source)).stem, {b.unnamed for b in (*loaded, *books)}
-        names = chain([stem], (f"{stem} ({number})" for number in count(2)))
+        names = chain([stem], (f"{stem} ({i})" for i in count(2)))
         books.append(_read(source, review, decisions, next(n for n in names if n not in taken)))
     return books
 
@@ -282,8 +283,10 @@ def _opinion(
 ) -> Opinion | None:
     """None for a row in which nothing was typed."""
     whole = entry[1] == ALL_CAUSES
-    action = key(row["decision"]) or ("edit" if row["value"] else ("defer" if row["note"] else ""))
-    if action and action not in ACTIONS:
+    # In workbooks of earlier releases, which have no stamp, a note alone meant defer.
+    noted = NOTE if row["study"] and not whole else "defer"
+    action = key(row["decision"]) or ("edit" if row["value"] else (noted if row["note"] else ""))
+    if row["decision"] and action not in ACTIONS:
         raise InputError(f"{place}: unknown decision. Write accept, edit, reject or defer.")
     if row["value"] and action != "edit":
         raise InputError(
@@ -316,6 +319,10 @@ def _typed_value(
     A number is a rate only beside an expected rate, which older and blind workbooks do not show.
     """
     probbase, text = review.probbase, key(row["value"])
+    if row["study"] and (bare := number(text)) and bare >= 1 and "%" not in text:
+        if bare == 1:
+            raise InputError(f"{place}: 1 could be 1% or 100%. Write it with the % sign.")
+        text += "%"  # as at the desk
     figure = entry_value(text.removeprefix("table").strip().upper() or "?", probbase, place)
     if not row["expected"] or text[0].isalpha() or entry[1] == ALL_CAUSES:
         return figure, None

@@ -68,7 +68,10 @@ def convene(review: Review, decisions: Decisions, opinions: Iterable[Opinion]) -
         ours = standing.get(finding)
         decided = [ours] if ours and ours.action not in _NO_VIEW else []
         firm = [opinion for opinion in given if opinion.action not in _NO_VIEW]
-        if ours and finding in heard and _stays_settled(review, ours, firm, heard[finding]):
+        if all(opinion.action == NOTE for opinion in given):
+            if (joint := _jointly(given, given)).note not in decisions.note_on(finding):
+                single.append(_with_earlier_note(joint, decisions))
+        elif ours and finding in heard and _stays_settled(review, ours, firm, heard[finding]):
             settled += 1
         elif len({_stance(review, opinion) for opinion in (*decided, *firm)}) > 1:
             disputed[finding] = [

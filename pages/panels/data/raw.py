@@ -33,6 +33,7 @@ def panel(space: Workspace) -> None:
         left, right = st.columns([3, 1])
         columns = list(dict.fromkeys(c for one in interviews.conversions for c in one.columns))
         now: dict[str, Any] = {"keep": [], "form": None, "keep_rejected": False} | reading.options
+        columns += [name for name in now["keep"] if name not in columns]  # it may give the IDs
         forms: dict[str | None, str] = {None: "As found in the file"}
         forms.update(FORMS.items())
         chosen: dict[str, Any] = {

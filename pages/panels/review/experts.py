@@ -30,7 +30,10 @@ def panel(space: Workspace, review: vacore.Review) -> None:
         download("Review workbook", "workbook.xlsx", inputs, make)
         blind = "It shows no suggestion, evidence or earlier decision."
         download("Blind workbook", "blind.xlsx", inputs, partial(make, blind=True), help=blind)
-        st.caption("Each expert fills in a copy offline. Load them all back here.")
+        st.caption(
+            "Each expert fills in a copy offline. Load them all back here. "
+            "What you add or settle is saved, but the copies are not."
+        )
     # A new key empties the box after each load, since the copies are kept with the study.
     key = space.key(f"workbooks {st.session_state.get(_LOADS, 0)}")
     st.file_uploader(
@@ -91,6 +94,8 @@ def _copy(space: Workspace, place: int, book: Workbook) -> None:
 
     with st.container(horizontal=True, vertical_alignment="center", key=f"small-copy-{place}"):
         told = [book.summary if book.is_usable else "", book.warning and f"⚠ {book.warning}"]
+        if book.name in [earlier.name for earlier in books[:place]]:
+            told.append("⚠ It counts as another expert. If it corrects the one above, remove that.")
         if not book.is_usable:
             told.append("Its decisions are left out, unless you say that they hold here too.")
         st.text(" ".join(filter(None, told)), width="stretch")
