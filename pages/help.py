@@ -16,6 +16,7 @@ _TOPICS = [
     "accuracy",
     "insilico",
     "pooling",
+    "privacy",
     "formats",
     "raw-exports",
     "cli",

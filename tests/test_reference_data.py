@@ -145,7 +145,7 @@ def test_every_public_pair_is_reviewed_in_the_app(shared, version, table, deaths
     for role, name in (("Probbase", table), ("Interviews", deaths)):
         app.upload(role, (shared / "public" / version / name).read_bytes(), name)
     assert not app.at.error
-    review = app.go("review").space.desk.review
+    review = app.go("review").space.study.review
     assert (
         len(review.entries)
         == {"who2012": 245 * 60, "who2016": 353 * 61, "who2022": 342 * 64}[version]

@@ -145,7 +145,7 @@ def test_decisions_that_a_new_review_does_not_support_are_shown(desk):
     before = desk.saved().changes
     desk.go("Set-up")
     desk.click("Advanced")
-    desk.page.get_by_label("More than", exact=True).fill("60")
+    desk.page.get_by_label("More than", exact=True).fill("90")
     desk.keys("Enter")
     desk.settle()
     desk.go("Results")
@@ -172,8 +172,10 @@ def test_an_old_projects_whole_question_shows_and_a_banner_leaves_the_buttons_in
     )
     visitor.go("Data")
     visitor.upload("Interviews", tmp_path / "x.csv")
+    visitor.sees("differ from those of the project")
+    visitor.press("Go back")
     visitor.go("Review")
-    visitor.sees("Review again with these interviews")
+    visitor.sees("An earlier release saved this project")
     expect(visitor.button("Reject")).to_be_in_viewport(ratio=1)
 
 

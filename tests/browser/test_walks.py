@@ -343,7 +343,7 @@ def test_from_a_card_through_a_typed_rate_to_the_zip(server, visit, tmp_path):
     folder = visitor.unzipped(tmp_path)
     names = ["README.txt", "changes.csv", "deaths.csv", "probbase.csv", "report.html"]
     assert sorted(path.name for path in folder.iterdir()) == names
-    assert "personal data" in (folder / "README.txt").read_text()
+    assert "as confidential" in (folder / "README.txt").read_text()
     log = pd.read_csv(folder / "changes.csv").set_index("decision")
     assert (log.loc["dismiss", "cause"], log.loc["edit", "decided_rate"]) == (first, 0.95)
     (expected,) = vacore.decide(case.review, [entry], "edit", rate=0.95)

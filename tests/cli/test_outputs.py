@@ -82,8 +82,10 @@ def test_apply_and_report_say_which_known_causes_were_not_used(both, tmp_path):
     run("review", *both, "--out", "a")
     applied = run("apply", *both, *told, "--changes", "changes.csv", "--out", "new.csv")
     reported = run("report", "--project", "a/project.vacore", *both[2:], *told, "--out", "b")
-    for text in (applied.stderr, reported.stderr, (tmp_path / "b/report.html").read_text("utf-8")):
+    for text in (applied.stderr, reported.stderr):
         assert all(part in text for part in ("deaths matched", "qqq", "no longer a random sample"))
+    report = (tmp_path / "b/report.html").read_text("utf-8")
+    assert ("no longer a random sample" in report, "qqq" in report) == (True, False)
 
 
 def test_a_removed_constant_is_a_warning(both):

@@ -12,6 +12,7 @@ import pytest
 import vacore
 from tests.making import far_case, filled_in, graded, pairs, reopened, run, upload, with_answers
 from vacore.curation.decisions import accepting
+from vacore.curation.disclosure import public_view
 from vacore.curation.project import project_bytes
 from vacore.experts.opinions import read_workbook
 from vacore.experts.workbook import workbook_bytes
@@ -200,10 +201,11 @@ def test_a_marked_death_reaches_no_saved_file_but_the_zips_deaths():
 
     files = members(bundle(review, made, outcome.export, outcome, deaths, None))
     assert b"MARKED-ID" in files.pop("deaths.csv")
-    files |= members(project_bytes(vacore.Project(review, made)))
+    private = members(project_bytes(vacore.Project(review, made)))
+    files |= {name: data.replace(b"MARKED-SITE", b"") for name, data in private.items()}
     files |= members(workbook_bytes(review, made))
     secrets = [b"MARKED", *(text.encode() for text in shown)]
     assert [name for name, data in files.items() if any(one in data for one in secrets)] == []
-    saved = reopened(review).review
+    saved = public_view(review)
     assert saved.entries.query("question == 'Palpitations' and not finding")["yes"].isna().all()
     assert set(saved.strata["stratum"]) == {"other"}

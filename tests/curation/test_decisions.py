@@ -62,7 +62,7 @@ def test_the_desk_decides_each_row_with_its_own_value(example_review):
     made = desk.decisions_on(example_review, vacore.Decisions(), values, "accept", "why", "me")
     assert [d.entry for d in made] == pairs(rows)
     assert [d.value for d in made] == [0.25, rows["proposed"].iloc[1], 0.0]
-    assert [d.evidence["deaths"] for d in made] == list(rows["deaths"])
+    assert [d.evidence["deaths"] for d in made] == list(5 * (rows["deaths"] / 5).round())
     assert {(d.note, d.reviewer, d.whole) for d in made} == {("why", "me", False)}
 
 

@@ -80,7 +80,7 @@ def test_z_is_the_mean_departure_in_its_own_standard_errors():
 
 @pytest.mark.parametrize(
     ("own", "z", "is_finding"),
-    [((3, 1.1, 0), 1.7, True), ((3, 0.9, 0), 1.7, False), ((3, 1.1, 0), 1.6, False)],
+    [((3, 1.1, 0), 2.6, True), ((3, 0.9, 0), 2.6, False), ((3, 1.1, 0), 2.5, False)],
 )
 def test_a_finding_needs_the_pooled_test_and_two_sites_that_lean_its_way(own, z, is_finding):
     for rate, side in ((0.5, 1), (0.1, -1)):

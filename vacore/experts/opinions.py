@@ -327,7 +327,10 @@ def _typed_value(
     if not row["expected"] or text[0].isalpha() or entry[1] == ALL_CAUSES:
         return figure, None
     level = np.array([entry_value(row["expected"], probbase, place)])
-    value = net_of_level(probbase, level, np.array([figure]), probbase.locate([entry]))
+    # A workbook's figure is rounded. Where it is this review's, the desk's own gives the value.
+    exact = review.table.level[where := probbase.locate([entry])]
+    level = exact if np.abs(exact - level) <= min(0.005, level / 2) else level
+    value = net_of_level(probbase, level, np.array([figure]), where)
     return float(value[0]), figure
 
 
