@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.panels.results import changes, estimates, exports, outcome, program
+from pages.panels.results import changes, exports, outcome, program
 from pages.panels.review import around, desk
 from pages.visitor.computed import current_review
 from pages.visitor.navigation import enter
@@ -32,7 +32,6 @@ with right:
     if found:
         outcome.movement(found)
 
-estimates.show(space, review)
 if found:
     outcome.by_group(found)
     outcome.details(space, found)

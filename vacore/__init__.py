@@ -27,9 +27,11 @@ _HOMES = {
     "io.probbases.reading": "read_probbase",
     "model": "Blocks CauseFractions Interviews Probbase prior_fractions",
     "model.known": "KnownCauses",
+    "mortality.tables": "Mortality mortality_tables",
     "pooling.pool": "pool",
     "pooling.summary": "Summary open_summary save_summary summarise",
     "report.html": "report_html",
+    "report.mortality_workbook": "mortality_workbook",
     "simulation.demo": "Demo run_demo",
     "simulation.experiments": "Design run_experiment",
     "simulation.learning": "learn_world",
@@ -55,9 +57,11 @@ if TYPE_CHECKING:
     from vacore.io.probbases.reading import read_probbase
     from vacore.model import Blocks, CauseFractions, Interviews, Probbase, prior_fractions
     from vacore.model.known import KnownCauses
+    from vacore.mortality.tables import Mortality, mortality_tables
     from vacore.pooling.pool import pool
     from vacore.pooling.summary import Summary, open_summary, save_summary, summarise
     from vacore.report.html import report_html
+    from vacore.report.mortality_workbook import mortality_workbook
     from vacore.simulation.demo import Demo, run_demo
     from vacore.simulation.experiments import Design, run_experiment
     from vacore.simulation.learning import learn_world
@@ -89,6 +93,7 @@ __all__ = [
     "InputError",
     "Interviews",
     "KnownCauses",
+    "Mortality",
     "Outcome",
     "Probbase",
     "Project",
@@ -107,6 +112,8 @@ __all__ = [
     "decide_cause",
     "learn_world",
     "mark_unknown",
+    "mortality_tables",
+    "mortality_workbook",
     "open_project",
     "open_summary",
     "pool",

@@ -27,7 +27,7 @@ pooling significant near_margin far_margin whole_flags whole_share near_slips st
 proof_prior proof_widening rough_temperature bayes_share even_share label_temperature label_deaths
 usual_misses sure_share sure_temperature count_temperature known_count_temperature
 soft_worth unlike_any least_departure least_raise hallmark_lead doubt_scale near_fraction_error
-far_fraction_error conflict label_error start_share
+far_fraction_error conflict label_error start_share fraction_deaths
 """.split()  # noqa: SIM905
 
 
@@ -50,9 +50,15 @@ class Constants:
     refit_deaths: float = 6  # counted deaths that weigh as much as an entry
     round_softening: float = 1.7  # divides the score in the rounds
     softening: float = 5.5  # and at the end, so that the top cause is as often right as it says
-    fraction_deaths: float = 15  # a random sample that tells as much as the estimated fractions
     present_deaths: float = 20  # so many may be wrongly counted for a cause that nobody died of,
     present_share: float = 0.02  # or this share of a larger file
+
+    # The cause fractions.
+    near_reach: float = 0.13  # of a 90% interval, as an angle, times the fraction's fourth root
+    far_reach: float = 0.45
+    plain_reach: float = 0.6  # the share of that for injuries and stillbirths, which are plain
+    cancelling: float = 0.15  # errors cancel within a group of causes, by this power of its size
+    group_pull: float = 0.2  # all deaths count for this share of a group; less would add noise
 
     # The model is never exactly right, so no entry is worth more surely labelled deaths than this.
     near_most_deaths: float = 170

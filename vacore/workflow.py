@@ -3,6 +3,7 @@
 The slow first steps are done once, and every later one starts from them.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,14 +12,15 @@ import pandas as pd
 from vacore.attribution.attribution import Attribution, attribute
 from vacore.attribution.dependence import block_warnings
 from vacore.attribution.fractions import fraction_table, fraction_warnings, known_warnings
+from vacore.attribution.intervals import sample_advice
 from vacore.curation.decisions import Decisions
-from vacore.curation.estimates import Estimates, estimates
 from vacore.curation.outcome import Outcome, outcome_of
 from vacore.experts.coding import pick
 from vacore.findings.cards import summaries
 from vacore.findings.result import Review
 from vacore.findings.review import findings
 from vacore.model import Blocks, Interviews, Probbase
+from vacore.mortality.tables import Mortality, mortality_of
 from vacore.notices import Caution, Fault
 from vacore.progress import Progress, part, silent
 from vacore.study.cohort import Account
@@ -145,8 +147,18 @@ class Prepared:
     def summaries(self, cause: str) -> list[str]:
         return summaries(self._attribution, cause)
 
-    def estimates(self, progress: Progress = silent) -> Estimates:
-        return estimates(self._attribution, progress)
+    def sample_advice(self) -> str:
+        return sample_advice(self._attribution)
+
+    def mortality(
+        self,
+        decisions: Decisions,
+        weights: str | None,
+        prevalences: Mapping[str, str],
+        progress: Progress = silent,
+    ) -> Mortality:
+        """This must have been made with no entries held fixed."""
+        return mortality_of(self._attribution, decisions, weights, prevalences, progress)
 
     def review(self, progress: Progress = silent) -> Review:
         return findings(self._attribution, progress)

@@ -208,4 +208,4 @@ def test_a_marked_death_reaches_no_saved_file_but_the_zips_deaths():
     assert [name for name, data in files.items() if any(one in data for one in secrets)] == []
     saved = public_view(review)
     assert saved.entries.query("question == 'Palpitations' and not finding")["yes"].isna().all()
-    assert set(saved.strata["stratum"]) == {"other"}
+    assert set(reopened(review).review.strata["stratum"]) == {"other"}

@@ -9,7 +9,7 @@ from vacore.algorithms.insilico_rules import Screened, screened
 from vacore.algorithms.interva import as_interva_reads
 from vacore.model import NO, YES, Interviews, Probbase
 
-_UNDETERMINED_UNDER = 0.4
+UNDETERMINED_UNDER = 0.4
 
 
 class AsRead:
@@ -45,6 +45,4 @@ def as_printed(posterior: np.ndarray) -> np.ndarray:
     first = posterior.max(axis=1, keepdims=True)
     at = max(posterior.shape[1] - 3, 0)
     third = np.partition(posterior, at, axis=1)[:, at, None]
-    return posterior * (
-        (posterior >= np.maximum(first / 2, third)) & (first >= _UNDETERMINED_UNDER)
-    )
+    return posterior * ((posterior >= np.maximum(first / 2, third)) & (first >= UNDETERMINED_UNDER))

@@ -1,5 +1,6 @@
 """Causes for each death, under any of the algorithms."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from vacore.algorithms.interva import STATUSES, assignment_table, run_interva
 from vacore.attribution.attribution import Attribution, attribute
 from vacore.errors import InputError, require_type
 from vacore.model import CauseFractions, Interviews, Probbase, prior_fractions
-from vacore.study.groups import group_of
+from vacore.study.groups import crossed
 from vacore.study.settings import RECOMMENDED, Settings
 from vacore.study.study import prepare
 
@@ -45,7 +46,7 @@ def assign(
             "recommended), or run this one on a table exported with them."
         )
     if algorithm == "insilico":
-        return run_insilico(probbase, interviews, settings)[0]
+        return run_insilico(probbase, interviews, settings, [*filter(None, [settings.strata])])[0]
     fractions = settings.fractions
     if fractions is None and probbase.prior is not None:
         fractions = prior_fractions(probbase, **settings.levels)
@@ -64,27 +65,24 @@ def assign(
 
 
 def run_insilico(
-    probbase: Probbase, interviews: Interviews, settings: Settings
+    probbase: Probbase, interviews: Interviews, settings: Settings, by: Sequence[str]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The assignment, and each subpopulation's cause fractions with 95% intervals."""
+    """The assignment, and the fractions of all deaths and each subpopulation, with 95% intervals."""
     if settings.fractions or settings.known_causes is not None:
         raise InputError(
             "InSilicoVA estimates its own cause fractions, from no known causes. Leave those out."
         )
     read = screened(probbase, interviews)
-    groups = pd.Categorical.from_codes(np.zeros(len(interviews), dtype=int), ["all"])
-    if settings.strata:
-        groups = group_of(probbase, interviews, settings.strata)
+    groups = crossed(probbase, interviews, by)[0]
     found = insilico.fit(probbase, read, groups.codes)
+    parts = [("all", found.counted)]
+    parts += [(name, found.counted & (groups == name)) for name in groups.categories if by]
+    names = {"cause": probbase.causes, "cause_name": probbase.cause_labels}
     fractions = [
-        pd.DataFrame(
-            {"group": name, "cause": probbase.causes, "cause_name": probbase.cause_labels}
-        ).assign(
-            **dict(
-                zip(("fraction", "low", "high"), found.fractions(groups.codes == code), strict=True)
-            )
-        )
-        for code, name in enumerate(groups.categories)
+        pd.DataFrame({"group": name, **names})
+        .assign(**dict(zip(("fraction", "low", "high"), found.fractions(inside), strict=True)))
+        .assign(deaths=inside.sum())
+        for name, inside in parts
     ]
     posterior = np.where(found.counted[:, None], found.posterior, np.nan)
     status, causes = np.array(STATUSES)[read.status], list(probbase.causes)

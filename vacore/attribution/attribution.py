@@ -15,7 +15,6 @@ from vacore.attribution.known import Labelled, credible, label_deaths
 from vacore.attribution.levels import Levels
 from vacore.attribution.sharing import Sharing, share_out, with_known
 from vacore.attribution.start import Start, start_from
-from vacore.constants import between
 from vacore.errors import InputError
 from vacore.model import Blocks
 from vacore.model.demography import injury_questions
@@ -171,14 +170,7 @@ def attribute(
         progress(0.6, "Learning from the known causes")
         labelled, fractions = label_deaths(study, known, free.scorer), free.fractions
         if known.is_random:
-            m, d = len(known.deaths), start.distance
-            # A near table's fractions give way only as far as sampling cannot explain the gap.
-            share = (
-                m
-                / (m + fraction_worth(study, start))
-                * labelled.beyond_chance(fractions) ** (1 - d)
-            )
-            fractions = fractions + share * (labelled.counts.deaths / m - fractions)
+            fractions = labelled.blended(fractions)
         estimated = sharing = with_known(study, start, levels, free, labelled.counts, fractions)
         empty &= labelled.counts.deaths < 0.5
     if study.given is not None:
@@ -188,12 +180,6 @@ def attribute(
             sharing = with_known(study, start, levels, sharing, labelled.counts, sharing.fractions)
     study = replace(study, known=known) if known else study
     return Attribution(study, start, free, estimated, sharing, labelled, empty)
-
-
-def fraction_worth(study: Study, start: Start) -> float:
-    """The size of a random sample whose count would miss as far as the unlabelled fractions do."""
-    c = study.constants
-    return between(c.near_most_deaths, c.fraction_deaths, start.distance)
 
 
 def _trusted(study: Study) -> np.ndarray:

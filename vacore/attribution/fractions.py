@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from vacore.attribution.attribution import Attribution, fraction_worth
+from vacore.attribution.attribution import Attribution
 from vacore.attribution.dependence import block_warnings
+from vacore.attribution.intervals import cause_intervals
 from vacore.constants import FEWEST_SHOWN, between
 from vacore.model import YES
-from vacore.model.angles import angle, probability
 from vacore.model.demography import age_bands
 from vacore.model.names import among
 from vacore.model.who.cause_names import who_number
@@ -16,7 +16,6 @@ from vacore.study.groups import group_of
 from vacore.study.known import Known
 from vacore.study.study import Study
 
-_Z90 = 1.645
 _HAD_HIV = ("hiv_aids", "i126o", "i127o")
 
 
@@ -24,13 +23,13 @@ def fraction_table(attribution: Attribution) -> pd.DataFrame:
     """By cause: in use, suggested with a 90% interval, and as a random sample's labels count."""
     study, labelled = attribution.study, attribution.labelled
     suggested = attribution.estimated.fractions
-    reach = _Z90 * _error(attribution)
+    low, high = cause_intervals(attribution, suggested[None], np.array([len(study.answers)]))[:, 0]
     figures = pd.DataFrame(
         {
             "in_use": attribution.fractions,
             "suggested": suggested,
-            "low": probability(angle(suggested) - reach),
-            "high": probability(angle(suggested) + reach),
+            "low": low,
+            "high": high,
             "present": surely_present(attribution),
         },
         study.columns,
@@ -60,16 +59,6 @@ def overlaps(attribution: Attribution) -> pd.DataFrame:
     return pd.DataFrame(table, study.columns)[
         attribution.counts.deaths >= study.constants.min_deaths
     ]
-
-
-def _error(attribution: Attribution) -> float:
-    """The standard error of a fraction's angle: that of the random sample that it is worth."""
-    study, labelled = attribution.study, attribution.labelled
-    worth = fraction_worth(study, attribution.start)
-    # A coder who reads the interview errs as the model does, so such labels narrow nothing.
-    if labelled and attribution.counts_known_causes and study.settings.known_source == "reference":
-        worth += len(labelled.answers)
-    return (1 / worth + 1 / len(study.answers)) ** 0.5 / 2
 
 
 def surely_present(attribution: Attribution) -> np.ndarray:

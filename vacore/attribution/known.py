@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import gammaln, ndtri, softmax
 
 from vacore.algorithms.answers import Answers
 from vacore.attribution.counts import Counts
@@ -13,6 +13,9 @@ from vacore.notices import Unused
 from vacore.study.known import Known
 from vacore.study.study import Study
 
+# The sizes of a random sample that the fractions from the interviews alone may be as good as.
+_AS_GOOD_AS = 5 * 2.0 ** np.arange(8)
+
 
 @dataclass(frozen=True, eq=False)
 class Labelled:
@@ -20,6 +23,21 @@ class Labelled:
     counts: Counts  # a group's deaths are shared among its causes by their answers
     exact: Counts  # of the labels that name one cause
     look_unlike: bool  # their answers point to other causes than the other deaths' do
+
+    def weight(self, fractions: np.ndarray) -> float:
+        """How far their count should replace the (r,) fractions, from 0 to 1.
+
+        The counts are taken as Dirichlet-multinomial around the fractions. The better these
+        predict them, the more the fractions count.
+        """
+        counts, prior = self.counts.deaths, _AS_GOOD_AS[:, None] * (fractions + 1e-9)
+        likelihood = (gammaln(prior + counts) - gammaln(prior)).sum(axis=1)
+        likelihood += gammaln(_AS_GOOD_AS) - gammaln(_AS_GOOD_AS + counts.sum())
+        return float(softmax(likelihood) @ (counts.sum() / (counts.sum() + _AS_GOOD_AS)))
+
+    def blended(self, fractions: np.ndarray) -> np.ndarray:
+        counted = self.counts.deaths / len(self.answers)
+        return fractions + self.weight(fractions) * (counted - fractions)
 
     def beyond_chance(self, fractions: np.ndarray) -> float:
         """The share of the squared gap from (r,) fractions to their count that is not chance."""

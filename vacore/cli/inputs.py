@@ -63,6 +63,7 @@ def load_interviews(
 ) -> Interviews:
     """Of a raw export, any column that an option names is kept, and any that is `needed`."""
     named = [options.get(name) for name in ("strata", "known_causes", "reference", "group_column")]
+    named += [*options.get("groupings", ())]
     named += [column for column, _ in pairs("--only", options.get("only", ()))]
     named += [column for column in options.get("by", ()) if key(column) not in COMPARED]
     if is_file(given := options.get("known_causes")):

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+import pandas as pd
 
 from vacore.algorithms.registry import ALGORITHMS
 from vacore.attribution import assignment
@@ -13,9 +14,11 @@ from vacore.attribution.fractions import all_warnings, known_warnings
 from vacore.cli import inputs
 from vacore.cli import options as opt
 from vacore.cli.terminal import beside_inputs, remark, write
-from vacore.curation.running import INSILICO
+from vacore.curation.running import INSILICO, INTERVA
 from vacore.errors import InputError
 from vacore.io.tables.writing import csv_bytes, table_bytes
+from vacore.model.names import among
+from vacore.mortality.assigned import own_fractions, printed_fractions
 from vacore.report.reading import (
     describe_interviews,
     describe_probbase,
@@ -61,38 +64,44 @@ def check(**options: Any) -> None:
 @opt.FRACTIONS
 @opt.KNOWN
 @click.option("--algorithm", type=click.Choice([*ALGORITHMS, RECOMMENDED]), default="interva")
-@click.option("--strata", help="InSilicoVA's subpopulations: age, sex or an extra column.")
+@click.option(
+    "--strata",
+    "groupings",
+    multiple=True,
+    help="Give fractions by age, 'age group', sex, year or a column. Repeat it to cross them.",
+)
 @opt.out("The posteriors: .csv, .tsv or .xlsx.")
 def assign(out: Path, algorithm: str, **options: Any) -> None:
     """Give each death a posterior over causes, as InterVA, InSilicoVA or the review does."""
-    if options["strata"] and algorithm != INSILICO:
-        raise InputError("--strata gives InSilicoVA's subpopulations. Add --algorithm insilico.")
+    by = list(dict.fromkeys(options["groupings"]))
     probbase, interviews = inputs.load_both(options, like_interva=algorithm == "interva")
     settings = inputs.load_settings(
         options, probbase, interviews, algorithm not in (RECOMMENDED, INSILICO)
     )
-    notes, warnings, beside = [], [], {}
+    notes, warnings = [], []
     if algorithm == RECOMMENDED:
         probbase.require_complete()
         attribution = attribute(prepare(probbase, interviews, settings))
         table, faults = assignment.own_assignment(attribution), list(attribution.faults)
+        fractions = own_fractions(attribution, table, by)
         notes, warnings = attribution.study.known_notes, all_warnings(attribution, blocks=False)
     elif algorithm == INSILICO:
         probbase.require_complete()
-        table, fractions = assignment.run_insilico(probbase, interviews, settings)
-        beside[beside_inputs(out.with_name(f"{out.stem}-fractions.csv"))] = csv_bytes(fractions)
-        notes, faults = (
-            [f"The cause fractions are in {next(iter(beside))}."],
-            table_faults(probbase),
-        )
+        table, fractions = assignment.run_insilico(probbase, interviews, settings, by)
+        faults = table_faults(probbase)
     else:
         table = assignment.assign(probbase, interviews, algorithm=algorithm, settings=settings)
+        fractions = printed_fractions(probbase, interviews, table, by, algorithm == INTERVA)
         faults = table_faults(probbase)
         with suppress(InputError):  # InterVA gives a status even where a review has nothing to use
             faults = list(prepare(probbase, interviews, Settings(screen=False)).faults)
         if settings.fractions is None and probbase.prior is None:
             notes.append("The probbase has no prior row, so cause fractions were estimated.")
-    write({out: table_bytes(table, out)} | beside)
+    beside = beside_inputs(out.with_name(f"{out.stem}-fractions.csv"))
+    notes.append(f"The cause fractions are in {beside}.")
+    kept = interviews.extras.loc[:, among(interviews.extras.columns, options["keep"])]
+    whole = pd.concat([table, kept], axis="columns")
+    write({out: table_bytes(whole, out), beside: csv_bytes(fractions)})
     inputs.tell_notes(probbase, interviews)
     remark(
         "Note",

@@ -15,6 +15,7 @@ _AGE = re.compile(r"^aged?(\b|\d)")
 _SEX = re.compile(r"^(?:(?:sex|gender|is|was|the|deceased|a)\W+)*(male|female|man|woman)\W*$")
 _WOMEN_ONLY = re.compile(r"pregnan|childbirth|menopaus|menstru|vagina|abortion|miscarr|postpartum")
 _DEFINING = re.compile(r"magegp\d|died_[dw]\d+|no_life|not_preg|i022[h-n]|i114o|i310o")
+_BORN_DEAD = re.compile(r"no_life|i114o")
 _INJURY = re.compile(
     r"injury|traffic|o_trans|fall|drown|fire|assault|venom|force|poison|inflict|suicide|"
     r"i(07[7-9]|0[89]\d|100)[a-z]"
@@ -77,6 +78,11 @@ def named_questions(probbase: Probbase, pattern: re.Pattern[str]) -> np.ndarray:
 def injury_questions(probbase: Probbase) -> np.ndarray:
     """(s,) mask of a WHO table's questions on whether and how the person was injured."""
     return named_questions(probbase, _INJURY)
+
+
+def born_dead(probbase: Probbase) -> np.ndarray:
+    """(s,) mask of a WHO table's question on whether the baby was born dead."""
+    return named_questions(probbase, _BORN_DEAD)
 
 
 def structural(probbase: Probbase) -> np.ndarray:

@@ -22,6 +22,7 @@ VERSION, YEAR, INTERVIEWER, INSTANCE, EDITS = (
     "instance",
     "edits",
 )
+YEAR_OF_DEATH = "year of death"  # YEAR is that of the interview
 READINGS = {"yes": YES, "no": NO, "missing": MISSING}
 
 

@@ -169,10 +169,10 @@ class Probbase:
 
     def causes_meant(self, numbers: frozenset[str]) -> list[int]:
         """The columns that cover some WHO causes."""
-        return among_causes(numbers, self._who_numbers) if numbers else []
+        return among_causes(numbers, self.who_numbers) if numbers else []
 
     @cached_property
-    def _who_numbers(self) -> list[str | None]:
+    def who_numbers(self) -> list[str | None]:
         return [
             who_number(a) or who_number(b)
             for a, b in zip(self.causes, self.cause_labels, strict=True)

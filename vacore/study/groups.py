@@ -1,5 +1,6 @@
-"""Groups of deaths, for filters and strata: by age, by sex, or by an extra column."""
+"""Groups of deaths, for filters, strata and tables: by age, sex, year or an extra column."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -7,15 +8,22 @@ import pandas as pd
 
 from vacore.errors import InputError, quote, some
 from vacore.model import NO, YES, Interviews, Probbase
-from vacore.model.demography import age_questions, sex_questions
+from vacore.model.demography import age_bands, age_questions, sex_questions
+from vacore.model.interviews import YEAR, YEAR_OF_DEATH
 from vacore.model.matching import match_questions
 from vacore.model.names import among, key, positions
+from vacore.model.who.standards import AGE_NAMES
 
 MOST_GROUPS = 100
 NOT_RECORDED = "other or not recorded"
+AGE_GROUP = "age group"
+_AGE_GROUPS = ("adult", "child", "newborn")
+_OTHER_WORDS = {"neonate": "newborn"}
 
 
 def defining_questions(probbase: Probbase, by: str) -> dict[int, str]:
+    if key(by) == AGE_GROUP:
+        return {k: _AGE_GROUPS[band] for k, band in age_bands(probbase).items()}
     finder = {"age": age_questions, "sex": sex_questions}.get(key(by))
     return finder(probbase) if finder else {}
 
@@ -29,7 +37,8 @@ def group_of(probbase: Probbase, interviews: Interviews, by: str) -> pd.Categori
     extra, question = (
         positions([by], list(names))[0] for names in (interviews.extras, interviews.questions)
     )
-    if defining:
+    context = pd.DataFrame() if interviews.context is None else interviews.context
+    if defining and not (key(by) == AGE_GROUP and extra >= 0):
         answers, names = interviews.answers[:, list(defining)], list(defining.values())
         conditions = [column == YES for column in answers.T]
         if key(by) == "sex" and len({"male", "female"} - set(names)) == 1:
@@ -41,10 +50,14 @@ def group_of(probbase: Probbase, interviews: Interviews, by: str) -> pd.Categori
         codes, names = column.codes.to_numpy(), list(map(str, column.categories))
     elif question >= 0:
         codes, names = interviews.answers[:, question], ["no", "yes"]
+    elif key(by) == YEAR and YEAR_OF_DEATH in context:
+        codes, years = pd.factorize(context[YEAR_OF_DEATH], sort=True)
+        names = list(years)
     else:
         raise InputError(
             f"{interviews.name}: the deaths cannot be grouped by {quote(by)}. "
-            "Name an extra column, or age or sex where the probbase has such questions."
+            "Name an extra column, age or sex where the probbase has such questions, or the year "
+            "of death of a raw export."
         )
     merged, labels = pd.factorize(np.array([name or NOT_RECORDED for name in [*names, ""]], object))
     groups = pd.Categorical.from_codes(merged[codes], labels).remove_unused_categories()
@@ -62,13 +75,55 @@ def available_groups(probbase: Probbase, interviews: Interviews) -> dict[str, li
     matched = set(match_questions(probbase, interviews).tolist())
     spare = [name for i, name in enumerate(interviews.questions) if i not in matched]
     found = {}
-    for by in ["age", "sex", *interviews.extras, *spare]:
+    for by in ["age", AGE_GROUP, "sex", YEAR, *interviews.extras, *spare]:
         with suppress(InputError):
             found[by] = list(group_of(probbase, interviews, by).categories)
     return {by: names for by, names in found.items() if len(names) > 1}
 
 
+def crossed(
+    probbase: Probbase, interviews: Interviews, by: Sequence[str], keep: np.ndarray | None = None
+) -> tuple[pd.Categorical, pd.DataFrame]:
+    """The group of each death, or of those in the (n,) mask; and a table of the groups' labels.
+
+    Ages and numbers rise. With no `by`, there is one group, "all".
+    """
+    keep = np.ones(len(interviews), dtype=bool) if keep is None else keep
+    each = {name: _in_order(group_of(probbase, interviews, name), name)[keep] for name in by}
+    joint = np.zeros(keep.sum(), dtype=int)
+    for groups in each.values():
+        joint = joint * len(groups.categories) + groups.codes
+    _, first, codes = np.unique(joint, return_index=True, return_inverse=True)
+    labels = pd.DataFrame({name: np.array(g[first]) for name, g in each.items()}, range(len(first)))
+    names = [", ".join(parts) or "all" for parts in labels.to_numpy().tolist()]
+    if len(set(names)) < len(names):  # labels with commas of their own
+        names = [" / ".join(parts) for parts in labels.to_numpy().tolist()]
+    return pd.Categorical.from_codes(codes, names), labels
+
+
+def _in_order(groups: pd.Categorical, by: str) -> pd.Categorical:
+    names = [name for name in groups.categories if name != NOT_RECORDED]
+    if set(names) <= {*AGE_NAMES, *_AGE_GROUPS} and key(by) in ("age", AGE_GROUP):
+        names.sort(key=[*AGE_NAMES, *_AGE_GROUPS].index, reverse=True)
+    elif all(name.isdecimal() for name in names):
+        names.sort(key=int)
+    return groups.reorder_categories(names + [NOT_RECORDED] * (NOT_RECORDED in groups.categories))
+
+
 def in_groups(probbase: Probbase, interviews: Interviews, by: str, wanted: list[str]) -> np.ndarray:
+    """(n,) mask. Adult, child and newborn serve as groups of age too."""
+    if key(by) in ("age", AGE_GROUP) and age_bands(probbase):
+        broad = [_OTHER_WORDS.get(key(name), key(name)) for name in wanted]
+        if key(by) == "age" and (is_broad := np.isin(broad, _AGE_GROUPS)).any():
+            found = _in_groups(probbase, interviews, AGE_GROUP, list(np.array(broad)[is_broad]))
+            fine = list(np.array(wanted)[~is_broad])
+            return found | _in_groups(probbase, interviews, by, fine)
+    return _in_groups(probbase, interviews, by, wanted)
+
+
+def _in_groups(
+    probbase: Probbase, interviews: Interviews, by: str, wanted: list[str]
+) -> np.ndarray:
     groups = group_of(probbase, interviews, by)
     if (absent := ~among(wanted, groups.categories)).any():
         # A column may hold people's names, so only the groups of age and sex are listed.

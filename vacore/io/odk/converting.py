@@ -24,7 +24,8 @@ from vacore.io.odk.versions import FORMS, versions_of
 from vacore.io.tables.source import Readable, as_source, name_of, read_whole
 from vacore.io.tables.table import Table
 from vacore.model import MISSING, NO, YES, Interviews
-from vacore.model.interviews import Conversion
+from vacore.model.interviews import YEAR, YEAR_OF_DEATH, Conversion
+from vacore.model.names import key
 from vacore.model.who.standard_order import ORDERS
 from vacore.model.who.standards import WHO2016
 
@@ -69,12 +70,18 @@ def convert(table: Table, options: Options) -> Interviews:
     if not ids:
         notes.append("There is no instanceID, KEY or _uuid, so row numbers serve as IDs.")
     numbers, headings = fields.rows + table.first_row, [table.header[at].strip() for at in ids]
-    kept = {name: at[0] for name in options.keep if (at := fields.headings.find(name))}
+    told = context(fields, versions, bool(options.id_column) or not ids)
+    kept = {}
+    for name in options.keep:
+        if at := fields.headings.find(name):
+            kept[name] = fields.strings(at[0])
+        elif key(name) == YEAR:
+            kept[name] = told[YEAR_OF_DEATH].to_numpy()
     return Interviews(
         questions,
         answers,
         fields.first_of(*headings) if ids else numbers,
-        pd.DataFrame({name: fields.strings(at) for name, at in kept.items()}, range(len(numbers))),
+        pd.DataFrame(kept, range(len(numbers))),
         table.name,
         numbers,
         tuple((np.flatnonzero(~table.filled & ~table.repeated_headers) + table.first_row).tolist()),
@@ -82,7 +89,7 @@ def convert(table: Table, options: Options) -> Interviews:
         has_ids=bool(ids),
         id_column=headings[0] if ids else "",
         conversions=tuple(conversions),
-        context=context(fields, versions, bool(options.id_column) or not ids),
+        context=told,
     )
 
 

@@ -10,11 +10,12 @@ from vacore.constants import FEWEST_SHOWN
 from vacore.errors import UnknownCodesError, quote
 from vacore.io.interviews.headings import id_heading, no_id_column
 from vacore.io.odk.fields import Fields
-from vacore.model.interviews import EDITS, INSTANCE, INTERVIEWER, VERSION, YEAR
+from vacore.model.interviews import EDITS, INSTANCE, INTERVIEWER, VERSION, YEAR, YEAR_OF_DEATH
 from vacore.model.names import key
 
 _CONSENT = "id10013"
-_DATES = ("id10012", "submissiondate", "_submission_time", "id10023", "id10023_a", "id10024")
+_DEATH_DATES = ("id10023", "id10023_a", "id10023_b", "id10024")
+_DATES = ("id10012", "submissiondate", "_submission_time", *_DEATH_DATES)
 _LASTING_KEYS = ("key", "__id", "rootuuid")  # unlike instanceID, these survive an edit
 
 
@@ -76,16 +77,26 @@ def id_positions(fields: Fields, chosen: str | None) -> list[int]:
     return [at for at in dict.fromkeys(listed) if fields.strings(at).any()]
 
 
+def _years(fields: Fields, names: tuple[str, ...]) -> np.ndarray:
+    """(n,) four digits, from the first of these fields that has them; or nothing."""
+    found, year = np.full(len(fields.rows), "", object), r"^.*?\b((?:19|20)\d\d)\b.*$"
+    for name in names:
+        if name in fields and (lacking := found == "").any():
+            cells, dates = pd.factorize(fields.first_of(name))
+            texts = pd.Series(dates, dtype="str")
+            years = texts.str.replace(year, r"\1", regex=True).where(texts.str.match(year), "")
+            found[lacking] = years.to_numpy(object)[cells[lacking]]
+    return found
+
+
 def context(fields: Fields, versions: np.ndarray, has_own_ids: bool) -> pd.DataFrame:
     """Interviewers' names stay here, apart from the columns that a project may name."""
-    cells, dates = pd.factorize(fields.first_of(*_DATES))
-    texts, year = pd.Series(dates, dtype="str"), r"^.*?\b((?:19|20)\d\d)\b.*$"
-    years = texts.str.replace(year, r"\1", regex=True).where(texts.str.match(year), "")
     codes, names = pd.factorize(fields.first_of("id10010", "submittername", "_submitted_by"))
     people = pd.Series(names, dtype="str").str.replace(r"\s+", " ", regex=True).str.title()
     columns = {
         VERSION: versions,
-        YEAR: years.to_numpy(object)[cells],
+        YEAR: _years(fields, _DATES),
+        YEAR_OF_DEATH: _years(fields, _DEATH_DATES),
         INTERVIEWER: people.to_numpy(object)[codes],
         INSTANCE: fields.first_of("instanceid", "_uuid"),
     }

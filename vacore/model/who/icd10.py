@@ -1,6 +1,8 @@
 """ICD-10 codes to the causes of WHO's verbal-autopsy cause lists, by their ranges."""
 
 import re
+from functools import cache
+from itertools import groupby
 
 UNKNOWN = "9900"  # WHO's "cause of death unknown"
 _RANGES = """
@@ -146,3 +148,39 @@ def causes_of(category: str, digit: str = "", last: str = "", year: str = "2016"
                 holding = [(0, number) for number in _SPLIT_IN_2022[category.upper()]]
         found |= {number for size, number in holding if size == min(holding)[0]}
     return found
+
+
+@cache
+def _owners(year: str) -> dict[int, set[str]]:
+    """The WHO numbers of each place. Road traffic in 2022 also depends on the last digit."""
+    found: dict[int, set[str]] = {}
+    for spans in (_SPANS, _SPANS_2022 if year == "2022" else []):
+        sizes: dict[int, int] = {}
+        for number, span in sorted(spans, key=lambda pair: -len(pair[1])):
+            for place in span:
+                found[place] = (
+                    found[place] | {number} if sizes.get(place) == len(span) else {number}
+                )
+                sizes[place] = len(span)
+    return found
+
+
+def ranges_in_words(numbers: set[str], year: str) -> str:
+    """The codes that `causes_of` reads as these causes, such as "A39; G00-G05"."""
+    places = sorted(place for place, owners in _owners(year).items() if owners & numbers)
+    runs = [list(run) for _, run in groupby(enumerate(places), lambda pair: pair[1] - pair[0])]
+    words = []
+    for first, last in ((run[0][1], run[-1][1]) for run in runs):
+        whole = first % 10 == 0 and last % 10 == 9
+        ends = [_code(first, whole or (first < last and first % 10 == 0))]
+        ends.append(_code(last, whole or (first < last and last % 10 == 9)))
+        words.append("-".join(dict.fromkeys(ends)))
+    told = "; ".join(words)
+    if year == "2022" and "1201" in numbers:
+        return told.replace("V89", "V89 in traffic")
+    return f"V01-V89 not in traffic; {told}" if year == "2022" and "1202" in numbers else told
+
+
+def _code(place: int, is_whole: bool) -> str:
+    category = f"{chr(place // 1000).upper()}{place // 10 % 100:02}"
+    return category if is_whole else f"{category}.{place % 10}"
