@@ -14,11 +14,12 @@ _PAGES = {
     "setup": "Set-up",
     "review": "Review",
     "results": "Results",
-    "sites": "Sites",
-    "compare": "Compare",
-    "demo": "Demo",
     "help": "Help",
+    "compare": "Compare",
+    "sites": "Sites",
+    "demo": "Demo",
 }
+_UNDER_MORE = ("compare", "sites", "demo")
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 3.9rem 1.5rem 3rem; }
 [data-testid="stMainBlockContainer"] > div { gap: 0.6rem; }
@@ -31,6 +32,7 @@ h3 { font-size: 1.2rem !important; padding: 0.4rem 0 !important; }
 .st-key-courier { display: none; }
 .step h2 { font-size: 1.3rem; padding: 0; display: inline; }
 .step b { float: right; font-size: 2rem; line-height: 1; white-space: nowrap; }
+.step p.aside { font-size: 0.95rem; }
 .step p { font-size: 1.1rem; line-height: 1.3; clear: both; margin: 0.4rem 0 0; }
 @media (max-width: 640px) {
   [data-testid="stMainBlockContainer"] { padding-inline: 0.75rem; }
@@ -48,7 +50,11 @@ def page(name: str) -> st.Page:
 def navigate() -> None:
     # An emoji, since a Material favicon would be fetched from outside.
     st.set_page_config("Probbase Review", "🔎", layout="wide")
-    current = st.navigation([page(name) for name in _PAGES], position="top")
+    menu = {
+        "": [page(name) for name in _PAGES if name not in _UNDER_MORE],
+        "More": [page(name) for name in _UNDER_MORE],
+    }
+    current = st.navigation(menu, position="top")
     st.html(_STYLE)
     _require_sign_in()
     workspace().page = current.title
@@ -99,8 +105,8 @@ def link(name: str, label: str) -> None:
     st.page_link(page(name), label=label, icon=":material/arrow_forward:")
 
 
-def go_button(name: str, label: str) -> None:
-    if st.button(label, type="primary", icon=":material/arrow_forward:"):
+def go_button(name: str, label: str, disabled: bool = False) -> None:
+    if st.button(label, type="primary", icon=":material/arrow_forward:", disabled=disabled):
         st.switch_page(page(name))
 
 

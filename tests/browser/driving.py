@@ -138,9 +138,17 @@ class Visitor:
             polling=40,  # by default on every frame, which keeps the browser drawing
         )
 
-    def go(self, title):
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).last.click()
-        self.settle()
+    def go(self, title, wait=True):
+        """To a page of the top bar, or of its menu."""
+        more = self.page.get_by_test_id("stTopNavSection").filter(has_text="More").last
+        more.wait_for()
+        links = self.page.get_by_test_id("stTopNavLink").filter(has_text=title)
+        if not links.count():
+            more.click()
+            links = self.page.get_by_test_id("stTopNavDropdownLink").filter(has_text=title)
+        links.last.click()
+        if wait:
+            self.settle()
 
     def button(self, name):
         """The desk's buttons end with their key."""

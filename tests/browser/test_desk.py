@@ -144,7 +144,6 @@ def test_decisions_that_a_new_review_does_not_support_are_shown(desk):
     desk.keys(*"aaaaaa")
     before = desk.saved().changes
     desk.go("Set-up")
-    desk.click("Advanced")
     desk.page.get_by_label("More than", exact=True).fill("60")
     desk.keys("Enter")
     desk.settle()

@@ -64,15 +64,14 @@ def test_heavy_jobs_queue_and_an_abandoned_one_ends(visit, tmp_path):
         first, second = visit(server), visit(server, "/demo")
         first.press("Load the example")
         first.go("Set-up")
-        first.pick("Algorithm", "Oracle")
-        first.click("Advanced")
         first.pick("Method", "Paper's search: pairwise")
+        first.pick("Algorithm", "Oracle")
         first.page.get_by_text("See the suspect entries").click()
         first.sees("Searching entry")
         second.button("Plant and search").click()
         second.sees("Waiting for its turn")
         first.page.close()
-        second.sees("false flags")  # the first job alone would take several minutes
+        second.sees("false flag")  # the first job alone would take several minutes
 
 
 def test_a_proxied_visitor_is_never_offered_saved_work(server, visit):

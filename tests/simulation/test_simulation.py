@@ -8,8 +8,11 @@ from scipy.stats import mannwhitneyu
 import vacore
 from sample_data.make_example import example_files
 from tests.making import EXAMPLE, small_world
+from vacore.curation.decisions import accepting
+from vacore.report.figures import planted_and_found
+from vacore.simulation import demo
 from vacore.simulation.experiments import summarise
-from vacore.simulation.planting import detection_curve, detection_scores
+from vacore.simulation.planting import detection_curve, detection_scores, plant_errors
 
 WORLD = replace(
     small_world(12, 3, fractions=[0.6, 0.3, 0.1]),
@@ -74,6 +77,45 @@ def test_the_demo_finds_more_with_more_interviews():
     assert (
         many.summary["average_precision"].iloc[0] > 0.9 > many.summary["average_precision"].iloc[-1]
     )
+
+
+def test_the_demos_review_is_told_nothing_of_the_truth(monkeypatch):
+    studies, findings = [], demo.findings
+
+    def watched(attribution, progress):
+        studies.append(attribution.study)
+        return findings(attribution, progress)
+
+    monkeypatch.setattr(demo, "findings", watched)
+    vacore.run_demo(WORLD, 300, 5, methods=["two-way"])
+    assert len(studies) == 2
+    for study in studies:
+        assert study.given is study.settings.fractions is study.known is None
+        assert study.interviews.extras.columns.empty
+        assert np.ptp(study.probbase.prior) == 0
+
+
+def test_the_demos_error_is_that_of_a_review_made_by_hand():
+    truth = (world := small_world()).probbase
+    spoilt = truth.with_values(
+        plant_errors(truth.values, "gross", 10, np.random.default_rng([0, 1]))
+    )
+    spoilt = replace(spoilt, prior=np.full(len(truth.causes), 0.05))
+    review = vacore.review(spoilt, vacore.simulate(world, 3000))
+    after = spoilt.with_changes(accepting(review).changes)
+    shown = vacore.run_demo(world, 3000, 10)
+    for when, table in (("before", spoilt), ("after", after)):
+        gaps = np.abs(table.values - truth.values)
+        assert list(shown.error[when]) == pytest.approx([gaps.mean(), (gaps > 0.1).sum()], abs=1e-4)
+    assert shown.accepted == len(review.findings) > 0
+    drawn = planted_and_found(shown.planted).data[-1].y
+    changed = (after.values != spoilt.values) & (spoilt.values != truth.values)
+    assert sorted(drawn) == pytest.approx(sorted(after.values[changed]), abs=1e-3)
+
+
+def test_the_demo_gives_no_credit_for_undetermined_deaths(monkeypatch):
+    monkeypatch.setattr("vacore.curation.running.as_printed", np.zeros_like)
+    assert not vacore.run_demo(WORLD, 300, 5).effect[["before", "after"]].any(axis=None)
 
 
 def test_the_three_studies():

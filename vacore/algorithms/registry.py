@@ -25,6 +25,7 @@ class Choice:
     title: str
     summary: str
     build: Callable[[Dependence], Algorithm]
+    stand_in: str = ""  # what `build` gives, where that is not the algorithm itself
 
 
 def positive_definite(correlation: np.ndarray) -> np.ndarray:
@@ -53,6 +54,7 @@ ALGORITHMS = {
         "Uses yes and no answers, estimates the value of each grade, and assigns injuries by rule.",
         # Objectives need a score for part of one interview, which is its naive Bayes alone.
         lambda found: loglinear.naive_bayes(len(found.correlation)),
+        stand_in="naive Bayes",
     ),
     "naive-bayes": Choice(
         "Naive Bayes",

@@ -204,12 +204,12 @@ def intervals(
 
 
 def planted_and_found(planted: pd.DataFrame) -> go.Figure:
-    """Each planted error against its truth, and where the review would put it."""
-    found = planted["status"] == "flagged"
+    """Each planted error against its truth, and where accepting the findings puts it."""
+    found, moved = planted["status"] == "flagged", planted["corrected"] != planted["current"]
     series = [
         ("Planted, and missed", planted[~found], "current", GREY, "x"),
         ("Planted, and flagged", planted[found], "current", BLUE, "diamond"),
-        ("As the review corrects them", planted[found], "suggested", ORANGE, "circle"),
+        ("As corrected", planted[moved], "corrected", ORANGE, "circle"),
     ]
     traces = [
         go.Scatter(

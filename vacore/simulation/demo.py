@@ -1,24 +1,23 @@
 """Plant errors in a known table, simulate interviews, and see what each method finds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from vacore.attribution.attribution import Attribution, attribute
-from vacore.curation.decisions import Decisions, accepting
+from vacore.curation.decisions import accepting
 from vacore.curation.export import export_with
 from vacore.curation.proof import CSMF, TOP
 from vacore.curation.running import Runner
 from vacore.errors import InputError
 from vacore.findings.review import findings
-from vacore.model import CauseFractions, Interviews
+from vacore.model import Probbase
 from vacore.model.grades import FIFTEEN
 from vacore.model.known import KnownCauses
 from vacore.progress import Progress, part, silent
 from vacore.simulation.planting import (
-    PHYSICIANS,
     WRONG,
     blind_ranking,
     detection_curve,
@@ -30,6 +29,7 @@ from vacore.study.settings import METHODS, RECOMMENDED, Settings
 from vacore.study.study import prepare
 
 BLIND = "Ignoring the interviews"
+MEAN_ERROR, WRONG_ENTRIES = "Mean distance from the truth", "Entries wrong by over 10 points"
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +38,10 @@ class Demo:
     curves: pd.DataFrame  # per method: ROC and precision-recall points
     planted: pd.DataFrame  # the recommended review's row for each wrong entry, with its truth
     effect: pd.DataFrame  # InterVA's accuracy on the deaths of unknown cause, before and after
+    # The whole table against the truth, before and after every finding is accepted.
+    error: pd.DataFrame = field(default_factory=pd.DataFrame)
+    accepted: int = 0  # findings
+    known: int = 0  # deaths whose known cause the review could use
 
 
 def run_demo(
@@ -53,7 +57,7 @@ def run_demo(
 ) -> Demo:
     """The recommended review always runs; `methods` adds the paper's searches, with InterVA.
 
-    `known` deaths have their cause told. A physician's table comes without the true fractions.
+    They get the spoilt table, the answers and the causes of `known` deaths, and nothing else.
     """
     if not 0 <= known < deaths:
         raise InputError("The deaths of known cause must be fewer than the deaths.")
@@ -64,19 +68,14 @@ def run_demo(
     errors_made = np.abs(values - truth.values).ravel()
     wrong = errors_made > WRONG + 1e-9
     interviews = simulate(world, deaths, seed=seed)
-    told = (
-        KnownCauses(interviews.ids[:known], interviews.extras[TRUE_CAUSE][:known])
-        if known
-        else None
-    )
+    causes = interviews.extras[TRUE_CAUSE]
+    interviews = replace(interviews, extras=interviews.extras.drop(columns=TRUE_CAUSE))
+    told = KnownCauses(interviews.ids[:known], causes[:known]) if known else None
     settings = Settings(algorithm="interva", known_causes=told, known_sample="random")
     # An even prior row, if there is none, so that the export can be balanced.
     prior = np.full(len(truth.causes), 0.05) if truth.prior is None else truth.prior
     flawed = replace(truth, values=values, prior=prior, layout=None, scale=None)
-    attribution = unaided = attribute(prepare(flawed, interviews, settings), part(progress, 0, 0.1))
-    if kind != PHYSICIANS:
-        settings = replace(settings, fractions=CauseFractions(truth.causes, world.fractions))
-        attribution = attribute(prepare(flawed, interviews, settings))
+    attribution = attribute(prepare(flawed, interviews, settings), part(progress, 0, 0.1))
 
     methods = list(dict.fromkeys([RECOMMENDED, *methods]))
     rows, curves, found, reviews = [], {}, {}, {}
@@ -108,24 +107,36 @@ def run_demo(
         )
     curves[BLIND] = detection_curve(wrong, blind_ranking(values))
     rows.append({"method": BLIND, **detection_scores(curves[BLIND])})
+    review = reviews[RECOMMENDED]
+    after = export_with(attribution, accepting(review), True).probbase
+    planted = found[RECOMMENDED].assign(corrected=after.values.ravel())[wrong]
     return Demo(
         pd.DataFrame(rows).astype(dict.fromkeys(tally, "Int64")),
         pd.concat(curves, names=["method"]).reset_index("method").reset_index(drop=True),
-        found[RECOMMENDED][wrong].sort_values("priority", ascending=False),
-        _effect(unaided, accepting(reviews[RECOMMENDED]), interviews, known),
+        planted.sort_values("priority", ascending=False),
+        _effect(attribution, after, causes.cat.codes.to_numpy(), known),
+        _error(truth.values, values, after.values),
+        len(review.findings),
+        review.known_deaths,
     )
 
 
+def _error(truth: np.ndarray, before: np.ndarray, after: np.ndarray) -> pd.DataFrame:
+    """Over all (s, r) entries, so that harm to a sound one counts too."""
+    gaps = {"before": np.abs(before - truth), "after": np.abs(after - truth)}
+    figures = {when: [gap.mean(), (gap > WRONG + 1e-9).sum()] for when, gap in gaps.items()}
+    return pd.DataFrame({"measure": [MEAN_ERROR, WRONG_ENTRIES], **figures})
+
+
 def _effect(
-    attribution: Attribution, accepted: Decisions, interviews: Interviews, known: int
+    attribution: Attribution, after: Probbase, causes: np.ndarray, known: int
 ) -> pd.DataFrame:
-    """Of accepting every finding, with the true fractions unknown to the balancing."""
+    """`causes` has the (n,) true column of every simulated death."""
     study = attribution.study
-    after = export_with(attribution, accepted, True).probbase
-    unseen = (np.arange(len(interviews)) >= known)[study.cohort.used]
-    causes = interviews.extras[TRUE_CAUSE].cat.codes.to_numpy()[study.cohort.used][unseen]
+    unseen = (np.arange(len(causes)) >= known)[study.cohort.used]
+    causes = causes[study.cohort.used][unseen]
     true, figures = np.bincount(causes, minlength=len(after.causes)) / len(causes), {}
     for when, table in (("before", study.probbase), ("after", after)):
         found = Runner(attribution).assign(table, unseen)
-        figures[when] = [(found.top == causes).mean(), 1 - np.abs(found.fractions - true).sum() / 2]
+        figures[when] = [(found.top == causes).mean(), np.minimum(found.fractions, true).sum()]
     return pd.DataFrame({"measure": [TOP, CSMF], **figures})

@@ -160,22 +160,48 @@ class Settings:
         return f"off by {self.grades} or more grades"
 
     @property
+    def fewest_blocks(self) -> int:
+        """That the method can run with."""
+        return 1 if self.method == RECOMMENDED else max(OBJECTIVES[self.method].min_blocks, 1)
+
+    @property
+    def finds_by_algorithm(self) -> bool:
+        return self.method != RECOMMENDED and OBJECTIVES[self.method].uses_algorithm
+
+    @property
+    def finds_by_blocks(self) -> bool:
+        """The number of blocks also shapes the oracle's own small ones."""
+        return self.fewest_blocks > 1 or (self.finds_by_algorithm and self.algorithm == "oracle")
+
+    @property
+    def stand_in(self) -> str:
+        """A sentence, if another algorithm does some of the chosen one's work."""
+        if not isinstance(self.algorithm, str) or not (name := ALGORITHMS[self.algorithm].stand_in):
+            return ""
+        where = "this search, " if self.finds_by_algorithm else ""
+        return (
+            f"In {where}the imputation check and the impact, {self.algorithm_title} is really "
+            f"{name}, since it cannot score part of one interview."
+        )
+
+    @property
     def uses(self) -> str:
         """Which choices the method depends on, in words."""
         if self.method == RECOMMENDED:
             return (
                 "The findings depend on the prevalences, on any known causes or cause fractions, "
                 "and on how missing answers are read. The algorithm and the blocks affect only "
-                "the cross-checks and the figures for before and after."
-            )
-        kind = OBJECTIVES[self.method]
-        used = {"the algorithm": kind.uses_algorithm, "the blocks": kind.min_blocks > 0}
-        names = ["the cause fractions", *(name for name in used if used[name])]
-        unused = "".join(f" It does not use {name}." for name in used if not used[name])
+                "the imputation check, the impact and the figures for before and after. "
+                f"{self.stand_in}"
+            ).strip()
+        used = {"the algorithm": self.finds_by_algorithm, "the blocks": self.finds_by_blocks}
+        *first, last = ["the cause fractions", *(name for name in used if used[name])]
+        unused = "".join(f", but not on {name}" for name in used if not used[name])
         return (
-            f"This search uses {', '.join(names)}.{unused} It counts a gap as not yes and does "
-            "not weigh its evidence, so on real deaths many of its flags are false."
-        )
+            f"What this search finds depends on {', '.join(first)} and {last}{unused}. It counts "
+            "a gap as not yes and does not weigh its evidence, so on real deaths many of its "
+            f"flags are false. {self.stand_in}"
+        ).strip()
 
 
 def _names(names: Sequence[str]) -> tuple[str, ...]:

@@ -15,8 +15,8 @@ from vacore.simulation.experiments import EXPERIMENT_ALGORITHMS, STUDIES, summar
 def panel(truth: Truth) -> None:
     st.caption(
         "Distinguish: does the true table beat wrong ones? Recover: how well are unknown entries "
-        "fitted? Search: are noisy entries found? Large studies belong on the command line: "
-        "vacore experiment."
+        "fitted? Search: are noisy entries found? As in the paper, these studies know the true "
+        "cause fractions. Large studies belong on the command line: vacore experiment."
     )
     first, second = st.columns(3), st.columns(3)
     blocks = {True: "Independent", False: "Dependent"}

@@ -6,6 +6,7 @@ import vacore
 from pages.panels.demo.truth import Truth
 from pages.panels.widgets import KEPT, chart, share_column, table
 from pages.visitor.running import compute
+from vacore.errors import plural
 from vacore.report.figures import detection_curves, planted_and_found
 from vacore.report.wording import OBJECTIVE_TITLES
 from vacore.simulation.planting import ERROR_KINDS, PHYSICIANS
@@ -19,7 +20,8 @@ def panel(truth: Truth) -> None:
         "Errors", ERROR_KINDS, format_func=ERROR_KINDS.__getitem__, key="demo kind", **KEPT
     )
     deaths = columns[1].select_slider("Interviews", _SIZES, 4000, key="demo deaths", **KEPT)
-    known = columns[2].slider("Deaths of known cause", 0, 300, 100, 10, key="demo known", **KEPT)
+    with columns[2]:
+        known = _known_causes(deaths)
     pressed = columns[3].button("Plant and search", type="primary", width="stretch")
     story = st.container()
     with st.expander("More choices"):
@@ -48,7 +50,7 @@ def panel(truth: Truth) -> None:
     st.session_state["demo started"] = started = pressed or st.session_state.get(
         "demo started", False
     )
-    inputs, known = (deaths, errors, kind, methods, seed), min(known, deaths // 2)
+    inputs = (deaths, errors, kind, methods, seed)
     with story:
         demo = compute(
             "Demo",
@@ -56,47 +58,84 @@ def panel(truth: Truth) -> None:
             lambda bar: vacore.run_demo(truth.world(), *inputs, bar, known=known),
             started,
         )
-        _steps(demo)
+        _steps(demo, known)
     if demo:
         _details(demo)
 
 
-def _step(title: str, figure: str, words: str) -> None:
+def _known_causes(deaths: int) -> int:
+    """At most half of the deaths, so that enough are left to test InterVA on."""
+    most, key = min(300, deaths // 20 * 10), "demo known"
+    st.session_state[key] = min(st.session_state.get(key, 0), most)
+    return st.slider("Deaths of known cause", 0, most, step=10, key=key, **KEPT)
+
+
+def _step(title: str, figure: str, words: str, aside: str = "") -> None:
+    aside = aside and f'<p class="aside">{aside}</p>'
     with st.container(border=True):
-        st.html(f'<div class="step"><h2>{title}</h2><b>{figure}</b><p>{words}</p></div>')
+        st.html(f'<div class="step"><h2>{title}</h2><b>{figure}</b><p>{words}</p>{aside}</div>')
 
 
-def _steps(demo: vacore.Demo | None) -> None:
-    words_at, picture = st.columns([2, 3], gap="medium") if demo else (st.container(), None)
-    titles = ("1. Plant errors", "2. Find them", "3. Fix them")
-    if demo:
-        best, (top, csmf) = demo.summary.iloc[0], demo.effect.itertuples()
-        nearly = best["nearly_wrong"]
-        figures = [
-            f"{len(demo.planted):,}",
-            f"{best['found']:,}",
-            f"{top.before:.0%} → {top.after:.0%}",
-        ]
-        words = [
-            "entries of a known table are now wrong by over 10 points.",
-            f"of them were flagged, with {best['false_flags']:,} false flags"
-            + (f": {nearly:,} of those are wrong by 5 to 10 points." if nearly else "."),
-            "of deaths get their true cause from InterVA. Its cause fractions go from "
-            f"{csmf.before:.0%} to {csmf.after:.0%} right.",
-        ]
-    else:
-        figures = ["?"] * 3
-        words = [
+def _to_come(known: int) -> list[tuple[str, ...]]:
+    seen = (
+        f"the spoilt table, the interviews and the causes of {known} deaths"
+        if known
+        else "the spoilt table and the interviews"
+    )
+    return [
+        (
+            "?",
             "We spoil a table whose true values we know, and simulate interviews from the truth.",
-            "The review sees only the spoilt table and the interviews.",
-            "We accept every finding, and run InterVA with the export.",
-        ]
+        ),
+        ("?", f"The review sees only {seen}."),
+        ("?", "We accept every finding, and measure how much truer the table became."),
+    ]
+
+
+def _told(demo: vacore.Demo) -> list[tuple[str, ...]]:
+    best = demo.summary.iloc[0]
+    nearly = best["nearly_wrong"]
+    return [
+        (f"{len(demo.planted):,}", "entries of a known table are now wrong by over 10 points."),
+        (
+            f"{best['found']:,}",
+            f"of them were flagged, with {plural(best['false_flags'], 'false flag')}"
+            + (f": {nearly:,} of those are wrong by 5 to 10 points." if nearly else "."),
+        ),
+        ending(demo),
+    ]
+
+
+def ending(demo: vacore.Demo) -> tuple[str, str, str]:
+    """The figure, its words, and a line on InterVA."""
+    (mean, wrong), (top, csmf) = demo.error.itertuples(), demo.effect.itertuples()
+    accepted = f"we accept {plural(demo.accepted, 'finding')}"
+    if not mean.before:
+        figure, words = f"{100 * mean.after:.2f}", f"points of error per entry, once {accepted}."
+    else:
+        gone = 1 - mean.after / mean.before
+        figure = f"{abs(gone):.0%}" if 0.01 <= abs(gone) <= 0.99 else f"{abs(gone):.2%}"
+        what = "of the table's error is gone" if gone >= 0 else "more error is in the table"
+        words = f"{what} once {accepted}."
+    return (
+        figure,
+        f"{words} The wrong entries go from {wrong.before:,.0f} to {wrong.after:,.0f}.",
+        f"InterVA gives {top.before:.1%} of deaths their true cause before, and {top.after:.1%} "
+        f"after. Its cause fractions go from {csmf.before:.1%} to {csmf.after:.1%} right.",
+    )
+
+
+def _steps(demo: vacore.Demo | None, known: int) -> None:
+    words_at, picture = st.columns([9, 11], gap="medium") if demo else (st.container(), None)
+    titles = ("1. Plant errors", "2. Find them", "3. Fix them")
     with words_at, st.container(gap="xsmall", horizontal=not demo):
-        for parts in zip(titles, figures, words, strict=True):
-            _step(*parts)
+        for title, parts in zip(titles, _told(demo) if demo else _to_come(known), strict=True):
+            _step(title, *parts)
     if demo and picture:
         with picture:
             chart(planted_and_found(demo.planted))
+    if demo and demo.known < known:
+        st.warning(f"The review could use only {demo.known} of the {known} known causes.")
     st.caption(
         "These interviews are simulated. Real ones are messier, and InterVA is far less accurate "
         "on them: see Accuracy, under Help."
@@ -104,11 +143,19 @@ def _steps(demo: vacore.Demo | None) -> None:
 
 
 def _details(demo: vacore.Demo) -> None:
+    with st.expander("How these figures are measured"):
+        st.markdown(
+            "The table's error is the distance from the truth, added up over all its entries. "
+            "Findings are not the same as flags, since they allow for how often an answer is given "
+            "whatever the cause. InterVA is tested on the deaths of unknown cause, and the "
+            "corrected table has its prior row refitted."
+        )
     with st.expander("The planted errors, found and missed"):
         values = {
             "truth": share_column("True"),
             "current": share_column("Planted"),
             "suggested": share_column("Suggested"),
+            "corrected": share_column("In the corrected table"),
         }
         needed = st.column_config.NumberColumn("Interviews to settle it", format="localized")
         names = {"question_text": "Question", "cause_name": "Cause"}

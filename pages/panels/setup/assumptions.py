@@ -1,6 +1,7 @@
 """The Set-up page's panels for cause fractions and blocks."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -93,19 +94,37 @@ def block_count(space: Workspace) -> None:
         space.choose(block_count=st.number_input(label, 1, None, now, key=space.key("block count")))
 
 
+def _too_few(space: Workspace, count: int) -> str:
+    fewest = space.settings.fewest_blocks
+    if count >= fewest:
+        return ""
+    return (
+        f"This search needs at least {fewest} blocks, and would have {count}. Use more blocks, or "
+        "choose another method."
+    )
+
+
+def refuse_too_few_blocks(space: Workspace, start: Prepared | None) -> bool:
+    """Only blocks that have a question in use count, which is not known until `start` is."""
+    given = space.settings.blocks
+    count = len(set(given.labels)) if given else space.settings.block_count
+    if start:
+        with suppress(vacore.InputError):  # the blocks' own panel tells of that
+            count = len(set(start.block_view().blocks))
+    if refusal := _too_few(space, count):
+        st.error(refusal)
+    return bool(refusal)
+
+
 def blocks_panel(space: Workspace, start: Prepared) -> None:
     controls, picture = st.columns([2, 3], gap="large")
-
-    def fitting(blocks: vacore.Blocks) -> vacore.Blocks:
-        blocks.aligned(start.questions)
-        return blocks
 
     with controls:
         with st.expander("Upload a file of question,block"):
             if file := st.file_uploader("Blocks", key=space.key("blocks")):
-                _attempt(space, "blocks", lambda: fitting(vacore.read_blocks(as_upload(file))))
+                _attempt_blocks(space, start, lambda: vacore.read_blocks(as_upload(file)))
         with st.expander("Edit them"):
-            _edited_blocks(space, start.blocks())
+            _edited_blocks(space, start)
         with st.container(horizontal=True):
             download_table("Blocks", "blocks.csv", start.blocks().to_frame())
             download_table("Fine blocks", "fine-blocks.csv", start.blocks(fine=True).to_frame())
@@ -125,17 +144,27 @@ def blocks_panel(space: Workspace, start: Prepared) -> None:
             st.caption(f"For the paper's searches and Compare only: {text}")
 
 
-def _edited_blocks(space: Workspace, named: vacore.Blocks) -> None:
+def _attempt_blocks(space: Workspace, start: Prepared, make: Callable[[], vacore.Blocks]) -> None:
+    def fitting() -> vacore.Blocks:
+        blocks = make()
+        if refusal := _too_few(space, len(set(blocks.aligned(start.questions)))):
+            raise vacore.InputError(refusal)
+        return blocks
+
+    _attempt(space, "blocks", fitting)
+
+
+def _edited_blocks(space: Workspace, start: Prepared) -> None:
     assert space.probbase
-    wording = question_labels(space.probbase)
+    wording, named = question_labels(space.probbase), start.blocks()
     shown = pd.DataFrame(
         {"Question": [wording.get(q, q) for q in named.questions], "Block": named.labels}
     )
     key = space.key(f"edit blocks {hash(named)}")
     edited = st.data_editor(shown, hide_index=True, disabled=["Question"], height=280, key=key)
     if st.button("Use these blocks"):
-        _attempt(
+        _attempt_blocks(
             space,
-            "blocks",
+            start,
             lambda: vacore.Blocks(named.questions, edited["Block"].fillna(""), "edited on screen"),
         )
