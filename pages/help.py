@@ -11,6 +11,7 @@ from pages.visitor.navigation import enter
 _TOPICS = [
     "walkthrough",
     "glossary",
+    "mortality",
     "faults",
     "method",
     "accuracy",

@@ -12,7 +12,6 @@ import pandas as pd
 from vacore.attribution.attribution import Attribution, attribute
 from vacore.attribution.dependence import block_warnings
 from vacore.attribution.fractions import fraction_table, fraction_warnings, known_warnings
-from vacore.attribution.intervals import sample_advice
 from vacore.curation.decisions import Decisions
 from vacore.curation.outcome import Outcome, outcome_of
 from vacore.experts.coding import pick
@@ -146,9 +145,6 @@ class Prepared:
 
     def summaries(self, cause: str) -> list[str]:
         return summaries(self._attribution, cause)
-
-    def sample_advice(self) -> str:
-        return sample_advice(self._attribution)
 
     def mortality(
         self,

@@ -14,6 +14,7 @@ _PAGES = {
     "setup": "Set-up",
     "review": "Review",
     "results": "Results",
+    "mortality": "Mortality",
     "help": "Help",
     "compare": "Compare",
     "sites": "Sites",

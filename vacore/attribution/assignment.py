@@ -67,7 +67,7 @@ def assign(
 def run_insilico(
     probbase: Probbase, interviews: Interviews, settings: Settings, by: Sequence[str]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The assignment, and the fractions of all deaths and each subpopulation, with 95% intervals."""
+    """The assignment, and the fractions of all deaths and each group, with 95% intervals."""
     if settings.fractions or settings.known_causes is not None:
         raise InputError(
             "InSilicoVA estimates its own cause fractions, from no known causes. Leave those out."

@@ -25,6 +25,7 @@ COMMANDS = {
     "pick": ("reviewing", "List a random sample of deaths for a physician to code."),
     "apply": ("exporting", "Write the probbase with some entries changed."),
     "report": ("exporting", "Export a project, and measure what the export does."),
+    "mortality": ("tabulating", "Write tables of the causes of death, by group."),
     "assign": ("tables", "Give each death a posterior over causes."),
     "score": ("comparing", "Print the paper's objectives; lower is better."),
     "compare": ("comparing", "Compare probbases or algorithms on the same interviews."),

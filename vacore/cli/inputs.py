@@ -180,6 +180,13 @@ def context_settings(options: Options, interviews: Interviews | None) -> dict[st
     return given
 
 
+def chosen_groups(options: Options) -> dict[str, list[str]]:
+    only: dict[str, list[str]] = {}
+    for column, value in pairs("--only", options.get("only", ())):
+        only.setdefault(column, []).append(value)
+    return only
+
+
 def load_settings(
     options: Options,
     probbase: Probbase,
@@ -192,11 +199,8 @@ def load_settings(
                 f"--{name.replace('_', '-')} is about known causes. Add --known-causes."
             )
     given = {f.name: options[f.name] for f in fields(Settings) if options.get(f.name) is not None}
-    only: dict[str, list[str]] = {}
-    for column, value in pairs("--only", options.get("only", ())):
-        only.setdefault(column, []).append(value)
     if given.get("algorithm") == RECOMMENDED:
         del given["algorithm"]
     fractions = load_fractions(options, probbase, levels_imply_prior)
-    given.update(only=only, blocks=load_blocks(options), fractions=fractions)
+    given.update(only=chosen_groups(options), blocks=load_blocks(options), fractions=fractions)
     return Settings(**given | context_settings(options, interviews))

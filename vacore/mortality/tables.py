@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from vacore.attribution.attribution import Attribution, attribute
-from vacore.attribution.intervals import interval, method_reach, sampling_reach
+from vacore.attribution.intervals import interval, method_reach, sample_advice, sampling_reach
 from vacore.constants import FEWEST_PUBLIC
 from vacore.curation.decisions import Decisions
 from vacore.curation.export import export_with, undecided
@@ -18,10 +19,11 @@ from vacore.model.fractions import prevalences as prevalences_of
 from vacore.mortality.columns import prevalences_in, weights_in
 from vacore.mortality.deaths import by_death
 from vacore.mortality.methods import OWN, Method, own_method, program_method
-from vacore.mortality.rows import UNDETERMINED, RowChoice, Rows, rows_of
+from vacore.mortality.rows import UNDETERMINED, RowChoice, Rows, kinds_for, rows_of
 from vacore.mortality.tally import effective_deaths, own_shares, totals
+from vacore.mortality.wording import methods_in_words, warnings_in_words
 from vacore.progress import Progress, part, silent
-from vacore.study.groups import crossed
+from vacore.study.groups import available_groups, crossed
 from vacore.study.settings import Settings
 from vacore.study.study import prepare
 
@@ -43,6 +45,41 @@ class Mortality:
     def methods(self) -> dict[str, str]:
         """Each method's name in the tables, with its title."""
         return {method.name: method.title for method in self._methods}
+
+    @property
+    def kinds(self) -> list[str]:
+        """The kinds of rows that this probbase allows, with the usual one first."""
+        return kinds_for(self._attribution.study.probbase)
+
+    @cached_property
+    def groupings(self) -> dict[str, list[str]]:
+        """The ways in which the deaths can be grouped, each with its groups."""
+        study = self._attribution.study
+        return available_groups(study.probbase, study.interviews)
+
+    @property
+    def counts(self) -> pd.DataFrame:
+        """The records that were read, left out and used."""
+        account = self._attribution.study.cohort.account
+        counts = {"Read": account.used + sum(account.left_out.values())}
+        counts |= {f"Left out: {why}": count for why, count in account.left_out.items()}
+        counts["Used"] = account.used
+        for one in self._methods:
+            if not one.with_export and (skipped := int((~one.counted).sum())):
+                counts[f"Of those, skipped by {one.title}"] = skipped
+        return pd.DataFrame(counts.items(), columns=["Records", "Count"])
+
+    @property
+    def methods_text(self) -> str:
+        return methods_in_words(self._attribution, self._decisions, self._columns)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        return warnings_in_words(self._attribution, self._columns)
+
+    @cached_property
+    def sample_advice(self) -> str:
+        return sample_advice(self._attribution)
 
     def table(self, rows: RowChoice | None = None, by: Sequence[str] = ()) -> pd.DataFrame:
         """A line for each group of deaths, method and row. The group of all deaths comes first."""
@@ -89,9 +126,8 @@ class Mortality:
         live = totals(parts, weights, groups)[:, :1]
         fractions = totals(method.shares, weights, groups) @ rows.members.T / live.clip(1e-300)
         about, members = rows.about, rows.members
-        if (left := (1 - fractions.sum(axis=1, keepdims=True)).clip(0))[deaths > 0.5].max(
-            initial=0
-        ) > 1e-4 or method.program == INTERVA:
+        if method.program != OWN:
+            left = (1 - fractions.sum(axis=1, keepdims=True)).clip(0)
             about = about.reindex(range(len(about) + 1), fill_value="")
             about.loc[len(about) - 1, ["cause", "cause_name"]] = UNDETERMINED
             fractions, members = np.hstack([fractions, left]), np.pad(members, [(0, 1), (0, 0)])
