@@ -19,6 +19,7 @@ PARTS = {
     "conversion": "conversion.figures",
     "paper": "paper.figures",
     **{name: f"{name}.figures" for name in ("methods", "scale", "tasks", "browser")},
+    "table": "browser.table_page",
 }
 
 

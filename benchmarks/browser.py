@@ -5,14 +5,16 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from statistics import median
 
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page, Position, sync_playwright
 
 import vacore
-from benchmarks import inputs
+from benchmarks import data, inputs
 from benchmarks.measuring import Figure, seconds
 from tests.browser.driving import QUIET, Visitor, find_browser, serving
 
 _PANEL = "document.querySelector('.desk .panel h2')?.dataset.id"
+_HOLDS = """([shown, text]) =>
+    [...document.querySelectorAll(shown)].some(one => one.textContent.includes(text))"""
 
 
 def _until_another_entry(page: Page, act: Callable[[], object]) -> float:
@@ -77,12 +79,56 @@ def figures() -> Iterator[Figure]:
             causes.press("Enter")
 
         yield Figure("Filter by cause", timed(narrow), "s", 1)
-        visitor.filter("Cause", "Any cause")
-        visitor.click("Heatmap")
-        plot = page.locator(".nsewdrag").first
-        yield Figure(
-            "Choose a cell of the heatmap",
-            timed(lambda i: plot.click(position={"x": 40 + 30 * i, "y": 30}, force=True)),
-            "s",
-            1,
+
+
+def table_page() -> Iterator[Figure]:
+    """The Probbase page, with the WHO 2016 table alone."""
+    file, table = data.table_file("2016"), data.table_of("2016")
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        serving(folder) as server,
+        sync_playwright() as playwright,
+    ):
+        visitor = Visitor(
+            playwright.chromium.launch(executable_path=find_browser(), args=QUIET), server.url
         )
+        page = visitor.page
+        visitor.arrive()
+        visitor.upload("Probbase", file)
+        visitor.go("Probbase")
+
+        def until(act: Callable[[], object], shown: str, text: str) -> float:
+            def work() -> None:
+                act()
+                page.wait_for_function(_HOLDS, arg=[shown, text], polling=10)
+
+            time = seconds(work, 1)
+            visitor.settle()
+            return time
+
+        def open_cause(j: int) -> float:
+            box = page.get_by_role("combobox", name="Cause").first
+            box.click()
+            box.fill(table.causes[j])
+            (option := page.get_by_role("option", name=table.causes[j]).first).wait_for()
+            return until(lambda: option.click(force=True), "canvas td", table.cause_labels[j])
+
+        def edit_in(j: int) -> float:
+            open_cause(j)
+            visitor.click_row(0)
+            visitor.pick("New grade", "D+ (")
+            button = visitor.button("Change 1 entry")
+            return until(lambda: button.click(force=True), "canvas td", "changed")
+
+        def choose_cell(j: int) -> float:
+            plot = page.locator(".nsewdrag").first
+            width = plot.evaluate("plot => plot.getBoundingClientRect().width") / len(table.causes)
+            at: Position = {"x": (j + 0.5) * width, "y": 8}
+            return until(
+                lambda: plot.click(position=at, force=True), "[data-testid=stText]", table.causes[j]
+            )
+
+        yield Figure("2016 table: open a cause", median(map(open_cause, range(20, 25))), "s", 0.5)
+        yield Figure("An edit is saved and shows", median(map(edit_in, range(5))), "s", 0.5)
+        visitor.click("Heatmap")
+        yield Figure("Choose a cell of the heatmap", median(map(choose_cell, range(5))), "s", 1)

@@ -32,6 +32,8 @@ with words, st.container(horizontal=True, vertical_alignment="bottom"):
         go_button("review", "See the suspect entries")
         choose_prevalences(space)
         st.space("stretch")
+    elif space.probbase:
+        go_button("probbase", "Read and edit the table")
     if loading.has_own_files(space):
         with st.popover("Load the example", key=space.key("example")):
             st.markdown("It takes the place of your own files. Your decisions on them are kept.")

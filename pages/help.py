@@ -10,6 +10,7 @@ from pages.visitor.navigation import enter
 
 _TOPICS = [
     "walkthrough",
+    "probbase",
     "glossary",
     "faults",
     "method",

@@ -15,7 +15,6 @@ offered = {
     "Causes": bool(causes.listed(space, review)),
     "Desk": True,
     "Levels": bool(len(review.levels) or review.faults),
-    "Heatmap": not space.is_pooled,
     "Groups": len(review.strata) > 0,
     "Workbooks": True,
 }
@@ -40,14 +39,8 @@ elif view == "Levels":
     views.levels(review)
 elif view == "Workbooks":
     experts.panel(space, review)
-elif view == "Heatmap":
-    left, right = st.columns([6, 5], gap="medium")
-    with left:
-        views.heatmap(space, review)
-    with right:
-        desk.desk(space, review, alone=True)
 else:
-    desk.desk(space, review, alone=False)
-if view not in ("Desk", "Heatmap"):
+    desk.desk(space, review)
+if view != "Desk":
     desk.courier(space, review)
 around.footer(space, review)

@@ -49,6 +49,13 @@ class Fault:
     count: int = 1  # of records, where it is about records
     by: str = ""  # the column, where it is about one group of deaths
     group: str = ""  # this may be a person's name, so it is left out of projects and reports
+    # Its entries are those of these questions and causes. With none of one kind, it has all.
+    questions: tuple[str, ...] = ()
+    causes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("questions", "causes"):  # a project holds them as lists
+            object.__setattr__(self, name, tuple(getattr(self, name)))
 
     @property
     def removes_its_question(self) -> bool:
@@ -138,11 +145,13 @@ def fault(
     count: int = 1,
     by: str = "",
     group: str = "",
+    entries: tuple[tuple[str, ...], tuple[str, ...]] | None = None,
     **figures: object,
 ) -> Fault:
     about, words = _FAULTS[kind]
     detail = words.format(count=count, **figures) + (_BLANKED if blanked else "")
-    return Fault(kind, about, name, detail, set_aside, count, by, group)
+    own = ((name,) if about == "question" else (), (name,) if about == "cause" else ())
+    return Fault(kind, about, name, detail, set_aside, count, by, group, *(entries or own))
 
 
 class Reason(IntEnum):

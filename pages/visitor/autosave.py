@@ -15,7 +15,7 @@ from urllib.parse import urlsplit
 
 import streamlit as st
 
-from vacore import Decisions, Probbase, Project, Review, Settings
+from vacore import Decisions, InputError, Probbase, Project, Review, Settings, open_project
 from vacore.curation.project import decisions_from, pack_review, project_bytes
 from vacore.digests import digest
 from vacore.errors import plural
@@ -92,6 +92,14 @@ def stored(key: str) -> tuple[Decisions, Received] | None:
         return None
 
 
+def stored_review(key: str) -> Review | None:
+    """None unless deaths were reviewed."""
+    with suppress(InputError, *_UNREADABLE), zipfile.ZipFile(path_for(key)) as archive:
+        if json.loads(archive.read("project.json"))["account"]["used"]:
+            return open_project(path_for(key)).review
+    return None
+
+
 class Autosave:
     """Every tab that works on the same files reads and writes the same project."""
 
@@ -118,7 +126,8 @@ def set_aside(project: Project) -> None:
 class Saved:
     path: Path
     description: str
-    needs: str  # the files to load again, in words
+    needs: str  # the files to load again, in words; empty for a table alone
+    is_reviewed: bool
 
 
 def saved_work() -> list[Saved]:
@@ -145,4 +154,5 @@ def _described(path: Path, changed: float) -> Saved | None:
         f"{datetime.fromtimestamp(changed):%d %b %Y, %H:%M}: {work} on "
         f"{study_in_words(about['probbase']['name'], files[0])}"
     )
-    return Saved(path, told, " and ".join(files)) if count or notes else None
+    needs, is_reviewed = " and ".join(files) if files[0] else "", about["account"]["used"] > 0
+    return Saved(path, told, needs, is_reviewed) if count or notes else None

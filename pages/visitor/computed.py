@@ -1,9 +1,10 @@
 """The computed things that several pages need."""
 
+import numpy as np
 import streamlit as st
 
 import vacore
-from pages.visitor.navigation import lacking
+from pages.visitor.navigation import lacking, link
 from pages.visitor.resuming import offer_resume
 from pages.visitor.running import compute
 from pages.visitor.state import Workspace
@@ -23,6 +24,8 @@ def require_inputs(space: Workspace) -> tuple[vacore.Probbase, vacore.Interviews
         lacking(f"This page needs {absent}. Load your files, or the example.")
         if not space.probbase:
             offer_resume(space)
+        else:
+            link("probbase", "Read, edit and compare tables without interviews")
         st.stop()
     return space.probbase, space.interviews
 
@@ -37,6 +40,21 @@ def prepared(space: Workspace, settings: vacore.Settings | None = None) -> Prepa
 
 def current_review(space: Workspace) -> vacore.Review:
     """The review for the present inputs and settings. The page stops until there is one."""
+    if not (review := _review(space)):
+        st.stop()
+    return review
+
+
+def review_if_any(space: Workspace) -> vacore.Review | None:
+    """For a page that goes on without one, as for a table alone or with unknown entries."""
+    study, probbase = space.study, space.probbase
+    if probbase and space.interviews and not np.isnan(probbase.values).any():
+        return _review(space)
+    study.sync()
+    return study.review if study.review and study.review.has_deaths else None
+
+
+def _review(space: Workspace) -> vacore.Review | None:
     study = space.study
     study.sync()
     # A project lacks its interviews and its file of known causes, so its own review has to serve.
@@ -48,9 +66,7 @@ def current_review(space: Workspace) -> vacore.Review:
         return saved
     inputs, start = (*require_inputs(space), space.review_settings), prepared(space)
     review = compute("Reviewing", inputs, start.review) if start else None
-    if review is None:
-        st.stop()
-    if review is not study.review:
+    if review and review is not study.review:
         study.review = review
         study.sync(review_changed=True)
     return review

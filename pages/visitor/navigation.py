@@ -11,6 +11,7 @@ from vacore.errors import without_flags
 
 _PAGES = {
     "data": "Data",
+    "probbase": "Probbase",
     "setup": "Set-up",
     "review": "Review",
     "results": "Results",

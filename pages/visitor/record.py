@@ -40,11 +40,17 @@ class StudyRecord:
 
     def decided_on(self) -> Review:
         """The review, or else the table alone: edits need no interviews."""
-        if not self.review:
-            inputs = self.inputs
-            assert inputs.probbase
-            self.review = Review.of_table(inputs.probbase, inputs.settings, inputs.interviews)
-        return self.review
+        inputs, review = self.inputs, self.review
+        if review and review.has_deaths:
+            return review
+        assert inputs.probbase
+        # Saving the table alone would overwrite a review that was saved earlier.
+        if (inputs.interviews or inputs.opened) and autosave.is_local():
+            review = autosave.stored_review(self.key) or review
+        if not (review and (review.has_deaths or review.probbase.digest == inputs.probbase.digest)):
+            review = Review.of_table(inputs.probbase, inputs.settings, inputs.interviews)
+        self.review = review
+        return review
 
     def look_at(self, row: str) -> None:
         self.selected, self.focus = row, self.focus + 1

@@ -46,7 +46,7 @@ class Workspace:
     refused: dict[str, tuple[Reading, InputError]] = field(default_factory=dict)
     sites: list[tuple[str, Sent]] = field(default_factory=list)  # with their files' names
     jobs: dict[str, dict[str, Job]] = field(default_factory=dict)
-    rivals: dict[str, Probbase] = field(default_factory=dict)  # for the Compare page
+    rivals: dict[str, Probbase] = field(default_factory=dict)  # other versions of the table
     page: str = ""
     reviewer: str = ""
     # Part of widgets' keys, and raised to make them show the workspace's values afresh.
@@ -142,6 +142,15 @@ class Workspace:
         readings = {role: one for role, one in self.readings.items() if role != "probbase"}
         self.use_files(probbase, self.interviews, readings, "probbase")
 
+    def use_longer_table(self, probbase: Probbase) -> None:
+        """With a row added. To its keeper it is the same table, so the decisions go with it."""
+        has_decided = bool(self.study.decisions.steps)
+        self.use_table(probbase)
+        if has_decided and (notice := self.notice):
+            self.study.bring_over()
+            told = "Your decisions were also copied to the table with the added row."
+            self.notice = replace(notice, lines=(*notice.lines, told))
+
     def use_known_causes(self, given: KnownCauses | str | None, **choices: Any) -> None:
         if isinstance(given, KnownCauses) and not any(given.causes):
             raise InputError(
@@ -228,6 +237,8 @@ class Workspace:
             self.study = self.record_of(new)
             del self.others[new.key]
             self.study.sync()
+            if last.decisions.steps:
+                last.decided_on()  # edits that were picked up have no review yet
             if last.decisions.steps or last.workbooks:
                 # Its interviews are let go, since a visitor may pass through many files.
                 last.inputs, self.others[last.key] = Inputs(old.probbase), last

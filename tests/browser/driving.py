@@ -172,6 +172,16 @@ class Visitor:
         box.blur()
         self.settle()
 
+    def click_row(self, row):
+        """Of the Probbase page's list, which is drawn on a canvas."""
+        grid = self.page.get_by_test_id("stDataFrame").filter(visible=True).first
+        grid.hover(position={"x": 100, "y": 50 + 30 * row})
+        self.page.wait_for_timeout(100)  # it misses a click that arrives with the pointer
+        self.page.mouse.down()
+        self.page.mouse.up()
+        self.page.wait_for_timeout(200)  # the grid waits for more clicks
+        self.settle()
+
     def download(self, label, folder):
         with self.page.expect_download() as started:
             self.page.get_by_test_id("stDownloadButton").get_by_text(label, exact=True).filter(

@@ -51,10 +51,10 @@ def test_upload_set_up_review_and_download(server, visit, tmp_path):
     visitor.press("Work by priority")
     visitor.rows().nth(2).click()
     assert visitor.chosen_entry() == pairs(review.findings)[2]
+    visitor.go("Probbase")
     visitor.click("Heatmap")
-    visitor.page.locator(".nsewdrag").first.click(position={"x": 40, "y": 8}, force=True)
-    visitor.settle()
-    assert visitor.chosen_entry() == (review.findings["question"].iloc[0], "HIV/AIDS")
+    visitor.page.locator(".nsewdrag").first.click(position={"x": 8, "y": 8}, force=True)
+    visitor.sees(f"{review.findings['question'].iloc[0]} {probbase.cause_labels[0]} Chance of Yes")
 
 
 def test_decide_refresh_resume_and_export(server, restart, visit, tmp_path, example):
@@ -173,6 +173,7 @@ def test_text_stays_text_and_nothing_leaves_the_machine(browser, server, visit, 
     visitor.rows().first.click()
     visitor.sees(f"by {names[1]} · {names[3]}")
     check_inert()
+    visitor.go("Probbase")
     visitor.click("Heatmap")
     expect(page.locator(".xtick").get_by_text("<b>x</b>")).to_be_visible()
     check_inert()

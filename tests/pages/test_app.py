@@ -16,7 +16,7 @@ from tests.pages.driving import App
 from vacore import workflow
 from vacore.curation.project import project_bytes
 
-PAGES = ["data", "setup", "review", "results", "compare", "demo"]
+PAGES = ["data", "probbase", "setup", "review", "results", "compare", "demo"]
 DEATHS = (EXAMPLE / "interviews.csv").read_bytes()
 
 
@@ -292,17 +292,10 @@ def test_accuracy_against_reference_causes(app):
     assert app.set("selectbox", "Column of reference", "site").says("none of the probbase's causes")
 
 
-def test_compare_recover_and_demo(app):
+def test_compare_and_demo(app):
     app.go("compare").upload("Add another", (EXAMPLE / "probbase.csv").read_bytes())
     assert app.press("Compare").says("fits better")
     assert len(app.at.get("plotly_chart")) == 1
-    app.at.session_state["task"] = "Fill in unknown entries"
-    assert (
-        app.finish()
-        .set("multiselect", "Unknown questions", ["Cough"])
-        .press("Fit 16")
-        .says("converged")
-    )
     steps = app.go("demo").press("Plant and search").at.get("html")
     told = " ".join(step.proto.body for step in steps)
     assert int(re.search(r"flagged, with (\d+) false", told)[1]) <= 3

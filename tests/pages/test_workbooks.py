@@ -65,7 +65,7 @@ def test_a_deferred_finding_takes_the_pooled_change_and_the_skipped_are_named():
     assert "Ask the nurse." in decisions.note_on(A)
 
 
-def test_one_entry_to_fit_is_in_the_singular():
+def test_one_entry_to_draft_is_in_the_singular():
     app = App().upload("Probbase", "question,c,d\na,?,0.2\nb,0.3,0.4\n")
-    app.upload("Interviews", "ID,a,b\n1,y,n\n2,n,y\n").go("compare")
-    assert app.widget("button", "Fit").label == "Fit 1 entry"
+    app.upload("Interviews", "ID,a,b\n1,y,n\n2,n,y\n").go("probbase")
+    assert app.widget("button", "Draft").label == "Draft 1 entry"

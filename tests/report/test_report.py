@@ -15,6 +15,7 @@ from tests.making import (
 )
 from vacore import Decisions, decide
 from vacore.curation.decisions import accepting
+from vacore.curation.editing import describe
 from vacore.experts.workbook import workbook_bytes
 from vacore.io.lists import read_changes
 from vacore.io.probbases.export import probbase_bytes
@@ -50,7 +51,8 @@ def test_text_stays_text():
     for data in (log, csv_bytes(review.entries), csv_bytes(deaths.to_frame())):
         assert not any(cell.startswith("=") for row in rows_of(data) for cell in row)
     assert set(read_changes(upload(log), review.probbase)) == set(made.changes)
-    heatmap = figures.change_heatmap(review.probbase, review.entries)
+    rows = describe(review.probbase, review.probbase, review.entries.index.to_numpy())
+    heatmap = figures.table_heatmap(review.probbase, rows.assign(state=""))
     assert "&lt;b&gt;x&lt;/b&gt;" in heatmap.layout.xaxis.ticktext
     assert "<b>" not in str(heatmap.to_dict())
 

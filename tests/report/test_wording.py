@@ -11,10 +11,11 @@ from hypothesis import strategies as st
 
 import vacore
 from tests.making import ROOT, far_case, graded
-from vacore.experts.workbook import with_withdrawn, workbook_bytes
+from vacore.curation.editing import states
+from vacore.experts.workbook import workbook_bytes
 from vacore.findings import sentences
 from vacore.model.grades import SCALES
-from vacore.report import desk, figures
+from vacore.report import desk
 
 NONE = vacore.Decisions()
 
@@ -78,8 +79,9 @@ def test_a_withdrawn_finding_looks_withdrawn_in_every_view(action):
         for row in listed:
             assert (row["finding"], row["strength"], row["proposed"]) == (False, "", row["current"])
             assert ("withdrawn" in row["sentence"]) == (row["id"] in ids)
-    hover = figures.change_heatmap(review.probbase, with_withdrawn(own, made)).data[1].hovertext
-    assert all(text.endswith(": withdrawn") and "→" not in text for text in hover)
+    assert set(states(review.probbase, review.probbase, made, review).flat[own.index]) == {
+        "withdrawn"
+    }
     sheet = pd.read_excel(io.BytesIO(workbook_bytes(review, made)), engine="openpyxl")
     assert sheet.loc[sheet["cause"] == first.cause, "evidence"].tolist() == ["withdrawn"]
     left = len(review.findings) - len(own)

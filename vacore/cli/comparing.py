@@ -1,20 +1,28 @@
 """Commands for the paper's other tasks."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import click
+import pandas as pd
 
 import vacore
 from vacore.algorithms.registry import ALGORITHMS
 from vacore.cli import inputs
 from vacore.cli import options as opt
 from vacore.cli.terminal import progress_bar, remark, write_folder
-from vacore.errors import plural
+from vacore.comparison import versions
+from vacore.errors import InputError, plural
 from vacore.io.probbases.export import order_warnings, probbase_bytes
 from vacore.io.tables.writing import csv_bytes
 from vacore.objectives import OBJECTIVES
+
+_OF_TABLES = (
+    "probbase", "against", "out", "probbase_sheet", "grade_scale", "percent", "transposed",
+    "causetext", "encoding",
+)  # fmt: skip
 
 
 @click.command()
@@ -37,7 +45,7 @@ def score(as_json: bool, **options: Any) -> None:
 
 
 @click.command()
-@opt.STUDY
+@opt.study(needs_interviews=False)
 @opt.SCREENING
 @click.option("--against", multiple=True, type=opt.FILE, help="Another probbase; may be repeated.")
 @click.option(
@@ -56,14 +64,13 @@ def score(as_json: bool, **options: Any) -> None:
 @opt.SEED
 @opt.out("The folder for the comparison's tables.")
 def compare(out: Path, resamples: int, copies: int, seed: int, **options: Any) -> None:
-    """Compare probbases or algorithms on the same interviews."""
+    """Compare probbases or algorithms on the same interviews, or list what differs with none."""
+    if not options["interviews"]:
+        _compare_versions(out, options)
+        return
     probbase, interviews = inputs.load_both(options)
-    candidates = {probbase.name: vacore.Candidate(probbase)}
-    for path in options["against"]:
-        name = path.name if path.name not in candidates else f"{path.name} ({len(candidates) + 1})"
-        candidates[name] = vacore.Candidate(
-            inputs.load_probbase(options, interviews.questions, path)
-        )
+    tables = _tables(probbase, options, interviews.questions)
+    candidates = {name: vacore.Candidate(table) for name, table in tables.items()}
     candidates |= {name: vacore.Candidate(probbase, name) for name in options["against_algorithm"]}
     settings = inputs.load_settings(options, probbase, interviews, levels_imply_prior=True)
     with progress_bar() as progress:
@@ -86,6 +93,37 @@ def compare(out: Path, resamples: int, copies: int, seed: int, **options: Any) -
     inputs.tell_notes(probbase, interviews)
     remark("Warning", result.warnings)
     click.echo("\n".join(result.verdicts.values()))
+
+
+def _tables(
+    first: vacore.Probbase, options: opt.Options, asked: Sequence[str]
+) -> dict[str, vacore.Probbase]:
+    tables = {first.name: first}
+    for path in options["against"]:
+        name = path.name if path.name not in tables else f"{path.name} ({len(tables) + 1})"
+        tables[name] = inputs.load_probbase(options, asked, path)
+    return tables
+
+
+def _compare_versions(out: Path, options: opt.Options) -> None:
+    context = click.get_current_context()
+    for option in context.command.params:
+        source = context.get_parameter_source(option.name or "")
+        if source is click.core.ParameterSource.COMMANDLINE and option.name not in _OF_TABLES:
+            raise InputError(f"{option.opts[0]} needs --interviews. Add them, or leave it out.")
+    if not options["against"]:
+        raise InputError("Name the other version of the table with --against.")
+    first = inputs.load_probbase(options)
+    _, *others = _tables(first, options, first.questions).items()
+    found = {name: versions.differences(first, other) for name, other in others}
+    rows = pd.concat(found, names=["candidate"]).reset_index("candidate")
+    write_folder(out, {"differences.csv": csv_bytes(rows)})
+    inputs.tell_notes(first)
+    for name, other in others:
+        inputs.tell_notes(other)
+        remark("Warning", versions.version_warnings(first, other))
+        click.echo(f"{name} against {first.name}. {versions.in_words(found[name])}")
+    remark("Note", [versions.NOT_COMPARED])
 
 
 @click.command()

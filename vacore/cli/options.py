@@ -173,18 +173,25 @@ DEATHS = together(
     ),
     click.option("--without-cause", "without_causes", multiple=True, help="Leave a cause out."),
 )
-STUDY = together(
-    PROBBASE,
-    interviews(),
-    FRACTIONS,
-    BLOCKS,
-    click.option("--block-count", default=_DEFAULT.block_count, help="How many blocks to learn."),
-    click.option(
-        "--algorithm", type=click.Choice([*ALGORITHMS, "recommended"]), default=_DEFAULT.algorithm
-    ),
-    DEATHS,
-    STRATA,
-)
+
+
+def study(needs_interviews: bool) -> Decorator:
+    algorithms = click.Choice([*ALGORITHMS, "recommended"])
+    return together(
+        PROBBASE,
+        interviews(needs_interviews),
+        FRACTIONS,
+        BLOCKS,
+        click.option(
+            "--block-count", default=_DEFAULT.block_count, help="How many blocks to learn."
+        ),
+        click.option("--algorithm", type=algorithms, default=_DEFAULT.algorithm),
+        DEATHS,
+        STRATA,
+    )
+
+
+STUDY = study(needs_interviews=True)
 BY = click.option(
     "--by",
     multiple=True,

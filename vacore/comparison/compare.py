@@ -10,6 +10,7 @@ from vacore.algorithms.base import Algorithm, PosteriorFunction
 from vacore.attribution.attribution import Attribution, attribute
 from vacore.attribution.fractions import all_warnings
 from vacore.attribution.strata import Stratum, strata_of, stratum_warnings
+from vacore.comparison.versions import find_columns
 from vacore.errors import InputError, quote, require_choice, require_type, some
 from vacore.model import Interviews, Probbase, clamp
 from vacore.model.names import among, positions
@@ -250,8 +251,7 @@ def _aligned(first: Probbase, other: Probbase) -> np.ndarray:
     require_type(other, Probbase, "read_probbase")
     other.require_complete()
     rows = positions(first.questions, other.questions)
-    by_code, by_label = other.find_causes(first.causes), other.find_causes(first.cause_labels)
-    columns = np.where(by_code >= 0, by_code, by_label)
+    columns = find_columns(first, other)
     if sorted(columns) != list(range(len(other.causes))):
         odd = [
             *np.array(first.causes)[columns < 0],

@@ -15,7 +15,7 @@ from vacore.findings.result import Review
 from vacore.findings.sentences import brief, percent, rate
 from vacore.model import YES, Probbase
 from vacore.model.demography import age_questions, sex_questions
-from vacore.model.scope import for_a_card
+from vacore.model.scope import for_a_card, typical_answers
 
 _COMMON, _TYPICAL, _SURPRISES = 5, 3, 2  # answers on a card
 _DEATHS, _ANSWERS = 3, 14  # in the summaries
@@ -82,10 +82,7 @@ def card(review: Review, cause: str) -> Card:
         }
     )
     own, telling = probbase.values[:, j], rows[for_a_card(probbase)]
-    # The table expects a typical answer of this cause, and of a tenth of the causes at most.
-    rivals = (probbase.values >= 0.5).sum(axis=1)
-    typical = telling.assign(own=pd.Series(own), rank=pd.Series(own / rivals.clip(1)))
-    typical = typical[((own >= 0.5) & (rivals <= max(2, shape[1] / 10)))[typical.index]]
+    typical = rows.assign(own=own, rank=typical_answers(probbase)[:, j]).query("rank > 0")
     # Wrongly counted deaths halve even a true cause's rates, so a lack must go further than that.
     lacking = typical.query("expected >= 0.3 and seen <= expected / 3")
     lacking = rows.loc[(lacking["expected"] - lacking["seen"]).nlargest(_TYPICAL).index]

@@ -10,6 +10,7 @@ import pandas as pd
 from vacore.errors import plural
 from vacore.findings.result import Review
 from vacore.model import Probbase
+from vacore.notices import Fault
 from vacore.study.settings import Settings
 
 RIGHT_IN_TEN = {"strong": 8, "moderate": 6}  # on real deaths: see docs/accuracy.md
@@ -85,6 +86,25 @@ def brief(label: str) -> str:
     """A question without the opening that many share, for narrow columns."""
     short = _OPENING.sub("", _DIAGNOSIS.sub(r"\1 diagnosed?", label.strip())) or label
     return short if short == label else re.sub(r"^Die\b", "Died", short[0].upper() + short[1:])
+
+
+def place_in_words(fault: Fault, probbase: Probbase) -> str:
+    """The wording of its questions and causes, where the table has more than their codes."""
+    axes = (
+        (fault.questions, probbase.questions, probbase.question_labels),
+        (fault.causes, probbase.causes, probbase.cause_labels),
+    )
+    told = []
+    for own, codes, labels in axes:
+        words = [
+            text for code, text in zip(codes, labels, strict=True) if code in own and code != text
+        ]
+        told += (
+            [brief(words[0]) + (f" and {len(own) - 1} more" if len(own) > 1 else "")]
+            if words
+            else []
+        )
+    return ", in ".join(told)
 
 
 def finding(row: Mapping[str, Any], review: Review) -> str:

@@ -45,6 +45,17 @@ def for_a_card(probbase: Probbase) -> np.ndarray:
     return ~(defining(probbase) | circumstances)
 
 
+def typical_answers(probbase: Probbase) -> np.ndarray:
+    """(s, r) how typical each answer is of each cause, and 0 where it is not.
+
+    The table expects a typical answer of this cause, and of a tenth of the causes at most.
+    """
+    expects = probbase.values >= 0.5
+    rivals = expects.sum(axis=1, keepdims=True)
+    is_typical = expects & (rivals <= max(2, expects.shape[1] / 10)) & for_a_card(probbase)[:, None]
+    return np.where(is_typical, probbase.values / rivals.clip(1), 0)
+
+
 def tells_a_cause(probbase: Probbase) -> np.ndarray:
     """(s,) mask. Being born dead says who died, but also of what."""
     return for_a_card(probbase) | named_questions(probbase, re.compile("no_life|i114o"))

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from vacore.findings.sentences import brief, in_the_table, written
+from vacore.curation.editing import CHANGED, OPEN
+from vacore.findings.sentences import brief
 from vacore.model import Probbase
 from vacore.study.group_faults import GroupCheck
 
@@ -40,56 +41,32 @@ def _figure(traces: list[object], height: int, **layout: object) -> go.Figure:
     return go.Figure(traces, {"height": height, "margin": margin, "legend": legend} | layout)
 
 
-def change_heatmap(probbase: Probbase, entries: pd.DataFrame) -> go.Figure:
-    """Proposed changes for the questions and causes among these entries; findings are dotted.
+def table_heatmap(probbase: Probbase, entries: pd.DataFrame) -> go.Figure:
+    """The values of some entries, as `editing.describe` gives them, each marked by its `state`.
 
-    Those that a column `withdrawn` names are crossed. A heatmap cannot be clicked, so there is a
-    marker on top for each entry, in their order.
+    A heatmap cannot be clicked, so there is a marker on top for each entry, in their order.
     """
     k, j = np.divmod(entries.index.to_numpy(), len(probbase.causes))
     (y, rows), (columns, x) = pd.factorize(k), np.unique(j, return_inverse=True)
-    change = np.full((len(rows), len(columns)), np.nan)
-    change[y, x] = entries["proposed"] - entries["current"]
-    reach = max(0.1, np.nanmax(np.abs(change)))
-    withdrawn = entries.get("withdrawn", entries["finding"] & False)
-    kinds = np.select([withdrawn, entries["finding"]], ["withdrawn", "a finding"], "no finding")
-
-    def values(current: float, proposed: float) -> str:
-        old, new = (in_the_table(one, probbase) for one in (current, written(proposed, probbase)))
-        return old if old == new else f"{old} → {new}"
-
-    hover = [
-        f"{question}<br>{cause}<br>{change}: {kind}"
-        for question, cause, change, kind in zip(
-            _text(entries["question_text"]),
-            _text(entries["cause_name"]),
-            _text(map(values, entries["current"], entries["proposed"])),
-            kinds,
-            strict=True,
-        )
-    ]
-    dots = {
+    states = entries["state"]
+    values = np.where(entries["was"] == "", "", entries["was"] + " → ") + entries["now"]
+    lines = (entries["answer"], entries["cause_name"], (values + ": " + states).str.rstrip(": "))
+    is_open, is_changed = states == OPEN, states == CHANGED
+    marks = {
         "size": 7,
-        "symbol": np.where(withdrawn, "x-thin", "circle"),
-        "color": "white",
-        "line": {"color": np.where(withdrawn, GREY, "black"), "width": 1},
-        "opacity": (kinds != "no finding") * 1.0,
+        "symbol": np.select([is_open, is_changed], ["circle", "square"], "x-thin"),
+        "color": np.where(states == "", "rgba(0,0,0,0)", ORANGE),
+        "line": {"color": "black", "width": (states != "").to_numpy(float)},
     }
-    bar = {
-        "title": "Change",
-        "tickformat": "+.1~%",
-        "thickness": 10,
-        "len": 240,
-        "lenmode": "pixels",
-        "y": 1,
-        "yanchor": "top",
-    }
+    # Grades grow by ratios, so the root keeps the low ones apart.
+    ticks = np.array([0, 0.05, 0.2, 0.5, 1])
+    bar = {"tickvals": np.sqrt(ticks), "ticktext": [f"{t:.0%}" for t in ticks], "thickness": 10}
     traces = [
         go.Heatmap(
-            z=change,
-            zmin=-reach,
-            zmax=reach,
-            colorscale=DIVERGING,
+            z=np.sqrt(probbase.values[np.ix_(rows, columns)]),
+            zmin=0,
+            zmax=1,
+            colorscale=[[0, "#EEF4F8"], [1, BLUE]],
             colorbar=bar,
             hoverinfo="skip",
             xgap=1,
@@ -99,23 +76,26 @@ def change_heatmap(probbase: Probbase, entries: pd.DataFrame) -> go.Figure:
             x=x,
             y=y,
             mode="markers",
-            marker=dots,
-            hovertext=hover,
+            marker=marks,
+            selected={"marker": {"color": "#D55E00", "size": 11}},
+            unselected={"marker": {"opacity": 1}},
+            hovertext=list(map("<br>".join, zip(*map(_text, lines), strict=True))),
             hoverinfo="text",
             showlegend=False,
         ),
     ]
+    across = {
+        "side": "top",
+        "tickangle": -60,
+        "tickfont": {"size": 10 if len(columns) > 30 else 12},
+    }
     return _figure(
         traces,
-        160 + 20 * len(rows),
+        130 + 17 * len(rows),
         xaxis=_ticks((probbase.cause_labels[j] for j in columns), 22)
-        | {
-            "side": "top",
-            "tickangle": -50,
-            "range": [-0.5, len(columns) - 0.5],
-            "fixedrange": True,
-        },
-        yaxis=_ticks(map(brief, entries["question_text"].groupby(y).first()), 38)
+        | across
+        | {"range": [-0.5, len(columns) - 0.5], "fixedrange": True},
+        yaxis=_ticks(entries["answer"].groupby(y).first(), 32)
         | {"range": [len(rows) - 0.5, -0.5], "fixedrange": True},
         hoverdistance=-1,
     )

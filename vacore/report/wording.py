@@ -49,6 +49,10 @@ WHAT_LABELS_BUY = (
     "cause fractions clearly more accurate. Causes coded from the interview gave about half that "
     "gain. Most of it comes from counting the known causes, and not from accepting findings."
 )
+WHO_RUNS_AN_ADDED_ROW = (
+    "This app and its command 'assign' can run a table with an added row. The real InterVA and "
+    "InSilicoVA programs cannot: they read by position, and take only the standard's own rows."
+)
 WHAT_LEVELS_ARE = (
     "A reporting level is how often a question is answered yes here, whatever the cause. It comes "
     "from wording, translation and interviewers, and seldom holds elsewhere. It is for the analyst "

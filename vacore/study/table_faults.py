@@ -1,5 +1,7 @@
 """Faults of the probbase that need no estimate: they follow from its zeros and its sums."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from vacore.algorithms.answers import Answers
@@ -27,6 +29,12 @@ def table_faults(probbase: Probbase) -> list[Fault]:
     ]
 
 
+def _entries(
+    probbase: Probbase, rows: Iterable[int], columns: Iterable[int]
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    return tuple(probbase.questions[k] for k in rows), tuple(probbase.causes[j] for j in columns)
+
+
 def table_warnings(probbase: Probbase) -> list[Caution]:
     labels = dict(zip(probbase.causes, probbase.cause_labels, strict=True))
     causes = dict.fromkeys(labels[one.name] for one in _lowered(probbase))
@@ -41,10 +49,16 @@ def _lowered(probbase: Probbase) -> list[Fault]:
     if probbase.standard is not WHO2022:  # which has no row for men
         groups["sex"] = list(sex_questions(probbase)), 2
     return [
-        fault(FaultKind.LOWERED, cause, what=by, total=total)
+        fault(
+            FaultKind.LOWERED,
+            probbase.causes[j],
+            entries=_entries(probbase, rows, [j]),
+            what=by,
+            total=total,
+        )
         for by, (rows, count) in groups.items()
         if len(rows) == count
-        for cause, total in zip(probbase.causes, probbase.values[rows].sum(axis=0), strict=True)
+        for j, total in enumerate(probbase.values[rows].sum(axis=0))
         if 0 < total < WELL_UNDER_ONE[by]
     ]
 
@@ -74,7 +88,9 @@ def _irregular(probbase: Probbase) -> list[Fault]:
         value = probbase.values[k, j]
         reading = "unknown" if np.isnan(value) else f"{value:g}"
         name = f"{probbase.questions[k]} / {probbase.causes[j]}"
-        faults.append(fault(FaultKind.IRREGULAR, name, reading=reading))
+        faults.append(
+            fault(FaultKind.IRREGULAR, name, entries=_entries(probbase, [k], [j]), reading=reading)
+        )
     return faults
 
 
@@ -90,7 +106,10 @@ def _excess(probbase: Probbase) -> list[Fault]:
         if over := np.flatnonzero(totals > WELL_OVER_ONE).tolist():
             causes = some(probbase.cause_labels[j] for j in over)
             name = " + ".join(probbase.questions[k] for k in rows)
-            faults.append(fault(FaultKind.EXCESS, name, total=totals[over].max(), causes=causes))
+            entries, total = _entries(probbase, rows, over), totals[over].max()
+            faults.append(
+                fault(FaultKind.EXCESS, name, entries=entries, total=total, causes=causes)
+            )
     return faults
 
 
@@ -119,6 +138,7 @@ def impossible_deaths(probbase: Probbase, answers: Answers) -> list[Fault]:
         fault(
             FaultKind.FATAL_ZERO,
             f"{probbase.questions[k]} / {probbase.causes[j]}",
+            entries=_entries(probbase, [k], [j]),
             deaths=blame[k, j],
         )
         for k, j in zip(*np.unravel_index(worst, blame.shape), strict=True)

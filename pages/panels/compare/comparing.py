@@ -1,5 +1,6 @@
-"""The Compare page's first task: probbases or algorithms side by side."""
+"""Probbases or algorithms side by side."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -34,7 +35,7 @@ def comparison(space: Workspace, probbase: vacore.Probbase, interviews: vacore.I
     answer = st.container()
     uploads, choices = st.columns(2, gap="large")
     with uploads:
-        _add_rival(space, interviews)
+        add_rival(space, "Add another probbase", interviews.questions)
     with choices:
         candidates = _choose_candidates(space, probbase)
     start = st.button("Compare", type="primary", disabled=len(candidates) < 2)
@@ -53,10 +54,10 @@ def comparison(space: Workspace, probbase: vacore.Probbase, interviews: vacore.I
         )
 
 
-def _add_rival(space: Workspace, interviews: vacore.Interviews) -> None:
-    if file := st.file_uploader("Add another probbase", key=space.key("rival")):
+def add_rival(space: Workspace, label: str, questions: Sequence[str]) -> None:
+    if file := st.file_uploader(label, key=space.key("rival")):
         try:
-            rival = _read_asking(as_upload(file), asked=interviews.questions)
+            rival = _read_asking(as_upload(file), asked=questions)
         except vacore.InputError as error:
             alert("error", str(error))
             return

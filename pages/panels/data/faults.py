@@ -3,9 +3,10 @@
 import streamlit as st
 
 from pages.panels.widgets import download_table, table
+from pages.visitor.navigation import page
 from pages.visitor.state import Workspace
 from vacore.findings.result import fault_table
-from vacore.findings.sentences import brief, cause_labels, question_labels
+from vacore.findings.sentences import place_in_words
 from vacore.notices import FaultKind
 from vacore.report.reading import describe_account, fault_counts
 from vacore.study.table_faults import table_faults
@@ -26,18 +27,17 @@ def panel(space: Workspace, start: Prepared | None) -> None:
     st.text(f"{counts[0].upper()}{counts[1:]}." if found else "No fault was found.")
     if found:
         st.caption("What is set aside gives no findings, and is not used to assign causes here.")
-        labels = question_labels(space.probbase) | cause_labels(space.probbase)
-        words = {code: brief(text) for code, text in labels.items() if code != text}
-        faults["words"] = [
-            ", in ".join(words[code] for code in name.split(" / ") if code in words)
-            for name in faults["name"]
-        ]
+        words = {(one.kind, one.name): place_in_words(one, space.probbase) for one in found}
+        faults["words"] = [words[at] for at in zip(faults["kind"], faults["name"], strict=True)]
         detail = st.column_config.TextColumn("Detail", width=520)
         columns = {"kind": "Fault", "name": "Where", "words": "In words", "detail": detail}
         if (faults["by"] != "").any():
             faults["group"] = faults["by"] + " " + faults["group"]
             columns = {"kind": "Fault", "group": "Group"} | columns
         table(faults, columns | {"set_aside": "Set aside"})
+    if table_faults(space.probbase) and st.button("Mend the table's own faults"):
+        st.session_state["table view"] = "Faults"
+        st.switch_page(page("probbase"))
     if space.interviews:
         overrulable = (
             faults["about"].isin(["question", "cause"])

@@ -41,10 +41,14 @@ def headline(space: Workspace, review: vacore.Review) -> None:
     st.markdown(f"**{sentences.finding_count(review, withdrawn)}**", width="stretch")
     if space.is_pooled:
         st.button("Back to my own data", on_click=space.leave_pool)
+    earlier_decisions(space)
+
+
+def earlier_decisions(space: Workspace) -> None:
     if (count := space.study.picked_up) > 0 and is_local():
         with st.popover(f"{plural(count, 'earlier decision')} picked up"):
             st.markdown(
-                "They were saved on this computer for the same table and interviews. If you start "
+                "They were saved on this computer for the same files. If you start "
                 "afresh, all the decisions are set aside, and can be resumed on the Data page."
             )
             st.button("Start afresh", on_click=space.start_afresh)

@@ -70,7 +70,6 @@ class Desk {
     }
     if (!old) {
       this.reviewer.value = data.reviewer;
-      this.root.classList.toggle("alone", data.alone);
       if (data.selected || data.steps) this.view = "List";
     }
     if (!old || data.focus !== old.focus) this.selected = data.selected;
@@ -140,7 +139,7 @@ class Desk {
   }
 
   takeFocus() {
-    (this.list.isConnected && !this.data.alone ? this.list : this.root).focus({ preventScroll: true });
+    (this.list.isConnected ? this.list : this.root).focus({ preventScroll: true });
   }
 
   leaveField(event) {

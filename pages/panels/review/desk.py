@@ -17,8 +17,7 @@ from pages.visitor.autosave import name_for
 from pages.visitor.record import StudyRecord
 from pages.visitor.resuming import safety
 from pages.visitor.state import Workspace
-from vacore.experts.workbook import shown_values, with_withdrawn
-from vacore.findings.listing import as_findings
+from vacore.experts.workbook import shown_values
 from vacore.findings.sentences import brief, cause_labels, question_labels
 from vacore.report import desk as data
 
@@ -34,8 +33,7 @@ _component = st.components.v2.component(
 
 
 @st.fragment
-def desk(space: Workspace, review: vacore.Review, alone: bool) -> None:
-    """`alone` leaves the list out, for a view that chooses the entry some other way."""
+def desk(space: Workspace, review: vacore.Review) -> None:
     own = space.study
     with st.container():
         conflicts(space, review)
@@ -49,7 +47,7 @@ def desk(space: Workspace, review: vacore.Review, alone: bool) -> None:
         "safety": safety(space),
         "refusal": own.refusal,
     }
-    _mount(space, review, f"desk {alone}", _contents(own, review, alone) | shown)
+    _mount(space, review, "desk", _contents(own, review) | shown)
 
 
 def courier(space: Workspace, review: vacore.Review) -> None:
@@ -71,14 +69,10 @@ def _mount(space: Workspace, review: vacore.Review, name: str, shown: dict[str, 
     _component(key=key, data=shown | receipts, on_post_change=deliver)
 
 
-def _contents(study: StudyRecord, review: vacore.Review, alone: bool) -> dict[str, Any]:
+def _contents(study: StudyRecord, review: vacore.Review) -> dict[str, Any]:
     """What does not change with a decision, kept until the review or the listed rows change."""
-    single = study.selected if alone and study.selected and study.selected[0] == "e" else None
     rows, wholes = data.listed(review, study.scope, study.decisions), []
-    if alone:
-        rows = as_findings(review.entries.loc[[int(single[1:])]]) if single else rows.head(1)
-        rows = with_withdrawn(rows, study.decisions) if single else rows
-    elif study.scope.show == data.FINDINGS and not study.scope.cause:
+    if study.scope.show == data.FINDINGS and not study.scope.cause:
         wholes = [
             made[0]
             for question, made in study.decisions.on_whole_questions().items()
@@ -87,11 +81,10 @@ def _contents(study: StudyRecord, review: vacore.Review, alone: bool) -> dict[st
     # A value that was accepted in an earlier review is shown in place of this one's suggestion.
     values = shown_values(review, study.decisions, rows.head(data.MOST_ROWS)).tolist()
     listing = (rows.index.tolist(), values, [made.question for made in wholes])
-    wanted = (review, study.scope, alone, listing, study.decisions.on_causes)
+    wanted = (review, study.scope, listing, study.decisions.on_causes)
     if study.contents is None or study.contents[0] != wanted:
         probbase = review.probbase
         contents = data.contents(review, rows, wholes, study.decisions) | {
-            "alone": alone,
             "scope": asdict(study.scope),
             "overview": data.overview(review, study.decisions),
             "choices": {

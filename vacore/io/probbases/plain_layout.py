@@ -23,7 +23,7 @@ from vacore.model.who.standards import REFER_TO_NO_2016, WHO2016, recognise
 
 QUESTION_HEADINGS = {"question", "questions", "indic", "indicator", "symptom", "item"}
 CAUSE_HEADINGS = {"cause", "causes", "cod", "cause of death"}
-_WORDING_HEADINGS = {"wording", "description", "label", "qdesc", "text"}
+WORDING_HEADINGS = {"wording", "description", "label", "qdesc", "text"}
 _PRIOR_NAMES = {"prior", "expected", "[unconditional prior]"}
 
 
@@ -61,7 +61,7 @@ def read_plain_layout(
         found = [i for i in text_columns if key(table.header[i]) in headings and not transposed]
         return [text.strip() for text in table.cells[rows, found[0]]] if found else []
 
-    labels, subst = texts(_WORDING_HEADINGS) or questions, texts({"subst"})
+    labels, subst = texts(WORDING_HEADINGS) or questions, texts({"subst"})
     refers_to_no = read_subst(table, rows, subst) if subst else [False] * len(questions)
     notes = list(table.notes)
     if standard is WHO2016 and not subst:
@@ -69,7 +69,7 @@ def read_plain_layout(
         notes.append(f"As in WHO 2016, {sum(refers_to_no)} rows give the probability of No.")
     if notation.percent:
         notes.append("The numbers were read as percentages.")
-    described = {*_WORDING_HEADINGS, "subst", ""}
+    described = {*WORDING_HEADINGS, "subst", ""}
     if unused := [table.header[i] for i in text_columns if key(table.header[i]) not in described]:
         notes.append(f"Columns with no probabilities were not used: {some(unused)}.")
 
@@ -140,7 +140,7 @@ def _sort_columns(table: Table, rows: np.ndarray) -> tuple[int, list[int]]:
             "first column headed 'question'."
         )
     name_column = candidates[0]
-    described = {*_WORDING_HEADINGS, "subst", "note", "notes", "comment", "comments"}
+    described = {*WORDING_HEADINGS, "subst", "note", "notes", "comment", "comments"}
     columns = [
         i
         for i, name in enumerate(keys)
