@@ -13,8 +13,8 @@ from benchmarks.measuring import Figure, seconds
 from tests.browser.driving import QUIET, Visitor, find_browser, serving
 
 _PANEL = "document.querySelector('.desk .panel h2')?.dataset.id"
-_HOLDS = """([shown, text]) =>
-    [...document.querySelectorAll(shown)].some(one => one.textContent.includes(text))"""
+_HOLDS = """text => [...document.querySelectorAll('[data-testid=stText]')].some(
+    one => one.textContent.includes(text))"""
 
 
 def _until_another_entry(page: Page, act: Callable[[], object]) -> float:
@@ -97,10 +97,10 @@ def table_page() -> Iterator[Figure]:
         visitor.upload("Probbase", file)
         visitor.go("Probbase")
 
-        def until(act: Callable[[], object], shown: str, text: str) -> float:
+        def until(act: Callable[[], object], text: str) -> float:
             def work() -> None:
                 act()
-                page.wait_for_function(_HOLDS, arg=[shown, text], polling=10)
+                page.wait_for_function(_HOLDS, arg=text, polling=10)
 
             time = seconds(work, 1)
             visitor.settle()
@@ -111,22 +111,20 @@ def table_page() -> Iterator[Figure]:
             box.click()
             box.fill(table.causes[j])
             (option := page.get_by_role("option", name=table.causes[j]).first).wait_for()
-            return until(lambda: option.click(force=True), "canvas td", table.cause_labels[j])
+            return until(lambda: option.click(force=True), f"Entries of {table.cause_labels[j]}")
 
         def edit_in(j: int) -> float:
             open_cause(j)
             visitor.click_row(0)
             visitor.pick("New grade", "D+ (")
             button = visitor.button("Change 1 entry")
-            return until(lambda: button.click(force=True), "canvas td", "changed")
+            return until(lambda: button.click(force=True), "and was")
 
         def choose_cell(j: int) -> float:
             plot = page.locator(".nsewdrag").first
             width = plot.evaluate("plot => plot.getBoundingClientRect().width") / len(table.causes)
             at: Position = {"x": (j + 0.5) * width, "y": 8}
-            return until(
-                lambda: plot.click(position=at, force=True), "[data-testid=stText]", table.causes[j]
-            )
+            return until(lambda: plot.click(position=at, force=True), table.causes[j])
 
         yield Figure("2016 table: open a cause", median(map(open_cause, range(20, 25))), "s", 0.5)
         yield Figure("An edit is saved and shows", median(map(edit_in, range(5))), "s", 0.5)

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from pages.panels.probbase.editor import LIST_AND_BOX, Sheet, box, choose_rows, text_column
-from pages.panels.widgets import KEPT
+from pages.panels.widgets import KEPT, small_print
 from vacore.curation import editing
 from vacore.digests import digest
 from vacore.findings.sentences import brief, cause_labels, named, question_labels, titles
@@ -84,9 +84,8 @@ def show(sheet: Sheet) -> None:
             columns["answer"] = text_column("Answer", 490)
         chosen = choose_rows("entries", rows, columns, 365)
         cut = f", of which the first {_MOST_ROWS:,} are listed" if len(at) > _MOST_ROWS else ""
-        st.caption(
-            f"Entries: {len(at):,}{cut}. A typical answer is one that the loaded table expects of "
-            "this cause, and of few others."
-        )
+        of = f" of {rows['cause_name'].iloc[0]}" if causes and not fault else ""
+        what = "The loaded table expects a typical answer of this cause, and of few others."
+        small_print("entries", [f"Entries{of}: {len(at):,}{cut}. {what}"])
     with right:
         box(sheet, at if len(at) == 1 else chosen)
