@@ -87,11 +87,12 @@ class Mortality:
         found = rows_of(self._attribution.study.probbase, rows)
         ways = [[], *([name] for name in by), by][: 2 ** len(by)]
         table = pd.concat([self._of_groups(found, way) for way in ways], ignore_index=True)
-        names = [f"group_{number}" for number in range(1, len(by) + 1)]
-        labels = {
-            new: table.pop(f"by {old}").fillna(ALL) for new, old in zip(names, by, strict=True)
-        }
-        return pd.concat([pd.DataFrame(labels, table.index), table], axis="columns")
+        labels = table[[f"by {name}" for name in by]]
+        # Each group of the first grouping is followed by its parts. A gap stands for all deaths.
+        order = np.lexsort([table.index, *(pd.factorize(labels[at])[0] for at in [*labels][::-1])])
+        names = {name: f"group_{number}" for number, name in enumerate(labels, 1)}
+        parts = [labels.fillna(ALL).rename(columns=names), table.drop(columns=list(labels))]
+        return pd.concat(parts, axis="columns").iloc[order].reset_index(drop=True)
 
     def by_death(self, by: Sequence[str] = ()) -> pd.DataFrame:
         """Each death's groups, each method's leading causes, and any known cause."""

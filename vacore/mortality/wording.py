@@ -96,6 +96,12 @@ def warnings_in_words(attribution: Attribution, columns: Mapping[str, str]) -> l
     study = attribution.study
     unstated = study.settings.unstated(study.probbase)
     told: list[str] = [*known_warnings(attribution)]
+    if misasked := [one.name for one in attribution.misasked]:
+        told.append(
+            "Many deaths that look like illness say yes to a question on injuries "
+            f"({', '.join(misasked)}). InSilicoVA takes each for an injury, so its external causes "
+            "are probably too high. Check how that question was asked."
+        )
     if names := [title for name, title in unstated.items() if name not in columns]:
         told.append(
             f"The prevalence of {' and '.join(names)} was not stated. InterVA was run at High, and "

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 import vacore
 from pages.panels.mortality.choices import Chosen
@@ -61,7 +62,7 @@ def show(found: vacore.Mortality, chosen: Chosen, inputs: object) -> None:
     except vacore.InputError as error:
         alert("error", str(error))
         return
-    _files(found, chosen, inputs)
+    _files(found, chosen, inputs, bar)
     small_print("reading", HOW_TO_READ)
     with st.expander("Methods, and the deaths that were used"):
         st.text(found.methods_text)
@@ -88,9 +89,12 @@ def _table(table: pd.DataFrame, methods: dict[str, str], bounds: tuple[str, str]
     )
     shown = pd.concat([headings, body], axis="columns")
     count = headings.shape[1]
+    letters = shown.map(len).max().clip(shown.columns.get_level_values(1).str.len()).tolist()
     config: dict[Any, Any] = {
         at + 1: st.column_config.TextColumn(
-            pinned=at < min(count, 2), alignment="left" if at < count else "right"
+            width=min(20 + 7 * letters[at], 330),
+            pinned=at < min(count, 2),
+            alignment="left" if at < count else "right",
         )
         for at in range(shown.shape[1])
     }
@@ -102,16 +106,17 @@ def _table(table: pd.DataFrame, methods: dict[str, str], bounds: tuple[str, str]
         st.caption(DOUBTED)
 
 
-def _files(found: vacore.Mortality, chosen: Chosen, inputs: object) -> None:
+def _files(found: vacore.Mortality, chosen: Chosen, inputs: object, bar: DeltaGenerator) -> None:
     by, groups = chosen.by, chosen.own_groups
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with bar:
         download(
-            "Workbook of all the tables",
+            "Workbook",
             "mortality.xlsx",
             (inputs, by, groups),
             lambda: vacore.mortality_workbook(found, by, groups),
             type="primary",
         )
+    with st.container(horizontal=True, vertical_alignment="center"):
         download(
             "Each death's causes",
             "causes-by-death.csv",
