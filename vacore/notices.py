@@ -316,6 +316,14 @@ class Beware(Enum):
         "The prevalence of {names} was not stated. The review took it as Low, but an export for "
         "InterVA is made for High, as openVA runs it. State it, so that both use the same."
     )
+    ASSUMED_HIGH = (
+        "The prevalence of {names} was not stated, so it was taken as High, as openVA does. The "
+        "causes depend on it. State it ({flags})."
+    )
+    OTHER_LEVEL = (
+        "The prevalence of {name} is taken as {used}, but most of the interviews record it as "
+        "{recorded}. Check which is right."
+    )
     UNSAFE = (
         "{name} was saved by an earlier release, which let people pass it on. It is unsafe to "
         "send: the answers or the cause of a single death can be worked out from it. Keep it as "

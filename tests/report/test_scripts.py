@@ -9,6 +9,7 @@ import os
 import shutil
 import subprocess
 import zipfile
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -361,3 +362,33 @@ def test_the_insilico_script_has_the_strata_and_lengthens_its_chain():
     text = script(program, file, Context(has_strata=True))
     assert 'given[["stratum"]]' in text
     assert "auto.length = FALSE" not in text
+
+
+@pytest.mark.parametrize("by", ["age", "sex"])
+@pytest.mark.parametrize("program", ["InterVA5", "interva"])
+def test_the_zip_gives_each_stratum_the_fractions_of_our_tables(shared, tmp_path, program, by):
+    table = vacore.read_probbase(shared / "public" / FILES[2016][0])
+    deaths = vacore.read_interviews(shared / "public" / FILES[2016][1])
+    # Some rows come twice, and deaths of different strata share an ID.
+    deaths = replace(deaths, ids=np.arange(200) // 2).subset(np.r_[:80, :10])
+    settings = vacore.Settings(hiv="h", malaria="h", strata=by)
+    (chosen,) = (one for one in programs(table) if one.name == program)
+    review, export = vacore.review(table, deaths, settings), Export(table, None, None, ())
+    data = bundle(review, vacore.Decisions(), export, None, deaths, chosen)
+    zipfile.ZipFile(io.BytesIO(data)).extractall(tmp_path)
+    command = [require(program), "run.py"] if program == "interva" else ["Rscript", "run.R"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+
+    saved = tmp_path / f"{program}-fractions.csv"
+    real = pd.read_csv(saved).replace({"group": {"all": "All"}})
+    real["cause"] = np.array([*table.causes, "Undetermined"])[table.find_causes(real["cause"])]
+    ours = vacore.mortality_tables(table, deaths, settings).table("causes", [by])
+    ours = ours.query("method == 'interva'").dropna(subset="fraction")
+    both = ours.merge(real, "left", left_on=["group_1", "cause"], right_on=["group", "cause"])
+    assert both["group_1"].nunique() >= 3
+    assert set(both.query("group == 'All'")["deaths_y"]) == {80}
+    # The real programs may drop a second cause that ties, which is under a third of a death.
+    gaps = (both["fraction_x"] - both["fraction_y"].fillna(0)).abs() * both["deaths_x"]
+    assert gaps.max() < 1
+    assert list(pd.read_csv(tmp_path / f"{program}-causes.csv")["ID"]) == list(np.arange(80) // 2)
+    assert vacore.read_fractions(saved).aligned(table).sum() == pytest.approx(1)

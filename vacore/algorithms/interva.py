@@ -12,6 +12,7 @@ from vacore.model.probbase import Outcomes
 from vacore.model.who.standards import WHO2012, WHO2022
 
 STATUSES = ("ok", "no_age", "no_sex", "no_symptoms")
+NO_CAUSE = "no_cause"  # not skipped, but the table's zeros rule out every cause
 
 
 def skip_reasons(probbase: Probbase, literal: np.ndarray) -> np.ndarray:
@@ -102,7 +103,10 @@ def run_interva(
     for rows, chunk in answers.chunks():
         posterior[rows] = np.hstack([exact_posterior(chunk, group) for group in groups])
     posterior[reasons > 0] = np.nan
-    return assignment_table(interviews.ids, np.array(STATUSES)[reasons], names, posterior)
+    first = len(probbase.pregnancy.names) if probbase.pregnancy else 0
+    lost = ~posterior[:, first : first + len(prior)].any(axis=1)
+    status = np.where(lost, NO_CAUSE, np.array(STATUSES)[reasons])
+    return assignment_table(interviews.ids, status, names, posterior)
 
 
 def assignment_table(

@@ -10,6 +10,7 @@ from vacore.algorithms.interva import as_interva_reads
 from vacore.model import NO, YES, Interviews, Probbase
 
 UNDETERMINED_UNDER = 0.4
+_TIE = 1 - 1e-9  # grades such as 0.1 and 0.05 make exact ties, which rounding must not decide
 
 
 class AsRead:
@@ -43,6 +44,9 @@ def as_printed(posterior: np.ndarray) -> np.ndarray:
     That is up to three causes, each at least half as likely as the first, if the first has 40%.
     """
     first = posterior.max(axis=1, keepdims=True)
-    at = max(posterior.shape[1] - 3, 0)
-    third = np.partition(posterior, at, axis=1)[:, at, None]
-    return posterior * ((posterior >= np.maximum(first / 2, third)) & (first >= UNDETERMINED_UNDER))
+    kept = (posterior >= _TIE * first / 2) & (first >= _TIE * UNDETERMINED_UNDER)
+    # Four pass only at 40%, 20%, 20% and 20%. The last of the three that tie is dropped.
+    four = np.flatnonzero(kept.sum(axis=1) > 3)
+    tied = kept[four] & (posterior[four] < first[four])
+    kept[four] &= ~tied | (tied.cumsum(axis=1) <= 2)
+    return posterior * kept

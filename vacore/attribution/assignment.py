@@ -9,10 +9,12 @@ import pandas as pd
 from vacore.algorithms import insilico
 from vacore.algorithms.answers import row_chunks
 from vacore.algorithms.insilico_rules import screened
-from vacore.algorithms.interva import STATUSES, assignment_table, run_interva
+from vacore.algorithms.interva import NO_CAUSE, STATUSES, assignment_table, run_interva
 from vacore.attribution.attribution import Attribution, attribute
 from vacore.errors import InputError, require_type
 from vacore.model import CauseFractions, Interviews, Probbase, prior_fractions
+from vacore.model.fractions import UNDETERMINED
+from vacore.study.counting import Choice, choose_deaths
 from vacore.study.groups import crossed
 from vacore.study.settings import RECOMMENDED, Settings
 from vacore.study.study import prepare
@@ -26,7 +28,9 @@ def assign(
     *,
     settings: Settings | None = None,
 ) -> pd.DataFrame:
-    """A row per death: `ID`, `status`, then the posterior of each cause code.
+    """A row for each row of the interviews: `ID`, `status`, then the posterior of each cause code.
+
+    A repeated or replaced row has that for its status, and no posterior.
 
     "interva" is InterVA as its own programs run it. Without `fractions` the prior row serves, at
     the levels of `settings` or else high ones, and failing that an estimate from the interviews.
@@ -47,6 +51,37 @@ def assign(
         )
     if algorithm == "insilico":
         return run_insilico(probbase, interviews, settings, [*filter(None, [settings.strata])])[0]
+    choice, wanted = _wanted(probbase, interviews, settings)
+    return _of_every_row(_run(probbase, wanted, algorithm, settings), interviews, choice)
+
+
+def _wanted(
+    probbase: Probbase, interviews: Interviews, settings: Settings
+) -> tuple[Choice, Interviews]:
+    """A program has its own rules for interviews that say little, so it is given those too."""
+    choice = choose_deaths(probbase, interviews, settings)
+    choice.require(choice.wanted, interviews.name)
+    return choice, interviews if choice.wanted.all() else interviews.subset(choice.wanted)
+
+
+def _of_every_row(table: pd.DataFrame, interviews: Interviews, choice: Choice) -> pd.DataFrame:
+    """From a table of the rows that are wanted."""
+    if choice.wanted.all():
+        return table
+    table = table.set_axis(np.flatnonzero(choice.wanted)).reindex(range(len(interviews)))
+    # By position, since a cause may be called ID or status.
+    status = _statuses(choice, table.iloc[:, 1].fillna("left_out").to_numpy(str))
+    causes = table.iloc[:, 2:]
+    return assignment_table(interviews.ids, status, list(causes), causes.to_numpy())
+
+
+def _statuses(choice: Choice, otherwise: np.ndarray) -> np.ndarray:
+    return np.select([choice.repeats, choice.replaced], ["repeated", "replaced"], otherwise)
+
+
+def _run(
+    probbase: Probbase, interviews: Interviews, algorithm: str, settings: Settings
+) -> pd.DataFrame:
     fractions = settings.fractions
     if fractions is None and probbase.prior is not None:
         fractions = prior_fractions(probbase, **settings.levels)
@@ -72,21 +107,33 @@ def run_insilico(
         raise InputError(
             "InSilicoVA estimates its own cause fractions, from no known causes. Leave those out."
         )
-    read = screened(probbase, interviews)
-    groups = crossed(probbase, interviews, by)[0]
+    choice, wanted = _wanted(probbase, interviews, settings)
+    read = screened(probbase, wanted)
+    groups = crossed(probbase, interviews, by, choice.wanted)[0]
     found = insilico.fit(probbase, read, groups.codes)
-    parts = [("all", found.counted)]
-    parts += [(name, found.counted & (groups == name)) for name in groups.categories if by]
-    names = {"cause": probbase.causes, "cause_name": probbase.cause_labels}
-    fractions = [
-        pd.DataFrame({"group": name, **names})
-        .assign(**dict(zip(("fraction", "low", "high"), found.fractions(inside), strict=True)))
-        .assign(deaths=inside.sum())
-        for name, inside in parts
+    counted, lost = found.counted & choice.used[choice.wanted], found.posterior.sum(axis=1) == 0
+    parts = [("all", counted)]
+    parts += [
+        (name, counted & (groups == name)) for name in groups[counted].unique().sort_values() if by
     ]
+    fractions = []
+    for name, inside in parts:
+        lines = pd.DataFrame({"cause": probbase.causes, "cause_name": probbase.cause_labels})
+        lines[["fraction", "low", "high"]] = found.fractions(inside).T
+        if (counted & lost).any():
+            lines.loc[len(lines)] = (
+                UNDETERMINED,
+                UNDETERMINED,
+                lost[inside].mean(),
+                np.nan,
+                np.nan,
+            )
+        lines.insert(0, "group", name)
+        fractions.append(lines.assign(deaths=inside.sum()))
     posterior = np.where(found.counted[:, None], found.posterior, np.nan)
-    status, causes = np.array(STATUSES)[read.status], list(probbase.causes)
-    return assignment_table(interviews.ids, status, causes, posterior), pd.concat(fractions)
+    status = np.where(found.counted & lost, NO_CAUSE, np.array(STATUSES)[read.status])
+    table = assignment_table(wanted.ids, status, list(probbase.causes), posterior)
+    return _of_every_row(table, interviews, choice), pd.concat(fractions)
 
 
 def own_posterior(attribution: Attribution) -> np.ndarray:
@@ -104,6 +151,5 @@ def _table(attribution: Attribution, used: np.ndarray) -> pd.DataFrame:
     cohort, ids = study.cohort, study.interviews.ids
     posterior = np.full((len(ids), len(study.probbase.causes)), np.nan)
     posterior[cohort.used] = study.widened(used)
-    posterior[cohort.repeats.index] = posterior[cohort.repeats.to_numpy()]
-    status = np.where(np.isnan(posterior[:, 0]), "left_out", "ok")
+    status = _statuses(cohort.choice, np.where(cohort.used, "ok", "left_out"))
     return assignment_table(ids, status, list(study.probbase.causes), posterior)

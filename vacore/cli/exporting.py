@@ -56,6 +56,7 @@ _NEED_INTERVIEWS = (
 @opt.FRACTIONS
 @opt.KNOWN
 @opt.ONLY
+@opt.KEEP_REPEATS
 @opt.PROGRAM
 @opt.MOVE_LEVELS
 @opt.NUMERIC
@@ -108,6 +109,7 @@ def apply(out: Path, changes: Path, numeric: bool, insilico: bool, **options: An
     write(files, may_replace=["probbase"])
 
     inputs.tell_notes(probbase, interviews)
+    inputs.tell_left_out(probbase, interviews, settings)
     decided = log[log["decision"].isin(ACTIONS)]
     rounded = (decided["value"] != decided["decided_value"]).sum()
     if rounded and not export.levelled:
@@ -197,6 +199,7 @@ def report(
     write_folder(out, earlier.aside | exports | records | files, may_replace=["project"])
     earlier.tell(out)
     inputs.tell_notes(review.probbase, interviews)
+    inputs.tell_left_out(review.probbase, interviews, settings)
     remark("Note", [*notes, *(outcome.readings if outcome else ())])
     remark("Warning", [*warnings, *(outcome.warnings if outcome else export.warnings), *problems])
     click.echo(wording.export_holds(review.probbase, export) + _fitted_at(export, settings))

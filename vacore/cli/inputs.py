@@ -3,10 +3,13 @@
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
+import pandas as pd
 
 from vacore.cli.options import Options
 from vacore.cli.terminal import remark
@@ -26,7 +29,9 @@ from vacore.model import Blocks, CauseFractions, Interviews, Probbase, prior_fra
 from vacore.model.known import KnownCauses
 from vacore.model.matching import reading_notes
 from vacore.model.names import among, key
+from vacore.study.counting import choose_deaths
 from vacore.study.group_faults import COMPARED
+from vacore.study.prevalences import assumed_high
 from vacore.study.settings import RECOMMENDED, Settings
 
 
@@ -62,6 +67,7 @@ def load_interviews(
     options: Options, like_interva: bool = False, needed: Sequence[str] = ()
 ) -> Interviews:
     """Of a raw export, any column that an option names is kept, and any that is `needed`."""
+    as_written = [*options["keep"], *filter(None, [options.get("weights")])]
     named = [options.get(name) for name in ("strata", "known_causes", "reference", "group_column")]
     named += [*options.get("groupings", ())]
     named += [column for column, _ in pairs("--only", options.get("only", ()))]
@@ -70,15 +76,20 @@ def load_interviews(
         named.append(_known_file(options, str(given)).id_heading)
     codes = [(code_of(code), reading) for code, reading in pairs("--code", options["code"])]
     codes += [("", options["empty"])] if options["empty"] else []
-    interviews = read_interviews(
+    read = partial(
+        read_interviews,
         list(dict.fromkeys(options["interviews"])),
         sheet=options["interviews_sheet"] or None,
         encoding=options["encoding"],
         codes=once_each("--code", codes),
         like_interva=like_interva,
-        keep=list(dict.fromkeys(filter(None, [*options["keep"], *named, *needed]))),
         **{name: options[name] for name in ("id_column", "form", "rules", "keep_rejected")},
     )
+    keep = list(dict.fromkeys(filter(None, [*as_written, *named, *needed])))
+    interviews = read(keep=keep)
+    others = [name for name in keep if name not in as_written]
+    if not interviews.conversions and among(others, interviews.questions).any():
+        interviews = read(keep=as_written)  # the groups of a column of answers are yes and no
     columns = [*interviews.extras, *interviews.questions]
     if lacking := [name for name in options["keep"] if not among([name], columns)[0]]:
         raise InputError(
@@ -90,6 +101,22 @@ def load_interviews(
                 f"{interviews.name} is no raw export, so leave out --{name.replace('_', '-')}."
             )
     return interviews
+
+
+def kept_columns(
+    interviews: Interviews, names: Sequence[str], taken: Sequence[str]
+) -> pd.DataFrame:
+    """The named columns as the file has them, under headings that are not `taken`."""
+    columns = dict(interviews.extras.loc[:, among(interviews.extras.columns, names)].items())
+    for k in np.flatnonzero(among(interviews.questions, names)).tolist():
+        answers = pd.Categorical.from_codes(interviews.answers[:, k] + 1, [".", "n", "y"])
+        columns.setdefault(interviews.questions[k], answers)
+    kept: dict[str, Any] = {}
+    for name, column in columns.items():
+        while key(name) in map(key, [*taken, *kept]):
+            name += "_kept"
+        kept[name] = column
+    return pd.DataFrame(kept, range(len(interviews)))
 
 
 def is_file(name: str | None) -> bool:
@@ -120,6 +147,11 @@ def tell_notes(probbase: Probbase, interviews: Interviews | None = None) -> None
     remark("Note", reading_notes(probbase, interviews) if interviews else alone)
 
 
+def tell_left_out(probbase: Probbase, interviews: Interviews | None, settings: Settings) -> None:
+    for line in choose_deaths(probbase, interviews, settings).in_words if interviews else ():
+        click.echo(line)
+
+
 def _levels(options: Options) -> dict[str, str]:
     return {name: options[name] for name in ("hiv", "malaria", "covid") if options.get(name)}
 
@@ -137,9 +169,13 @@ def load_fractions(
             )
         fractions = read_fractions(csmf, encoding=options["encoding"])
         fractions.aligned(probbase)
-        remark("Note", probbase.readings(fractions.causes))
+        remark("Note", [*probbase.readings(fractions.causes), *fractions.notes(probbase)])
         return fractions
-    return prior_fractions(probbase, **levels) if csmf or (levels and levels_imply_prior) else None
+    if not csmf and not (levels and levels_imply_prior):
+        return None
+    fractions = prior_fractions(probbase, **levels)
+    remark("Warning", assumed_high(probbase, levels))
+    return fractions
 
 
 def load_blocks(options: Options, name: str = "blocks") -> Blocks | None:

@@ -203,14 +203,16 @@ BLANK = click.option(
     is_flag=True,
     help="Treat the answers that those faults are about as missing.",
 )
+SCREEN = click.option("--screen/--no-screen", default=True, help="Set suspected data faults aside.")
+KEEP_REPEATS = click.option(
+    "--keep-repeats", is_flag=True, help="Keep rows that repeat an ID and its answers."
+)
 SCREENING = together(
-    click.option("--screen/--no-screen", default=True, help="Set suspected data faults aside."),
+    SCREEN,
     click.option(
         "--trust", "trusted", multiple=True, help="Use this question or cause despite a fault."
     ),
-    click.option(
-        "--keep-repeats", is_flag=True, help="Keep rows that repeat an ID and its answers."
-    ),
+    KEEP_REPEATS,
 )
 VERDICT = together(
     click.option("--method", type=click.Choice(list(METHODS)), default=_DEFAULT.method),

@@ -17,13 +17,15 @@ from vacore.cli.terminal import beside_inputs, remark, write
 from vacore.curation.running import INSILICO, INTERVA
 from vacore.errors import InputError
 from vacore.io.tables.writing import csv_bytes, table_bytes
-from vacore.model.names import among
+from vacore.model.fractions import prevalences
 from vacore.mortality.assigned import own_fractions, printed_fractions
 from vacore.report.reading import (
     describe_interviews,
     describe_probbase,
     fault_counts,
 )
+from vacore.study.counting import choose_deaths
+from vacore.study.prevalences import assumed_high, unlike_recorded
 from vacore.study.settings import RECOMMENDED, Settings
 from vacore.study.study import prepare
 from vacore.study.table_faults import table_faults
@@ -41,7 +43,7 @@ def check(**options: Any) -> None:
         study = prepare(probbase, interviews, inputs.load_settings(options, probbase, interviews))
         lines = [*describe_probbase(probbase), *describe_interviews(interviews, probbase)]
         lines += [f"Code {c.code!r}: {c.count:,}, read as {c.reading}" for c in interviews.codes]
-        lines += [f"Left out, {why}: {n:,}" for why, n in study.cohort.account.left_out.items()]
+        lines += study.cohort.choice.in_words
         lines += [*study.known_notes, *study.cautions]
         found = attribute(study)
         lines += [text for text in known_warnings(found) if text not in lines]
@@ -63,6 +65,9 @@ def check(**options: Any) -> None:
 @opt.interviews()
 @opt.FRACTIONS
 @opt.KNOWN
+@opt.ONLY
+@opt.SCREEN
+@opt.KEEP_REPEATS
 @click.option("--algorithm", type=click.Choice([*ALGORITHMS, RECOMMENDED]), default="interva")
 @click.option(
     "--strata",
@@ -78,6 +83,7 @@ def assign(out: Path, algorithm: str, **options: Any) -> None:
     settings = inputs.load_settings(
         options, probbase, interviews, algorithm not in (RECOMMENDED, INSILICO)
     )
+    choice = choose_deaths(probbase, interviews, settings)
     notes, warnings = [], []
     if algorithm == RECOMMENDED:
         probbase.require_complete()
@@ -91,15 +97,27 @@ def assign(out: Path, algorithm: str, **options: Any) -> None:
         faults = table_faults(probbase)
     else:
         table = assignment.assign(probbase, interviews, algorithm=algorithm, settings=settings)
-        fractions = printed_fractions(probbase, interviews, table, by, algorithm == INTERVA)
+        fractions = printed_fractions(
+            probbase, interviews, table, choice.used, by, algorithm == INTERVA
+        )
         faults = table_faults(probbase)
         with suppress(InputError):  # InterVA gives a status even where a review has nothing to use
-            faults = list(prepare(probbase, interviews, Settings(screen=False)).faults)
+            wanted = interviews if choice.wanted.all() else interviews.subset(choice.wanted)
+            faults = list(prepare(probbase, wanted, Settings(screen=False)).faults)
         if settings.fractions is None and probbase.prior is None:
             notes.append("The probbase has no prior row, so cause fractions were estimated.")
+        elif options["csmf"] in (None, "prior"):
+            levels = dict.fromkeys(prevalences(probbase), "h") | settings.levels
+            warnings = assumed_high(probbase, settings.levels)
+            warnings += unlike_recorded(probbase, interviews, choice.wanted, levels)
+    if silent := int((table.iloc[:, 2].notna() & ~choice.used).sum()):
+        notes.append(
+            f"Deaths that report no symptom have probabilities, but are in no fraction: "
+            f"{silent:,}. To count them as the program does, add --no-screen."
+        )
     beside = beside_inputs(out.with_name(f"{out.stem}-fractions.csv"))
     notes.append(f"The cause fractions are in {beside}.")
-    kept = interviews.extras.loc[:, among(interviews.extras.columns, options["keep"])]
+    kept = inputs.kept_columns(interviews, options["keep"], list(table))
     whole = pd.concat([table, kept], axis="columns")
     write({out: table_bytes(whole, out), beside: csv_bytes(fractions)})
     inputs.tell_notes(probbase, interviews)
@@ -108,5 +126,7 @@ def assign(out: Path, algorithm: str, **options: Any) -> None:
         notes + ([f"Faults, which vacore check lists: {fault_counts(faults)}."] if faults else []),
     )
     remark("Warning", warnings)
+    for line in choice.in_words:
+        click.echo(line)
     counts = table.iloc[:, 1].value_counts()
     click.echo(f"Wrote {out}: " + ", ".join(f"{n:,} {status}" for status, n in counts.items()))

@@ -50,10 +50,10 @@ from vacore.study.settings import Settings
 )
 @click.option("--by-death", is_flag=True, help="Also write each death's causes.")
 @opt.out("The folder for the workbook, the fractions and the charts.")
-def mortality(out: Path, weights: str | None, by_death: bool, **options: Any) -> None:
+def mortality(out: Path, by_death: bool, **options: Any) -> None:
     """Tabulate the causes of death, by InterVA, InSilicoVA and the review."""
     places = inputs.once_each("--prevalence", inputs.pairs("--prevalence", options["prevalence"]))
-    probbase, interviews, settings, decisions = _study(options, [weights or "", *places.values()])
+    probbase, interviews, settings, decisions = _study(options, list(places.values()))
     by, file = options["groupings"], options["own_groups"]
     own_groups = read_cause_groups(file, options["encoding"]) if file else None
     rows = options["rows"] or own_groups
@@ -65,7 +65,7 @@ def mortality(out: Path, weights: str | None, by_death: bool, **options: Any) ->
             interviews,
             settings,
             decisions,
-            weights=weights,
+            weights=options["weights"],
             prevalences={name.lower(): column for name, column in places.items()},
             progress=progress,
         )

@@ -20,10 +20,11 @@ BALANCING, LEVEL = "balance", "level"  # in a change log, in place of a decision
 ITS_DEATHS = "(its deaths)"  # in place of a question, for a decision on a cause
 CAUSE_ACTIONS = ("confirm", "dismiss", "exclude", "lower")
 _CHANGE_COLUMNS = ("question", "cause", "value")
+_ROW_NAMES = ("", "x", "...1", "unnamed: 0")  # as R and pandas head them
 _SYNONYMS = {
     "cause": ("cause", "causes", "cod", "cause.c.", "cause.c.10", "code", "cause of death"),
     "decision": ("decision", "decisions", "action", "verdict", "accept", "accepted", "apply"),
-    "fraction": ("fraction", "csmf", "share", "proportion", "percent", "deaths"),
+    "fraction": ("fraction", "csmf", "share", "proportion", "percent", "mean", "deaths"),
     "question": ("question", "indic", "indicator", "symptom"),
     "name": ("name", "causetxt.c.40", "causetxt.c40"),
 }
@@ -69,8 +70,10 @@ def read_columns(
         first, second = wanted
         swapped = found[first] == 1 or found[second] == 0
         if found[first] is None and found[second] is None and number(keys[1]) is not None:
-            rows = np.append(len(table.above), rows)
+            rows = np.append(len(table.above), rows) if keys[0] else rows
         found |= {first: int(swapped), second: int(not swapped)}
+    elif "fraction" in wanted and found["cause"] is None and keys[0] in _ROW_NAMES:
+        found["cause"] = 0
     if absent := [name for name in wanted if found[name] is None]:
         raise InputError(
             f"{table.place(len(table.above))}: no column {quote(absent[0])}. "
@@ -86,8 +89,18 @@ def _places(frame: pd.DataFrame) -> list[str]:
 
 
 def read_fractions(source: Readable, *, encoding: str | None = None) -> CauseFractions:
-    """Read `cause,fraction`. Percentages and whole numbers of deaths will do as well."""
-    table, frame = read_columns(source, ["cause", "fraction"], encoding=encoding)
+    """Read `cause,fraction`. Percentages and whole numbers of deaths will do as well.
+
+    So will what the programs, our scripts and `vacore assign` save. Of groups, "all" is read.
+    """
+    table, frame = read_columns(source, ["cause", "fraction"], ["group"], encoding=encoding)
+    if frame["group"].nunique() > 1 and frame["cause"].duplicated().any():
+        frame = frame[frame["group"].map(key) == "all"]
+        if frame.empty:
+            raise InputError(
+                f"{table.name}: it has fractions for several groups, and none for 'all'. Keep the "
+                "rows of one group."
+            )
     frame = frame[~frame["cause"].map(key).isin(["total", "sum"])]
     require_unique(table.name, "cause", list(frame["cause"]), _places(frame))
     values = np.array([number(text) for text in frame["fraction"]], dtype=float)
@@ -97,7 +110,7 @@ def read_fractions(source: Readable, *, encoding: str | None = None) -> CauseFra
     if not (0.95 <= total <= 1.05 or 95 <= total <= 105 or (values == values.round()).all()):
         raise InputError(
             f"{table.name}: the fractions add up to {total:.3g}, not 1 or 100%. "
-            "Look for a missing or mistyped row."
+            "Look for a missing or mistyped row, and keep any row for Undetermined."
         )
     return CauseFractions(list(frame["cause"]), values, table.name)
 

@@ -8,12 +8,15 @@ import pandas as pd
 
 from vacore.errors import InputError, quote, require_choice, require_type, some
 from vacore.model.frozen import as_array, settle
-from vacore.model.names import positions, require_unique
+from vacore.model.names import among, positions, require_unique
 from vacore.model.probbase import Probbase
 from vacore.model.who.cause_names import who_number
 
 LEVELS = {"h": 0.05, "l": 0.005, "v": 0.00001}
 LEVEL_NAMES = {"h": "high", "l": "low", "v": "very low"}
+TITLES = {"hiv": "HIV", "malaria": "malaria", "covid": "Covid"}
+UNDETERMINED = "Undetermined"
+_NO_CAUSE = (UNDETERMINED, "Indeterminate")
 PRIOR_ROW = "the probbase's prior row"
 
 
@@ -40,33 +43,52 @@ class CauseFractions:
         return pd.DataFrame({"cause": self.causes, "fraction": self.values})
 
     def aligned(self, probbase: Probbase) -> np.ndarray:
-        """(r,) in the probbase's order."""
-        found = probbase.find_causes(self.causes)
-        if (found < 0).any():
-            lost = np.array(self.causes)[found < 0]
+        """(r,) in the probbase's order. Any Undetermined is shared out in proportion."""
+        found, undetermined = self._found(probbase)
+        if len(lost := np.array(self.causes)[(found < 0) & ~undetermined]):
             choices = probbase.could_mean(lost[0])
             raise InputError(
                 f"{self.name}: {some(lost)} not among the causes of {probbase.name}. "
                 + (f"{quote(lost[0])} could be {choices}. " if choices else "")
-                + "Give each row one cause's code or name, and leave out any for Undetermined."
+                + "Give each row one cause's code or name."
             )
         # Several codes may fall to one cause, and add up. One cause under two names is a slip.
         named = positions(self.causes, probbase.causes, probbase.cause_labels)
         require_unique(self.name, "cause", [probbase.causes[j] for j in named[named >= 0]])
-        if absent := [cause for j, cause in enumerate(probbase.causes) if j not in found]:
+        absent = [cause for j, cause in enumerate(probbase.causes) if j not in found]
+        # A program's summary lists only the causes that it gave to some death.
+        if absent and not undetermined.any():
             raise InputError(
                 f"{self.name}: no fraction for {some(absent)}. "
                 "Add a row for each, with 0 for a cause that does not occur."
             )
-        return np.bincount(found, self.values)
+        values = np.bincount(found[found >= 0], self.values[found >= 0], len(probbase.causes))
+        if not values.any():
+            raise InputError(f"{self.name}: every death is Undetermined. Give some cause a share.")
+        return values / values.sum() if undetermined.any() else values
+
+    def notes(self, probbase: Probbase) -> list[str]:
+        """What `aligned` does that the file does not say."""
+        found, undetermined = self._found(probbase)
+        told = []
+        if share := self.values[undetermined].sum():
+            told.append(f"Undetermined, {share:.1%}, was shared among the causes in proportion.")
+        if absent := len(probbase.causes) - len(set(found[found >= 0])):
+            told.append(f"Causes that it does not list count as 0: {absent}.")
+        return [f"{self.name}: {note}" for note in told]
+
+    def _found(self, probbase: Probbase) -> tuple[np.ndarray, np.ndarray]:
+        """Each row's column, or -1; and a mask of the rows for deaths that were given no cause."""
+        found = probbase.find_causes(self.causes)
+        return found, (found < 0) & among(self.causes, _NO_CAUSE)
 
 
 def prevalences(probbase: Probbase) -> dict[str, str]:
     """The settings that InterVA takes with this table, each with its title."""
     if not probbase.standard or probbase.prior is None:
         return {}
-    covid = {"covid": "Covid"} if probbase.standard.year == "2022" else {}
-    return {"hiv": "HIV", "malaria": "malaria"} | covid
+    has_covid = probbase.standard.year == "2022"
+    return {name: title for name, title in TITLES.items() if has_covid or name != "covid"}
 
 
 def prior_fractions(

@@ -18,12 +18,13 @@ def printed_fractions(
     probbase: Probbase,
     interviews: Interviews,
     assigned: pd.DataFrame,
+    used: np.ndarray,
     by: Sequence[str],
     like_interva: bool,
 ) -> pd.DataFrame:
-    """Of the deaths that have a posterior. InterVA's own rule leaves a part Undetermined."""
+    """Of the deaths in the (n,) mask that have a posterior. InterVA leaves a part Undetermined."""
     posterior = assigned.iloc[:, 2:][list(probbase.causes)].to_numpy()
-    counted = ~np.isnan(posterior[:, 0])
+    counted = used & ~np.isnan(posterior[:, 0])
     shares = as_printed(posterior[counted]) if like_interva else posterior[counted]
     if like_interva:
         shares = np.column_stack([shares, (1 - shares.sum(axis=1)).clip(0)])

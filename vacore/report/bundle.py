@@ -15,6 +15,7 @@ from vacore.model import Interviews
 from vacore.report import loading, wording
 from vacore.report.html import report_html
 from vacore.report.script_deaths import copy_for_scripts
+from vacore.study.counting import choose_deaths
 
 _PERSONAL = (
     "This folder is as confidential as the interviews: deaths.csv has each death's ID and answers. "
@@ -52,7 +53,7 @@ def bundle(
         )
     if interviews:
         files["deaths.csv"] = copy_for_scripts(probbase, interviews, settings), "the interviews"
-        told.insert(0, _PERSONAL)
+        told = [_PERSONAL, *told, *choose_deaths(probbase, interviews, settings).in_words]
     elif program:
         told.append("The interviews were not loaded. Save them in this folder as deaths.csv.")
     files["changes.csv"] = (

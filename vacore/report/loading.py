@@ -178,6 +178,7 @@ def script(program: Program, file: ExportFile, context: Context) -> str:
     return templates.get_template(program.template).render(
         vars(program) | dict.fromkeys(("hiv", "malaria", "covid"), "h") | dict(context.levels),
         program=program.name,
+        is_interva=program.is_interva,
         file=file.name,
         form=file.form,
         delimiter="\t" if file.form == "tsv" else layout.delimiter if own else ",",

@@ -11,7 +11,8 @@ from vacore.io.interviews.writing import interview_bytes
 from vacore.model import Interviews, Probbase
 from vacore.model.matching import literal_answers, match_questions
 from vacore.model.names import key
-from vacore.study.groups import group_of, in_groups
+from vacore.study.counting import choose_deaths
+from vacore.study.groups import group_of
 from vacore.study.settings import Settings
 from vacore.study.study import prepare
 
@@ -25,10 +26,8 @@ CODES = {
 
 
 def copy_for_scripts(probbase: Probbase, interviews: Interviews, settings: Settings) -> bytes:
-    """The chosen deaths as ID, then y, n or . for each question, and any stratum."""
-    chosen = np.ones(len(interviews), dtype=bool)
-    for by, groups in settings.only.items():
-        chosen &= in_groups(probbase, interviews, by, list(groups))
+    """The deaths that count, as ID, then y, n or . for each question, and any stratum."""
+    chosen = choose_deaths(probbase, interviews, settings).used
     read = interviews
     if settings.blank_group_faults:
         read = prepare(
@@ -52,7 +51,9 @@ def scripts_can_read(
     """Whether they would find in this file the very deaths and answers that we did."""
     if settings.only or settings.strata or settings.blank_group_faults:
         return False
-    if interviews.conversions or interviews.source_column or interviews.empty_rows:
+    if interviews.conversions or interviews.source_column:
+        return False
+    if choose_deaths(probbase, interviews, settings).counts:
         return False
     if path.suffix.lower() not in (".csv", ".tsv") or not path.is_file():
         return False

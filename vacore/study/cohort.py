@@ -1,4 +1,4 @@
-"""Which deaths are used, which are left out and why, and their answers as the review reads them."""
+"""The deaths in use, an account of the others, and the answers as the review reads them."""
 
 from dataclasses import dataclass, replace
 
@@ -6,28 +6,18 @@ import numpy as np
 import pandas as pd
 
 from vacore.algorithms.answers import Answers
-from vacore.algorithms.interva import (
-    STATUSES,
-    check_answers,
-    has_no_symptom,
-    skip_reasons,
-    to_substantive,
-)
+from vacore.algorithms.interva import check_answers, to_substantive
 from vacore.digests import digest
-from vacore.errors import InputError
 from vacore.model import MISSING, NO, YES, Interviews, Probbase
 from vacore.model.demography import exclusions
-from vacore.model.interviews import EDITS
 from vacore.model.matching import literal_answers
 from vacore.model.names import among, key
-from vacore.model.scope import tells_a_cause
 from vacore.model.siblings import family
 from vacore.notices import Fault, FaultKind, fault
-from vacore.study.groups import in_groups
+from vacore.study.counting import Choice, choose_deaths, records
 from vacore.study.settings import Settings
 
-NO_SYMPTOM, NOT_CHOSEN = "no symptom", "not in the chosen groups"
-_ONLY_CIRCUMSTANCES = "no symptom, only circumstances such as treatment or place of death"
+NOT_CHOSEN = "not in the chosen groups"
 
 
 @dataclass(frozen=True)
@@ -47,11 +37,14 @@ class Account:
 class Cohort:
     used: np.ndarray  # mask over the interviews
     account: Account
-    left_out: pd.DataFrame  # row, reason
+    choice: Choice
     # Per question: the deaths whose age or sex rules it out, and the yes answers among them.
     ruled_out: np.ndarray  # (s, 2)
     one_sided: int  # questions whose gaps were read as the answer that they never record
-    repeats: pd.Series  # by the position of a repeated record, that of the first
+
+    @property
+    def left_out(self) -> pd.DataFrame:
+        return self.choice.left_out
 
     def of_deaths(self, keep: np.ndarray) -> "Cohort":
         """`keep` is a mask over the deaths in use."""
@@ -64,49 +57,9 @@ def select_cohort(
     probbase: Probbase, interviews: Interviews, settings: Settings
 ) -> tuple[Cohort, Answers, np.ndarray]:
     """The cohort, its (n, s) answers to all the probbase's questions, and a lot for each death."""
-    literal = literal_answers(probbase, interviews)
-    records = _records(interviews)
-    first = np.arange(len(records))
-    if not interviews.ids.is_unique:
-        first = pd.Series(first).groupby([records["id"], records["answers"]]).transform("first")
-    is_repeat = np.asarray(first != np.arange(len(records)))
-    tests = {
-        f"not in the chosen {by} groups": ~in_groups(probbase, interviews, by, list(wanted))
-        for by, wanted in settings.only.items()
-    }
-    if settings.screen:
-        tests["no answers at all"] = literal.max(axis=1) == MISSING
-        if not settings.keep_repeats:
-            tests["repeats the ID and answers of an earlier row"] = is_repeat & records["named"]
-            tests["replaced by a later edit"] = _superseded(interviews, records)
-    if settings.checks:
-        skipped = skip_reasons(probbase, literal)
-        for code, status in enumerate(STATUSES[1:], 1):
-            tests[f"skipped by InterVA: {status.replace('_', ' ')}"] = skipped == code
-    if settings.screen:
-        tests |= _saying_nothing(probbase, literal)
-    reason = np.select([*tests.values(), np.ones(len(records), bool)], range(len(tests) + 1))
-    used = reason == len(tests)
-    unread = {
-        "empty row": list(interviews.empty_rows),
-        "no consent": [row for one in interviews.conversions for row in one.without_consent],
-        "rejected on the server": [row for one in interviews.conversions for row in one.rejected],
-    }
-    reasons = [*np.array(list(tests), object)[reason[~used]]]
-    reasons += [why for why, numbers in unread.items() for _ in numbers]
-    rows = np.concatenate([interviews.row_numbers[~used], *unread.values()]).astype(int)
-    left_out = pd.DataFrame({"row": rows, "reason": reasons})
-    if source := interviews.source_column:
-        left_out["source"] = pd.Series(interviews.extras[source].to_numpy()[~used], dtype="str")
-    left_out = left_out.sort_values("row")
-    counts = {str(why): int(count) for why, count in left_out["reason"].value_counts().items()}
-    if not used.any():
-        raise InputError(
-            f"{interviews.name}: no deaths are left to use ({'; '.join(counts)}). "
-            "Check the answer codes and the filters."
-        )
-
-    literal = Answers(literal).of_deaths(used).codes
+    choice = choose_deaths(probbase, interviews, settings)
+    choice.require(used := choice.used, interviews.name)
+    literal = Answers(literal_answers(probbase, interviews)).of_deaths(used).codes
     yes_counts = [int(np.count_nonzero(column == YES)) for column in literal.T]
     totals = sorted(zip(map(key, probbase.questions), yes_counts, strict=True))
     one_sided = 0
@@ -121,67 +74,24 @@ def select_cohort(
         _rule_out(probbase, literal, blank)
     else:
         ruled_out, changed = _rule_out(probbase, literal, blank), None
-    kept = records[used]
+    kept = records(interviews)[used]
     account = Account(
-        len(interviews) + sum(map(len, unread.values())),
+        len(kept) + len(choice.left_out),
         int(used.sum()),
-        counts,
+        choice.counts,
         int(kept["answers"].duplicated().sum()),
-        int((kept["id"].duplicated() & ~is_repeat[used] & kept["named"]).sum()),
+        int((kept["id"].duplicated() & ~kept.duplicated() & kept["named"]).sum()),
         changed,
         digest(repr((len(literal), totals))),
     )
-    repeats = pd.Series(first)[is_repeat & ~used]
-    cohort = Cohort(used, account, left_out, ruled_out, one_sided, repeats)
+    cohort = Cohort(used, account, choice, ruled_out, one_sided)
     lots = pd.util.hash_array((kept["id"] + kept["answers"]).to_numpy())
     return cohort, to_substantive(probbase, literal), lots
-
-
-def _saying_nothing(probbase: Probbase, literal: np.ndarray) -> dict[str, np.ndarray]:
-    """(n,) masks of the interviews whose cause would rest on age, sex and circumstances alone."""
-    symptoms = np.flatnonzero(tells_a_cause(probbase))
-    silent = np.full(len(literal), len(symptoms) > 0)
-    for k in symptoms.tolist():
-        own = NO if probbase.refers_to_no[k] else YES
-        # With another table a No may say something, so there only a gap says nothing.
-        silent &= literal[:, k] != own if probbase.standard else literal[:, k] == MISSING
-    if not (probbase.standard and probbase.rules):
-        return {NO_SYMPTOM: silent}
-    return {NO_SYMPTOM: has_no_symptom(probbase, literal), _ONLY_CIRCUMSTANCES: silent}
 
 
 def record_faults(account: Account) -> list[Fault]:
     counts = {FaultKind.IDENTICAL: account.identical, FaultKind.REPEATED_IDS: account.shared_ids}
     return [fault(kind, count=count) for kind, count in counts.items() if count]
-
-
-def _records(interviews: Interviews) -> pd.DataFrame:
-    """Each death's ID and its answers, as 64-bit hashes."""
-    answers, n = interviews.answers, len(interviews)
-    order = sorted(range(answers.shape[1]), key=interviews.questions.__getitem__)
-    hashed = np.zeros(n, dtype=np.uint64)
-    for start in range(0, len(order), 20):  # 20 answers are one 32-bit number in base 3
-        packed = np.zeros(n, dtype=np.uint32)
-        for k in order[start : start + 20]:
-            packed *= 3
-            packed += (answers[:, k] + 1).view(np.uint8)
-        hashed = pd.util.hash_array(hashed) + packed
-    named = np.asarray(interviews.ids != "")
-    return pd.DataFrame({"id": interviews.id_hashes, "answers": hashed, "named": named})
-
-
-def _superseded(interviews: Interviews, records: pd.DataFrame) -> np.ndarray:
-    """(n,) mask. A submission's key is its own, so other answers under it are an older version."""
-    context = interviews.context
-    if context is None or EDITS not in context or interviews.ids.is_unique:
-        return np.zeros(len(records), dtype=bool)
-    rows = (
-        records.assign(edits=context[EDITS].to_numpy()).dropna().sort_values("edits", kind="stable")
-    )
-    latest = rows.groupby("id")["answers"].transform("last")
-    return np.asarray(
-        ((rows["answers"] != latest) & rows["named"]).reindex(records.index, fill_value=False)
-    )
 
 
 def _fill_one_sided(probbase: Probbase, literal: np.ndarray) -> int:

@@ -1,5 +1,6 @@
 """Groups of deaths, for filters, strata and tables: by age, sex, year or an extra column."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -18,7 +19,7 @@ MOST_GROUPS = 100
 NOT_RECORDED = "other or not recorded"
 AGE_GROUP = "age group"
 _AGE_GROUPS = ("adult", "child", "newborn")
-_OTHER_WORDS = {"neonate": "newborn"}
+_OTHER_WORDS = {"neonate": "newborn", "neonatal": "newborn"}
 
 
 def defining_questions(probbase: Probbase, by: str) -> dict[int, str]:
@@ -38,7 +39,9 @@ def group_of(probbase: Probbase, interviews: Interviews, by: str) -> pd.Categori
         positions([by], list(names))[0] for names in (interviews.extras, interviews.questions)
     )
     context = pd.DataFrame() if interviews.context is None else interviews.context
-    if defining and not (key(by) == AGE_GROUP and extra >= 0):
+    if key(by) == AGE_GROUP and extra >= 0:
+        defining = {}
+    if defining:
         answers, names = interviews.answers[:, list(defining)], list(defining.values())
         conditions = [column == YES for column in answers.T]
         if key(by) == "sex" and len({"male", "female"} - set(names)) == 1:
@@ -62,7 +65,9 @@ def group_of(probbase: Probbase, interviews: Interviews, by: str) -> pd.Categori
     merged, labels = pd.factorize(np.array([name or NOT_RECORDED for name in [*names, ""]], object))
     groups = pd.Categorical.from_codes(merged[codes], labels).remove_unused_categories()
     # Groups are named in pages and reports, so a column of people's names must not pass.
-    if len(groups.categories) > min(MOST_GROUPS, max(3, len(groups) // 3)):
+    is_years = all(re.fullmatch(r"(19|20)\d\d|", name) for name in names)
+    most = MOST_GROUPS if defining or is_years else min(MOST_GROUPS, max(3, len(groups) // 3))
+    if len(groups.categories) > most:
         raise InputError(
             f"{interviews.name}, column {quote(by)}: too many different values to group deaths by. "
             "Choose a column with a few, such as a site."
@@ -113,12 +118,12 @@ def _in_order(groups: pd.Categorical, by: str) -> pd.Categorical:
 
 def in_groups(probbase: Probbase, interviews: Interviews, by: str, wanted: list[str]) -> np.ndarray:
     """(n,) mask. Adult, child and newborn serve as groups of age too."""
-    if key(by) in ("age", AGE_GROUP) and age_bands(probbase):
-        broad = [_OTHER_WORDS.get(key(name), key(name)) for name in wanted]
-        if key(by) == "age" and (is_broad := np.isin(broad, _AGE_GROUPS)).any():
-            found = _in_groups(probbase, interviews, AGE_GROUP, list(np.array(broad)[is_broad]))
-            fine = list(np.array(wanted)[~is_broad])
-            return found | _in_groups(probbase, interviews, by, fine)
+    if key(by) == "age" and age_bands(probbase):
+        broad = [name for name in wanted if _OTHER_WORDS.get(key(name), key(name)) in _AGE_GROUPS]
+        if broad:
+            fine = [name for name in wanted if name not in broad]
+            found = _in_groups(probbase, interviews, AGE_GROUP, broad)
+            return found | _in_groups(probbase, interviews, by, fine) if fine else found
     return _in_groups(probbase, interviews, by, wanted)
 
 
@@ -126,6 +131,8 @@ def _in_groups(
     probbase: Probbase, interviews: Interviews, by: str, wanted: list[str]
 ) -> np.ndarray:
     groups = group_of(probbase, interviews, by)
+    if key(by) == AGE_GROUP and not among(_OTHER_WORDS, groups.categories).any():
+        wanted = [_OTHER_WORDS.get(key(name), name) for name in wanted]
     if (absent := ~among(wanted, groups.categories)).any():
         # A column may hold people's names, so only the groups of age and sex are listed.
         listed = defining_questions(probbase, by)

@@ -27,6 +27,7 @@ from vacore.study.cohort import Cohort, record_faults, select_cohort
 from vacore.study.group_faults import GroupCheck, check_groups, group_columns
 from vacore.study.known import Known, known_deaths
 from vacore.study.labels import match_labels
+from vacore.study.prevalences import unlike_recorded
 from vacore.study.question_faults import (
     Screening,
     question_faults,
@@ -182,6 +183,9 @@ class Study:
         told += [caution(Beware.SOME_GROUPS, by=by) for by in self.partly_covered]
         if unstated := self.settings.unstated(self.probbase):
             told.append(caution(Beware.ASSUMED_LOW, names=" and ".join(unstated.values())))
+        told += unlike_recorded(
+            self.probbase, self.interviews, self.cohort.used, self.settings.levels
+        )
         if self.cohort.one_sided:
             told.append(caution(Beware.ONE_ANSWER, count=self.cohort.one_sided))
         return told

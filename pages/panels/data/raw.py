@@ -13,6 +13,7 @@ from vacore.io.interviews.writing import interview_bytes
 from vacore.io.odk.language import standard_text
 from vacore.io.odk.versions import FORMS
 from vacore.report.reading import UNLIKE_PYCROSSVA, conversion_table
+from vacore.study.counting import choose_deaths
 
 _COLUMNS = {
     "question": "Question", "wording": "In words", "fields": "Fed by", "absent": "Absent fields",
@@ -67,12 +68,16 @@ def panel(space: Workspace) -> None:
             files = {"file": "File", "form": "Form"} if len(interviews.conversions) > 1 else {}
             table(rows if everything else troubled, files | _COLUMNS, height=280)
             with st.container(horizontal=True):
+                settings = space.settings
                 download_table("This table", "conversion.csv", rows)
                 download(
                     "Converted interviews",
                     "interviews.csv",
-                    interviews,
-                    lambda: interview_bytes(interviews, list(interviews.extras)),
+                    (interviews, settings.keep_repeats, settings.screen),
+                    lambda: interview_bytes(
+                        interviews.subset(choose_deaths(None, interviews, settings).used),
+                        list(interviews.extras),
+                    ),
                 )
                 download("The rules", "rules.txt", first.form, standard_text(first.form).encode)
             if lost := dict(list(first.not_understood.items())[:10]):

@@ -41,6 +41,8 @@ def fractions_panel(space: Workspace, start: Prepared) -> None:
             "source."
         )
         st.text(f"In use: {given.name if given else 'estimated from the interviews'}.")
+        for note in given.notes(probbase) if given else ():
+            st.text(note)
         if given and st.button("Estimate them from the interviews"):
             _attempt(space, "fractions", lambda: None)
         with st.expander("Upload a file of cause,fraction"):

@@ -52,6 +52,8 @@ def read_interviews(
 ) -> Interviews:
     """Read interviews. Columns that do not hold answers are kept as `extras`.
 
+    So are those in `keep`, even if they look like answers, as a column of weights may.
+
     Several sources, or several sheets, are stacked by column name. `codes` adds or overrides
     readings, such as {"": "no", "9": "missing"}. `like_interva` ignores the codes that InterVA
     ignores, such as a stray "yes" in a file of y and n.
@@ -77,7 +79,7 @@ def read_interviews(
             codes = {code: reading for code, reading in stated.items() if code}
             return convert(table, Options(id_column, keep, form, rules, codes, keep_rejected))
         _refuse_a_probbase(table)
-        return _parse(table, stated, like_interva, id_column, also)
+        return _parse(table, stated, like_interva, id_column, [*keep, *also])
 
     parts = []
     for table in tables:

@@ -16,6 +16,7 @@ from vacore.io.odk.submissions import (
     consent,
     context,
     id_positions,
+    levels_in_words,
     quotable,
     review_states,
     values_in_words,
@@ -71,12 +72,17 @@ def convert(table: Table, options: Options) -> Interviews:
         notes.append("There is no instanceID, KEY or _uuid, so row numbers serve as IDs.")
     numbers, headings = fields.rows + table.first_row, [table.header[at].strip() for at in ids]
     told = context(fields, versions, bool(options.id_column) or not ids)
+    notes += levels_in_words(told)
     kept = {}
     for name in options.keep:
         if at := fields.headings.find(name):
             kept[name] = fields.strings(at[0])
         elif key(name) == YEAR:
             kept[name] = told[YEAR_OF_DEATH].to_numpy()
+            if undated := int((kept[name] == "").sum()):
+                notes.append(
+                    f"Deaths with no year of death, which are a group of their own: {undated:,}."
+                )
     return Interviews(
         questions,
         answers,

@@ -10,12 +10,15 @@ from vacore.constants import FEWEST_SHOWN
 from vacore.errors import UnknownCodesError, quote
 from vacore.io.interviews.headings import id_heading, no_id_column
 from vacore.io.odk.fields import Fields
+from vacore.model.fractions import LEVEL_NAMES, TITLES
 from vacore.model.interviews import EDITS, INSTANCE, INTERVIEWER, VERSION, YEAR, YEAR_OF_DEATH
 from vacore.model.names import key
 
 _CONSENT = "id10013"
 _DEATH_DATES = ("id10023", "id10023_a", "id10023_b", "id10024")
 _DATES = ("id10012", "submissiondate", "_submission_time", *_DEATH_DATES)
+_PREVALENCES = {"hiv": "id10002", "malaria": "id10003"}
+_LEVELS = {"high": "h", "low": "l", "veryl": "v", "verylow": "v"}
 _LASTING_KEYS = ("key", "__id", "rootuuid")  # unlike instanceID, these survive an edit
 
 
@@ -89,6 +92,25 @@ def _years(fields: Fields, names: tuple[str, ...]) -> np.ndarray:
     return found
 
 
+def _levels(fields: Fields, name: str) -> np.ndarray:
+    """(n,) h, l, v or nothing."""
+    cells, texts = pd.factorize(fields.first_of(name))
+    found = [_LEVELS.get(re.sub(r"[\W_]", "", key(text)), "") for text in texts]
+    return np.array(found, object)[cells]
+
+
+def levels_in_words(told: pd.DataFrame) -> list[str]:
+    """The prevalences that a `context` records."""
+    notes = []
+    for name, field in _PREVALENCES.items():
+        counts = told[name].value_counts().drop("", errors="ignore")
+        if levels := ", ".join(f"{LEVEL_NAMES[level]} in {n:,}" for level, n in counts.items()):
+            notes.append(
+                f"Its rows record the prevalence of {TITLES[name]} ({field.title()}): {levels}."
+            )
+    return notes
+
+
 def context(fields: Fields, versions: np.ndarray, has_own_ids: bool) -> pd.DataFrame:
     """Interviewers' names stay here, apart from the columns that a project may name."""
     codes, names = pd.factorize(fields.first_of("id10010", "submittername", "_submitted_by"))
@@ -100,6 +122,7 @@ def context(fields: Fields, versions: np.ndarray, has_own_ids: bool) -> pd.DataF
         INTERVIEWER: people.to_numpy(object)[codes],
         INSTANCE: fields.first_of("instanceid", "_uuid"),
     }
+    columns |= {name: _levels(fields, field) for name, field in _PREVALENCES.items()}
     if not has_own_ids:
         columns[EDITS] = np.nan_to_num(fields.numbers("edits", exact=True), neginf=0)
     return pd.DataFrame(columns)

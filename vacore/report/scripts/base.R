@@ -62,5 +62,12 @@ if (sum(no) <= sum(yes) / 10 || any(answers == ".")) no <- no | answers == ""
 {% endif %}
 answers[] <- ifelse(yes, "{{ "Y" if year == "2012" else "y" }}", ifelse(no, "{{ "" if year == "2012" else "n" }}", "."))
 deaths <- data.frame(ID = given[[match("id", names(given), nomatch = 1)]], answers, stringsAsFactors = FALSE)
+{% if strata and is_interva %}
+if (!"{{ strata }}" %in% names(given)) stop(deaths_file, " has no column {{ strata }}. Export it again.")
+strata <- given[["{{ strata }}"]]
+# Two deaths may share an ID, so the program is given row numbers, which lead back to the strata.
+ids <- deaths$ID
+deaths$ID <- as.character(seq_along(ids))
+{% endif %}
 
 {% block run %}{% endblock %}
