@@ -16,6 +16,8 @@ PARTS = {
     "insilico": "insilico.figures",
     "pooling": "pooling.figures",
     "filling": "filling.figures",
+    "mortality": "mortality.figures",
+    "tabulating": "mortality.speed",
     "groups": "groups.figures",
     "conversion": "conversion.figures",
     "paper": "paper.figures",

@@ -23,14 +23,14 @@ def own_accuracy(settings):
 
 def test_more_known_causes_give_a_better_posterior():
     none, some, many = (own_accuracy(s) for s in (Settings(), CASE.told(), CASE.told(slice(300))))
-    assert some[0] > none[0]
-    assert (many > np.maximum(some, none)).all()
+    assert (some > none).all()
+    assert many[0] > some[0]
 
 
 def test_labels_that_are_often_wrong_do_little_harm():
     noisy = CASE.causes.copy()
     noisy[:30] = np.random.default_rng(0).choice(sorted(set(CASE.causes)), 30)
-    assert (own_accuracy(CASE.told(causes=noisy)) > own_accuracy(Settings()) - [0, 0.05]).all()
+    assert (own_accuracy(CASE.told(causes=noisy)) > own_accuracy(Settings()) - [0, 0.04]).all()
 
 
 def test_a_few_labels_do_not_spoil_fractions_that_are_already_right(example, example_review):

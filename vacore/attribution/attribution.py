@@ -168,7 +168,10 @@ def attribute(
     labelled, known = None, study.known and credible(study, study.known, free.scorer)
     if known and len(known.deaths):
         progress(0.6, "Learning from the known causes")
-        labelled, fractions = label_deaths(study, known, free.scorer), free.fractions
+        labelled, fractions = (
+            label_deaths(study, known, free.scorer, start.distance),
+            free.fractions,
+        )
         if known.is_random:
             fractions = labelled.blended(fractions)
         estimated = sharing = with_known(study, start, levels, free, labelled.counts, fractions)

@@ -8,13 +8,13 @@ from scipy.special import gammaln, ndtri, softmax
 from vacore.algorithms.answers import Answers
 from vacore.attribution.counts import Counts
 from vacore.attribution.scoring import Scorer
+from vacore.constants import between
 from vacore.model import NO, YES
 from vacore.notices import Unused
 from vacore.study.known import Known
 from vacore.study.study import Study
 
-# The sizes of a random sample that the fractions from the interviews alone may be as good as.
-_AS_GOOD_AS = 5 * 2.0 ** np.arange(8)
+_LEAST_SAMPLE = 5  # a distant table's fractions are at least as good as a count of so many
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +23,7 @@ class Labelled:
     counts: Counts  # a group's deaths are shared among its causes by their answers
     exact: Counts  # of the labels that name one cause
     look_unlike: bool  # their answers point to other causes than the other deaths' do
+    as_good_as: np.ndarray  # sizes of a random sample that the interviews' fractions may equal
 
     def weight(self, fractions: np.ndarray) -> float:
         """How far their count should replace the (r,) fractions, from 0 to 1.
@@ -30,10 +31,11 @@ class Labelled:
         The counts are taken as Dirichlet-multinomial around the fractions. The better these
         predict them, the more the fractions count.
         """
-        counts, prior = self.counts.deaths, _AS_GOOD_AS[:, None] * (fractions + 1e-9)
+        counts, sizes = self.counts.deaths, self.as_good_as
+        prior = sizes[:, None] * (fractions + 1e-9)
         likelihood = (gammaln(prior + counts) - gammaln(prior)).sum(axis=1)
-        likelihood += gammaln(_AS_GOOD_AS) - gammaln(_AS_GOOD_AS + counts.sum())
-        return float(softmax(likelihood) @ (counts.sum() / (counts.sum() + _AS_GOOD_AS)))
+        likelihood += gammaln(sizes) - gammaln(sizes + counts.sum())
+        return float(softmax(likelihood) @ (counts.sum() / (counts.sum() + sizes)))
 
     def blended(self, fractions: np.ndarray) -> np.ndarray:
         counted = self.counts.deaths / len(self.answers)
@@ -77,7 +79,7 @@ def _agreement(study: Study, known: Known, scorer: Scorer) -> float:
     return excess / np.sqrt(len(known.deaths) / 12)
 
 
-def label_deaths(study: Study, known: Known, unlabelled: Scorer) -> Labelled:
+def label_deaths(study: Study, known: Known, unlabelled: Scorer, distance: float) -> Labelled:
     answers = Answers(study.answers.codes[known.deaths], study.answers.quick_precision)
     allowed, resemblance = known.allowed, unlabelled.posterior(answers).astype(float)
     counts = Counts.of(
@@ -85,7 +87,8 @@ def label_deaths(study: Study, known: Known, unlabelled: Scorer) -> Labelled:
     )
     exact = Counts.of(answers, allowed * (allowed.sum(axis=1, keepdims=True) == 1))
     unlike = _look_unlike(resemblance, unlabelled.posterior(study.sample), len(study.answers))
-    return Labelled(answers, counts, exact, unlike)
+    least = between(study.constants.near_most_deaths, _LEAST_SAMPLE, distance)
+    return Labelled(answers, counts, exact, unlike, least * 2.0 ** np.arange(8))
 
 
 def _look_unlike(known: np.ndarray, everyone: np.ndarray, deaths: int) -> bool:

@@ -171,9 +171,11 @@ def ranges_in_words(numbers: set[str], year: str) -> str:
     runs = [list(run) for _, run in groupby(enumerate(places), lambda pair: pair[1] - pair[0])]
     words = []
     for first, last in ((run[0][1], run[-1][1]) for run in runs):
-        whole = first % 10 == 0 and last % 10 == 9
-        ends = [_code(first, whole or (first < last and first % 10 == 0))]
-        ends.append(_code(last, whole or (first < last and last % 10 == 9)))
+        is_part = first // 10 == last // 10 and last - first < 9
+        ends = [
+            _code(first, first % 10 == 0 and not is_part),
+            _code(last, last % 10 == 9 and not is_part),
+        ]
         words.append("-".join(dict.fromkeys(ends)))
     told = "; ".join(words)
     if year == "2022" and "1201" in numbers:
