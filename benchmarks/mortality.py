@@ -16,6 +16,7 @@ from benchmarks.measuring import Figure, Table, process, seconds
 from vacore.curation.decisions import accepting
 from vacore.io.tables.writing import csv_bytes
 from vacore.mortality.rows import KINDS, rows_of, stillbirths
+from vacore.report.mortality_layout import side_by_side
 
 _DRAWS, _FEWEST = 4, 12  # random mixes and splits; and deaths of a cause that is drawn again
 
@@ -142,5 +143,5 @@ def speed() -> Iterator[Figure]:
     work = "`vacore mortality`, 100,000 deaths in 200 groups, against the review"
     yield Figure(work, time / review, "times", 3)
     yield Figure("Its peak memory", peak, "GB", 1)
-    regrouping = seconds(lambda: found.table(by=["year", "place"]))
+    regrouping = seconds(lambda: side_by_side(found.table(by=["year", "place"]), found.methods))
     yield Figure("Tabulating them anew, as the page does for another grouping", regrouping, "s", 2)

@@ -16,7 +16,7 @@ from tests.pages.driving import App
 from vacore import workflow
 from vacore.curation.project import project_bytes
 
-PAGES = ["data", "probbase", "setup", "review", "results", "compare", "demo"]
+PAGES = ["data", "probbase", "setup", "review", "results", "mortality", "compare", "demo"]
 DEATHS = (EXAMPLE / "interviews.csv").read_bytes()
 
 
@@ -25,7 +25,7 @@ def app():
     return App().press("Load the example")
 
 
-@pytest.mark.parametrize("page", PAGES[1:5])
+@pytest.mark.parametrize("page", PAGES[2:7])
 def test_a_page_says_what_it_lacks(page):
     assert App().go(page).says("needs a probbase and interviews")
 

@@ -24,11 +24,11 @@ def by_death(
     columns |= {} if weights is None else {"weight": weights}
     for method in methods:
         leading = np.argsort(-method.shares, axis=1, kind="stable")[:, :_LEADING]
-        shares = np.take_along_axis(method.shares, leading, axis=1).astype(float)
+        shares = np.take_along_axis(method.shares, leading, axis=1).astype(float).round(3)
         is_named = shares[:, 0] >= UNDETERMINED_UNDER if method.program == OWN else shares[:, 0] > 0
         top = np.where(is_named, names[leading[:, 0]], UNDETERMINED)
         columns[f"{method.name}_top"] = np.where(method.counted, top, _SKIPPED)
-        for place, (causes, share) in enumerate(zip(leading.T, shares.round(3).T, strict=True), 1):
+        for place, (causes, share) in enumerate(zip(leading.T, shares.T, strict=True), 1):
             columns[f"{method.name}_cause_{place}"] = np.where(share > 0, names[causes], "")
             columns[f"{method.name}_probability_{place}"] = np.where(share > 0, share, np.nan)
         if method.program == OWN:

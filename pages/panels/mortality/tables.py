@@ -92,7 +92,7 @@ def _table(table: pd.DataFrame, methods: dict[str, str], bounds: tuple[str, str]
     letters = shown.map(len).max().clip(shown.columns.get_level_values(1).str.len()).tolist()
     config: dict[Any, Any] = {
         at + 1: st.column_config.TextColumn(
-            width=min(20 + 7 * letters[at], 330),
+            width=min(20 + 7 * letters[at], 330 if at < 2 else 130),
             pinned=at < min(count, 2),
             alignment="left" if at < count else "right",
         )
