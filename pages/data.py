@@ -69,4 +69,4 @@ if ready:
 faults.panel(space, start)
 groups.panel(space, start)
 with top:
-    groups.notice(start)
+    groups.notice(space, start)

@@ -111,6 +111,10 @@ class Prepared:
         return self._attribution.study.group_checks
 
     @property
+    def group_notes(self) -> tuple[str, ...]:
+        return self._attribution.study.group_notes
+
+    @property
     def questions(self) -> list[str]:
         return self._attribution.study.questions
 

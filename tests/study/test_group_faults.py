@@ -104,3 +104,43 @@ def test_a_raw_export_is_compared_unasked_and_its_interviewers_are_in_no_report(
     }
     report = vacore.report_html(review)
     assert ("never asked in a group" in report, "Zebedee" in report) == (True, False)
+
+
+@pytest.mark.parametrize("added", [2020, 2021, 2022])
+def test_a_question_that_was_added_late(added):
+    late = with_answers(DEATHS, Cough=np.where(added > YEARS, -1, answers_to("Cough")))
+    earlier = {("never asked in a group", "Cough", str(year)) for year in range(2018, added)}
+    assert found(late) == earlier
+
+
+def test_treating_answers_as_missing_is_blanking_them_by_hand():
+    # The first twenty of that year have no other answer, so they are then left out.
+    turned = np.where(YEARS == 2022, 1 - answers_to("Fever"), answers_to("Fever"))
+    answers = DEATHS.answers.copy()
+    answers[np.flatnonzero(YEARS == 2022)[:20], 2:] = -1
+    deaths = with_answers(replace(DEATHS, answers=answers), Fever=turned)
+    by_hand = with_answers(deaths, Fever=np.where(YEARS == 2022, -1, turned))
+    asked = vacore.review(CASE.table, deaths, vacore.Settings(by="year", blank_group_faults=True))
+    expected = vacore.review(CASE.table, by_hand)
+    assert asked.account.used == expected.account.used == 1480
+    pd.testing.assert_frame_equal(asked.entries, expected.entries)
+    assert (asked.entries.query("question == 'Fever'")["answered"] > 0).any()
+    assert asked.interviews_digest == deaths.digest
+
+
+@pytest.mark.parametrize(
+    ("dates", "told"),
+    [
+        (["05/06/21", "05/06/22"], "not compared by year, because no death has one that could"),
+        (["2021-05-06"], "not compared by year, because fewer than two"),
+        (["2021-05-06", "2022-05-06", "05/06/22"], "by year leaves out 200 deaths"),
+    ],
+)
+def test_a_check_that_could_not_run_says_so(tmp_path, dates, told):
+    table, export = raw_years()
+    export["consented-g-Id10012"] = export["consented-g-Id10023"] = np.resize(dates, len(export))
+    vacore.write_probbase(table, tmp_path / "table.csv")
+    export.to_csv(tmp_path / "raw.csv", index=False)
+    files = ("--probbase", tmp_path / "table.csv", "--interviews", tmp_path / "raw.csv")
+    assert told in run("check", *files).output
+    assert told in run("review", *files, "--out", tmp_path).output

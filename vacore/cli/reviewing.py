@@ -74,7 +74,7 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
         settings = decisions.applied_to(settings)
         study = prepare(probbase, interviews, settings, part(progress, 0.2, 0.3))
         result = findings(attribute(study, part(progress, 0.3, 0.5)), part(progress, 0.5, 0.95))
-    left_out, known_notes = study.cohort.left_out, study.known_notes
+    left_out, notes = study.cohort.left_out, [*study.group_notes, *study.known_notes]
     del study  # its copies of the answers would otherwise add to the memory that writing takes
     tables = {
         "entries": result.entries,
@@ -88,7 +88,7 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
         "strata": result.strata,
     }
     _write(out, Project(result, decisions), tables, earlier)
-    remark("Note", [*result.notes, *known_notes])
+    remark("Note", [*result.notes, *notes])
     remark("Warning", result.warnings)
     account, unused = result.account, sum(f.set_aside and not f.by for f in result.faults)
     click.echo(

@@ -42,7 +42,7 @@ def check(**options: Any) -> None:
         lines = [*describe_probbase(probbase), *describe_interviews(interviews, probbase)]
         lines += [f"Code {c.code!r}: {c.count:,}, read as {c.reading}" for c in interviews.codes]
         lines += [f"Left out, {why}: {n:,}" for why, n in study.cohort.account.left_out.items()]
-        lines += [*study.known_notes, *study.cautions]
+        lines += [*study.group_notes, *study.known_notes, *study.cautions]
         found = attribute(study)
         lines += [text for text in known_warnings(found) if text not in lines]
         faults = list(found.faults)

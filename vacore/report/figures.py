@@ -298,7 +298,7 @@ def group_heatmap(check: GroupCheck, rows: np.ndarray, labels: Sequence[str]) ->
         ygap=1,
     )
     yaxis = _ticks(names, 44) | {"autorange": "reversed"}
-    return _figure([heat], 90 + 20 * len(rows), xaxis=_ticks(check.groups, 16), yaxis=yaxis)
+    return _figure([heat], 90 + 20 * len(rows), xaxis=_ticks(check.groups, 30), yaxis=yaxis)
 
 
 def group_trend(check: GroupCheck, row: int) -> go.Figure:
@@ -310,4 +310,4 @@ def group_trend(check: GroupCheck, row: int) -> go.Figure:
         )
     ]
     yaxis = {"tickformat": ".0%", "rangemode": "tozero"}
-    return _figure(lines, 260, xaxis=_ticks(check.groups, 16), yaxis=yaxis, showlegend=True)
+    return _figure(lines, 260, xaxis=_ticks(check.groups, 30), yaxis=yaxis, showlegend=True)

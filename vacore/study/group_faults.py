@@ -5,14 +5,14 @@ here decide what is worth an analyst's time, and play no part in the review's mo
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from vacore.algorithms.answers import Answers
 from vacore.constants import FEWEST_SHOWN
-from vacore.errors import InputError, quote
+from vacore.errors import InputError, plural, quote
 from vacore.model import MISSING, Interviews, Probbase
 from vacore.model.angles import angle
 from vacore.model.demography import sex_questions
@@ -60,6 +60,26 @@ class GroupCheck:
             copy[np.append(self.faulty[:, k], False)[self.codes], k] = MISSING
         return copy
 
+    def among(self, labels: pd.Series) -> "GroupCheck":
+        """For other deaths, whose groups have these labels."""
+        return replace(
+            self, codes=pd.Index(self.groups, dtype=object).get_indexer(labels.astype(str))
+        )
+
+
+def not_compared(by: str, labels: pd.Series) -> list[str]:
+    """In words, if the check by these labels cannot run, or leaves out deaths that have none."""
+    lacking = int((labels.isna() | (labels == "")).sum())
+    told = f"The deaths were not compared by {by}, because "
+    if lacking == len(labels):
+        return [f"{told}no death has one that could be read."]
+    if len(_groups(labels)[0]) < 2:
+        return [f"{told}fewer than two of its groups have {FEWEST_SHOWN} deaths."]
+    left_out = (
+        f"The check by {by} leaves out {plural(lacking, 'death')} with none that could be read."
+    )
+    return [left_out] if lacking else []
+
 
 def group_columns(interviews: Interviews, wanted: tuple[str, ...]) -> dict[str, pd.Series]:
     """Those of a raw export, and then any that were asked for."""
@@ -104,7 +124,10 @@ def check_groups(
         ridge = (known.T @ known).astype(float) + 0.01 * np.eye(known.shape[1])
         mixes = np.linalg.solve(ridge, (of_group @ known).T).T
         yeses, asked = (mixes @ (known.T @ what) for what in (sample.yes, given))
-        asked = (asked + deaths * _usual((answered - asked) / deaths, deaths)).clip(0, deaths)
+        # Groups that never asked a question say nothing of how many should have answered it.
+        asked *= answered.sum(axis=0) / np.maximum((asked * (answered > 0)).sum(axis=0), 1)
+        surplus = _usual((answered - asked) / deaths, deaths * (answered > 0))
+        asked = (asked + deaths * surplus).clip(0, deaths)
         rate = yeses / np.maximum(mixes @ (known.T @ given), 1)
         return (rate + _usual(seen - rate, answered)).clip(0.005, 0.995), asked
 

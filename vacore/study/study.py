@@ -18,13 +18,13 @@ from vacore.model.demography import (
     injury_questions,
     sex_questions,
 )
-from vacore.model.matching import literal_answers
+from vacore.model.matching import literal_answers, match_questions
 from vacore.model.names import among, key, positions
 from vacore.model.who.cause_names import kind_of
 from vacore.notices import Beware, Caution, Fault, caution
 from vacore.progress import Progress, silent
 from vacore.study.cohort import Cohort, record_faults, select_cohort
-from vacore.study.group_faults import GroupCheck, check_groups, group_columns
+from vacore.study.group_faults import GroupCheck, check_groups, group_columns, not_compared
 from vacore.study.known import Known, known_deaths
 from vacore.study.labels import match_labels
 from vacore.study.question_faults import (
@@ -61,6 +61,7 @@ class Study:
     as_read: AsRead  # shared by all the studies made from this one
     known: Known | None = None
     group_checks: tuple[GroupCheck, ...] = ()
+    group_notes: tuple[str, ...] = ()  # on the checks that could not run in full
 
     @cached_property
     def constants(self) -> Constants:
@@ -224,28 +225,10 @@ def prepare(
     """Unknown entries stand at their question's overall yes rate."""
     progress(0, "Matching questions and deaths")
     _require_sound(probbase, interviews, settings)
-    cohort, answers, lots = select_cohort(probbase, interviews, settings)
-    columns, given = _causes_in_use(probbase, settings)
-    table = probbase.with_changes(settings.fixed).values
-    table = np.where(np.isnan(table), clamp(answers.totals[0] / len(answers))[:, None], table)
-    rows = np.arange(len(table))
-    study = Study(
-        probbase,
-        interviews,
-        settings,
-        cohort,
-        (),
-        rows,
-        columns,
-        answers,
-        lots,
-        table[:, columns],
-        given,
-        AsRead(probbase, interviews, np.flatnonzero(cohort.used)[np.argsort(lots)[:_SURVEYED]]),
-    )
-
+    study = _unscreened(probbase, interviews, settings)
     progress(0.5, "Looking for data faults")
     study = _with_groups_checked(study)
+    cohort, rows = study.cohort, study.rows
     wanted, answers = ~among(probbase.questions, settings.without_questions), study.answers
     asked = np.sum(answers.totals, axis=0) > 0
     faults = [*record_faults(cohort.account), *table_faults(probbase)]
@@ -261,17 +244,42 @@ def prepare(
     return replace(study, known=_known(study)) if settings.known_causes is not None else study
 
 
+def _unscreened(probbase: Probbase, interviews: Interviews, settings: Settings) -> Study:
+    """With every question."""
+    cohort, answers, lots = select_cohort(probbase, interviews, settings)
+    columns, given = _causes_in_use(probbase, settings)
+    table = probbase.with_changes(settings.fixed).values
+    table = np.where(np.isnan(table), clamp(answers.totals[0] / len(answers))[:, None], table)
+    surveyed = np.flatnonzero(cohort.used)[np.argsort(lots)[:_SURVEYED]]
+    return Study(
+        probbase,
+        interviews,
+        settings,
+        cohort,
+        (),
+        np.arange(len(table)),
+        columns,
+        answers,
+        lots,
+        table[:, columns],
+        given,
+        AsRead(probbase, interviews, surveyed),
+    )
+
+
 def _with_groups_checked(study: Study) -> Study:
     """Of a study that still has every question. Nothing is blanked unless the settings ask."""
-    settings, used, checks = study.settings, study.cohort.used, []
+    probbase, interviews, settings = study.probbase, study.interviews, study.settings
+    used, checks, notes = study.cohort.used, [], []
 
     def shares(sample: Answers, sound: np.ndarray) -> np.ndarray:
         table, bars = np.where(sound[:, None], study.values, 0.5), study.bars
         return sample.rounded(rough_shares(sample, table, bars, study.constants))
 
-    cleaned = study.answers
-    for by, labels in group_columns(study.interviews, tuple(settings.by)).items():
-        about = (study.probbase, cleaned, study.lots, study.demographic, shares)
+    cleaned, columns = study.answers, group_columns(interviews, tuple(settings.by))
+    for by, labels in columns.items():
+        notes += not_compared(by, labels[used])
+        about = (probbase, cleaned, study.lots, study.demographic, shares)
         if not (check := check_groups(by, labels[used], *about)):
             continue
         if settings.blank_group_faults:
@@ -282,15 +290,19 @@ def _with_groups_checked(study: Study) -> Study:
         # One fault must not be told again by the next column.
         if check.faulty.any():
             cleaned = Answers(check.blanked(cleaned.codes))
-    study = replace(study, group_checks=tuple(checks))
-    if not settings.blank_group_faults or cleaned is study.answers:
-        return study
-    literal = literal_answers(study.probbase, study.interviews)
-    for check in checks:
-        literal[used] = check.blanked(literal[used])
-    as_blanked = Interviews(study.probbase.questions, literal, study.interviews.ids)
-    as_read = AsRead(study.probbase, as_blanked, study.as_read.sample)
-    return replace(study, answers=cleaned, as_read=as_read)
+    if settings.blank_group_faults and cleaned is not study.answers:
+        # The study starts again, since other deaths may now say nothing, or skip a follow-up.
+        literal, found = (
+            literal_answers(probbase, interviews),
+            match_questions(probbase, interviews),
+        )
+        for check in checks:
+            literal = check.among(columns[check.by]).blanked(literal)
+        answers = interviews.answers.copy(order="F")
+        answers[:, found[found >= 0]] = literal[:, found >= 0]
+        again = _unscreened(probbase, replace(interviews, answers=answers), settings)
+        study = replace(again, interviews=interviews)
+    return replace(study, group_checks=tuple(checks), group_notes=tuple(notes))
 
 
 def _require_sound(probbase: Probbase, interviews: Interviews, settings: Settings) -> None:

@@ -33,7 +33,9 @@ def panel(space: Workspace, start: Prepared | None) -> None:
         columns = {"kind": "Fault", "name": "Where", "words": "In words", "detail": detail}
         if (faults["by"] != "").any():
             faults["group"] = faults["by"] + " " + faults["group"]
-            columns = {"kind": "Fault", "group": "Group"} | columns
+            room = min(30 + 7 * int(faults["group"].str.len().max()), 320)
+            group = st.column_config.TextColumn("Group", width=room)
+            columns = {"kind": "Fault", "group": group} | columns
         table(faults, columns | {"set_aside": "Set aside"})
     if table_faults(space.probbase) and st.button("Mend the table's own faults"):
         st.session_state["table view"] = "Faults"

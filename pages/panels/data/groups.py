@@ -2,31 +2,33 @@
 
 import streamlit as st
 
-from pages.panels.widgets import alert, chart
+from pages.panels.widgets import alert, chart, small_print
 from pages.visitor.state import Workspace
 from vacore.errors import plural
-from vacore.findings.sentences import brief
+from vacore.findings.sentences import brief, place_in_words
 from vacore.report.figures import group_heatmap, group_trend
 from vacore.workflow import GroupCheck, Prepared
 
 _ROWS = 12
 
 
-def notice(start: Prepared | None) -> None:
+def notice(space: Workspace, start: Prepared | None) -> None:
     """For the top of the page, since the comparison itself is far down."""
     if start and (found := [one for one in start.faults if one.by and not one.set_aside]):
         others = plural(len(found) - 1, "more is", "more are")
         more = f" {others} suspected." if len(found) > 1 else ""
-        told = (
-            f"Suspected fault, {found[0].kind}: {found[0].where}.{more} See the end of this page."
-        )
-        alert("warning", told)
+        assert space.probbase
+        first = found[0]
+        question = place_in_words(first, space.probbase) or first.name
+        where = ", ".join(filter(None, [question, f"{first.by} {first.group}"]))
+        alert("warning", f"Suspected fault, {first.kind}: {where}.{more} See the end of this page.")
 
 
 def panel(space: Workspace, start: Prepared | None) -> None:
     interviews, settings = space.interviews, space.settings
     checks = start.group_checks if start else ()
-    if not interviews or not (checks or len(interviews.extras.columns)):
+    notes = start.group_notes if start else ()
+    if not interviews or not (checks or notes or len(interviews.extras.columns)):
         return
     st.subheader("Faults of one year, site or interviewer")
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -40,6 +42,8 @@ def panel(space: Workspace, start: Prepared | None) -> None:
     if (tuple(by), blank) != (settings.by, settings.blank_group_faults):
         space.choose(by=by, blank_group_faults=blank)
         st.rerun()
+    if notes:
+        small_print("not-compared", notes)
     if not checks:
         return
     ordered = sorted(checks, key=lambda check: -len(check.faults))
