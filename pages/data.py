@@ -1,4 +1,4 @@
-"""Did it read my files rightly?"""
+"""Did it read my files correctly?"""
 
 from typing import Literal
 

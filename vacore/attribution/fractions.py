@@ -62,7 +62,7 @@ def overlaps(attribution: Attribution) -> pd.DataFrame:
 
 
 def surely_present(attribution: Attribution) -> np.ndarray:
-    """(r,) mask. The further off a table is, the more deaths it lends to absent causes."""
+    """(r,) mask. The further off a table is, the more deaths it wrongly counts."""
     study, counts, labelled = attribution.study, attribution.counts, attribution.labelled
     c = study.constants
     needed = between(

@@ -61,7 +61,7 @@ def credible(study: Study, known: Known, unlabelled: Scorer) -> Known:
 def _agreement(study: Study, known: Known, scorer: Scorer) -> float:
     """Standard errors by which known deaths look more like their causes than others of their age.
 
-    A label that was given by lot has a rank among those others that is uniform from 0 to 1.
+    A label that was given at random has a rank among those others that is uniform from 0 to 1.
     """
     own = scorer.posterior(Answers(study.answers.codes[known.deaths], study.sample.precision))
     others, bands = scorer.posterior(study.sample), study.bands[study.in_sample]

@@ -79,7 +79,7 @@ def interviews(required: bool = True) -> Decorator:
             metavar="CODE=READING",
             help="Read a code as yes, no or missing.",
         ),
-        click.option("--id-column", help="The column of IDs, if it is not found rightly."),
+        click.option("--id-column", help="The column of IDs, if the wrong one is found."),
         click.option("--keep", multiple=True, help="Another column to keep, such as a site."),
         click.option(
             "--keep-rejected",

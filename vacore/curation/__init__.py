@@ -1,1 +1,1 @@
-"""Step 4: decisions, workbooks and projects; the export that follows; and the verdict on it."""
+"""Steps 5 and 6: decisions and projects; the export that follows; and the verdict on it."""
