@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 
 from vacore.errors import InputError, require_choice
+from vacore.legacy.constants import REMOVED
 
 # The small-cell rules. They protect people, so no experiment may vary them.
 FEWEST_SHOWN = 5
@@ -17,18 +18,6 @@ FEWEST_PUBLIC = 20
 # A finding of a larger size is called strong. The app says how often those were right in the
 # benchmark, so this cannot be varied.
 STRONG_SIZE = 0.85
-
-# Earlier releases had these. Programs and projects may still name them, to no effect.
-REMOVED = """
-near_bayes near_discriminant fraction_steps far_bayes far_discriminant
-far_demographic far_prior far_start far_temperature known_bayes
-known_discriminant known_temperature known_half off_spread background_doubt neighbour_sharpness
-pooling significant near_margin far_margin whole_flags whole_share near_slips stray_flags
-proof_prior proof_widening rough_temperature bayes_share even_share label_temperature label_deaths
-usual_misses sure_share sure_temperature count_temperature known_count_temperature
-soft_worth unlike_any least_departure least_raise hallmark_lead doubt_scale near_fraction_error
-far_fraction_error conflict label_error start_share fraction_deaths
-""".split()  # noqa: SIM905
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from tests import literal
 from tests.making import EXAMPLE, entry, flagged, known_fractions, small_world, with_answers
 from vacore import Settings, threads
 from vacore.algorithms import answers
-from vacore.constants import REMOVED, Constants
+from vacore.constants import Constants
+from vacore.legacy.constants import REMOVED
 from vacore.study.settings import METHODS
 
 WORLD = small_world(fractions=[0.4, 0.3, 0.298, 0.002])

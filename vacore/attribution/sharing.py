@@ -61,11 +61,11 @@ def with_known(
 ) -> Sharing:
     """One more round, in which the known deaths' counts correct the table."""
     c, d = study.constants, start.distance
-    worth = between(c.near_most_deaths, c.refit_deaths, d)
-    scored = known.rates(before.scored, worth)
-    guessed = d * worth / (worth + known.deaths.sum())
+    prior_deaths = between(c.near_most_deaths, c.refit_deaths, d)
+    scored = known.rates(before.scored, prior_deaths)
+    guessed = d * prior_deaths / (prior_deaths + known.deaths.sum())
     # The score stays soft as far as the causes of most deaths still have no known ones.
-    unknown = fractions @ (worth / (worth + known.deaths))
+    unknown = fractions @ (prior_deaths / (prior_deaths + known.deaths))
     softening = between(c.round_softening, c.softening, unknown)
     scorer = _scorer(study, start, scored, before.correlation, fractions, guessed, softening)
     # Matching keeps the causes that have labels, and so better entries, from drawing deaths.

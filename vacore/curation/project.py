@@ -17,7 +17,6 @@ import pyarrow as pa
 from vacore import limits
 from vacore.constants import FEWEST_SHOWN
 from vacore.curation.decisions import ByDecision, Decision, Decisions
-from vacore.curation.migrations import FORMAT_VERSION, migrated
 from vacore.errors import InputError, require_type
 from vacore.findings.result import Review
 from vacore.findings.table import COLUMNS
@@ -26,6 +25,8 @@ from vacore.io.probbases.reading import EXPECTATION, parse_probbase
 from vacore.io.tables.source import Readable, as_source, name_of, read_whole, refusing_damage
 from vacore.io.tables.table import from_rows
 from vacore.io.tables.writing import as_path, write_files
+from vacore.legacy.interviews import had_digest
+from vacore.legacy.projects import FORMAT_VERSION, migrated
 from vacore.model import Blocks, CauseFractions, Interviews, Probbase
 from vacore.model.known import KnownCauses, UnsavedCauses
 from vacore.notices import Beware, Caution, Fault, FaultKind, caution, saved_caution
@@ -52,7 +53,7 @@ class Project:
     def was_made_from(self, interviews: Interviews) -> bool:
         """Adding a column of known causes does not make them other interviews."""
         same_answers = interviews.answers_digest == self.review.answers_digest
-        return same_answers or interviews.resembles(self.review.interviews_digest)
+        return same_answers or had_digest(interviews, self.review.interviews_digest)
 
     def is_study_of(self, interviews: Interviews, settings: Settings) -> bool:
         """Decisions belong to the deaths that they were made on."""

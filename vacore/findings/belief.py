@@ -38,7 +38,7 @@ class Belief:
         return probability((cell + (share - start) / (end - start))[:, :, 0] * _STEP)
 
 
-def misfit(rate: np.ndarray, worth: np.ndarray, used: np.ndarray, seen: np.ndarray) -> np.ndarray:
+def misfit(rate: np.ndarray, deaths: np.ndarray, used: np.ndarray, seen: np.ndarray) -> np.ndarray:
     """(s, r, cells) negative log likelihood of each true value, 0 at its lowest.
 
     The table that was `used` to share the deaths out pulls their rate towards itself, so that only
@@ -46,7 +46,7 @@ def misfit(rate: np.ndarray, worth: np.ndarray, used: np.ndarray, seen: np.ndarr
     """
     yes, no, start, seen = (
         values[:, :, None].astype(np.float32)
-        for values in (rate * worth, (1 - rate) * worth, angle(used), seen)
+        for values in (rate * deaths, (1 - rate) * deaths, angle(used), seen)
     )
     shown = probability(start + seen * (ANGLES - start))
     found = -yes * np.log(shown) - no * np.log(1 - shown)

@@ -105,7 +105,7 @@ class Interviews:
 
     @cached_property
     def digest(self) -> str:
-        return self._digest(list(self.extras), [])
+        return self.digest_of(list(self.extras), [])
 
     @cached_property
     def answers_digest(self) -> str:
@@ -122,7 +122,8 @@ class Interviews:
         context = None if self.context is None else pd.util.hash_pandas_object(self.context)
         return digest(self.digest, np.asarray(context), self.name, self.notes, self.row_numbers)
 
-    def _digest(self, extras: list[str], without: list[str]) -> str:
+    def digest_of(self, extras: list[str], without: list[str]) -> str:
+        """With these extra columns, and without those questions."""
         labels = pd.util.hash_pandas_object(
             self.extras[extras].set_axis(self.ids), categorize=False
         )
@@ -131,21 +132,6 @@ class Interviews:
         return digest(
             np.array(self.questions, object)[kept].tolist(), answers, labels.to_numpy(), extras
         )
-
-    def resembles(self, earlier: str) -> bool:
-        """Whether this is the digest of these interviews, or of them less one added column.
-
-        The first release took columns in words that it did not know for extras alone.
-        """
-        extras = list(self.extras)
-        doubled = [name for name in extras if name in self.questions]
-        fewer = [[name for name in extras if name != added] for added in extras[-10:]]
-        tries = (
-            (kept, without)
-            for without in ([doubled, []] if doubled else [[]])
-            for kept in (extras, *fewer)
-        )
-        return self.digest == earlier or any(self._digest(*one) == earlier for one in tries)
 
     @cached_property
     def id_hashes(self) -> np.ndarray:

@@ -4,31 +4,19 @@ import numpy as np
 import pandas as pd
 
 from vacore.errors import InputError, quote
+from vacore.legacy.interviews import ids_or_instances
 from vacore.model import YES, Interviews
-from vacore.model.interviews import EDITS, INSTANCE
+from vacore.model.ids import plain_ids, within
+from vacore.model.interviews import EDITS
 from vacore.model.known import KnownCauses
 from vacore.model.names import skeleton
 
 
-def within(ids: pd.Series, others: pd.Series) -> pd.Series:
-    """As `isin`, which on columns of text would loop over the deaths in Python."""
-    return ids.astype(object).isin(others.astype(object))
-
-
 def comparable(theirs: pd.Series, ours: pd.Series) -> tuple[pd.Series, pd.Series]:
     """Both in a plain form, if that is needed and tells our deaths apart as before."""
-    if not within(theirs, ours).all() and (plain := _plain(ours)).nunique() == ours.nunique():
-        return _plain(theirs), plain
+    if not within(theirs, ours).all() and (plain := plain_ids(ours)).nunique() == ours.nunique():
+        return plain_ids(theirs), plain
     return theirs, ours
-
-
-def _plain(ids: pd.Series) -> pd.Series:
-    """Without what programs add or drop: uuid:, letter case, zeros in front, .0 and 1e+05."""
-    ids = ids.str.lower().str.replace(r"^'([=+@-])|^uuid:", r"\1", regex=True)
-    # A longer mantissa has been rounded by a spreadsheet, and could land on another death.
-    powers = ids.str.fullmatch(r"\d(\.\d{1,2})?e\+\d\d?")
-    ids = ids.mask(powers, ids[powers].map(lambda text: f"{float(text):.0f}").astype("str"))
-    return ids.str.replace(r"^0*(\d+)(?:[.,]0+)?$", r"\1", regex=True)
 
 
 def id_column_for(known: KnownCauses, interviews: Interviews) -> tuple[str, pd.Series]:
@@ -36,7 +24,7 @@ def id_column_for(known: KnownCauses, interviews: Interviews) -> tuple[str, pd.S
 
     That is the column of the same heading, or else the interviews' IDs if no other could be meant.
     """
-    own, heading = _either_key(known, interviews), skeleton(known.id_heading).replace(" ", "")
+    own, heading = ids_or_instances(known, interviews), skeleton(known.id_heading).replace(" ", "")
     others = {name: column.astype("str") for name, column in interviews.extras.items()}
     if heading and heading == skeleton(interviews.id_column).replace(" ", ""):
         return interviews.id_column, own
@@ -64,18 +52,6 @@ def id_column_for(known: KnownCauses, interviews: Interviews) -> tuple[str, pd.S
                     "in both files."
                 )
     return interviews.id_column, own
-
-
-def _either_key(known: KnownCauses, interviews: Interviews) -> pd.Series:
-    """The interviews' IDs. A list that an earlier release made has instanceIDs in their place."""
-    own = pd.Series(interviews.ids)
-    if interviews.context is None or EDITS not in interviews.context:
-        return own
-    instances = pd.Series(interviews.context[INSTANCE].to_numpy(), dtype="str").fillna("")
-    theirs = _plain(pd.Series(known.ids, dtype="str"))
-    is_listed = within(_plain(instances), theirs[theirs != ""]) & ~within(_plain(own), theirs)
-    # Every version of that submission takes the listed ID, whichever of them is used.
-    return own.map(instances[is_listed].groupby(own[is_listed]).first()).astype("str").fillna(own)
 
 
 def described(heading: str) -> str:

@@ -7,8 +7,8 @@ from statistics import NormalDist
 
 from vacore.algorithms.base import Algorithm, PosteriorFunction
 from vacore.algorithms.registry import ALGORITHMS
-from vacore.constants import REMOVED
 from vacore.errors import InputError, require_choice, require_type
+from vacore.legacy.constants import REMOVED
 from vacore.model import Blocks, CauseFractions, Probbase
 from vacore.model.fractions import LEVELS, prevalences
 from vacore.model.frozen import settle

@@ -1,0 +1,1 @@
+"""What exists only so that the files and programs of earlier releases still work."""
