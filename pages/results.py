@@ -16,16 +16,16 @@ if space.is_pooled:
     st.stop()
 
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-    plan = program.choose(space, review)
+    planned, plan = program.choose(space, review)
     around.lapsed(space, review)
 with st.container():
-    found = outcome.measured(space, plan)
+    found = outcome.measured(space, planned, plan)
     if found:
         outcome.verdict(found)
 
 left, right = st.columns(2, gap="large")
 with left:
-    export = exports.for_the_program(space, plan, found)
+    export = exports.for_the_program(space, planned, plan, found)
     if found:
         outcome.accuracy(found)
 with right:
@@ -33,9 +33,8 @@ with right:
         outcome.movement(found)
 
 if found:
-    outcome.by_group(found)
-    outcome.details(space, found)
+    outcome.details(space, planned, plan, found)
 with st.expander("Single files: report, change log, project file and other formats"):
-    exports.records(space, plan, export, found)
+    exports.records(space, planned, plan, export, found)
 with st.expander("Load changes, such as those pooled from several sites"):
     changes.load(space, review)

@@ -14,6 +14,7 @@ from vacore.attribution.dependence import block_warnings
 from vacore.attribution.fractions import fraction_table, fraction_warnings, known_warnings
 from vacore.attribution.intervals import sample_advice
 from vacore.curation.decisions import Decisions
+from vacore.curation.export import Plan
 from vacore.curation.outcome import Outcome, outcome_of
 from vacore.experts.coding import pick
 from vacore.findings.cards import summaries
@@ -163,13 +164,6 @@ class Prepared:
     def review(self, progress: Progress = silent) -> Review:
         return findings(self._attribution, progress)
 
-    def outcome(
-        self,
-        decisions: Decisions,
-        numeric: bool,
-        reference: str | None,
-        balance: bool,
-        progress: Progress = silent,
-    ) -> Outcome:
-        """This must have been made with no entries held fixed."""
-        return outcome_of(self._attribution, decisions, numeric, reference, balance, progress)
+    def outcome(self, plan: Plan, reference: str | None, progress: Progress = silent) -> Outcome:
+        """This must have been made under the plan's settings, with no entries held fixed."""
+        return outcome_of(self._attribution, plan, reference, progress)

@@ -225,7 +225,7 @@ def test_from_the_list_to_code_to_the_verdict(server, visit, tmp_path):
     visitor.press("Accept these")
     visitor.go("Results")
     visitor.sees("is more accurate for single deaths, on 300 deaths of known cause")
-    expect(visitor.page.get_by_test_id("stAlertContentSuccess")).to_have_count(1)
+    visitor.sees("Use this export with InterVA")
     exported = vacore.read_probbase(visitor.unzipped(tmp_path) / "probbase.csv")
     assert case.accuracy(exported)[0] > case.accuracy(case.table)[0] + 0.05
 

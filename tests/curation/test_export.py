@@ -77,7 +77,7 @@ def test_priors_are_rounded_to_grades_together():
     pull, wanted = balance._Pull(np.ones((100, 2))), np.array([0.031, 0.032])
     nearest, other = balance._grades_around(wanted, np.full(2, 0.5), FIFTEEN)
     assert (nearest.tolist(), other.tolist()) == ([0.02, 0.05], [0.05, 0.02])
-    best = balance._best_of_both(nearest, other, pull, pull.fractions(wanted), 0.01)
+    best = balance._best_of_both(nearest, other, pull, balance._Aim(*[pull.fractions(wanted)] * 3))
     assert best[0] == best[1]
     capped = balance._grades_around(np.array([0.03, 0.02]), np.array([0.04, 0.5]), FIFTEEN)
     assert (capped == 0.02).all()
@@ -117,6 +117,34 @@ def test_the_priors_that_interva_sets_by_level_are_left_alone():
     moved = vacore.corrected(table, made, interviews=deaths).prior != table.prior
     assert moved.any()
     assert not moved[table.find_causes(["b_0103", "b_0105"])].any()
+
+
+def test_the_slope_of_the_miss_is_that_of_small_steps():
+    rng = np.random.default_rng(0)
+    pull, aim = balance._Pull(rng.random((50, 4)) ** 4), balance._Aim(*rng.dirichlet([2] * 4, 3))
+    prior = rng.random(4)
+    up, down = (aim.miss(pull.fractions(prior * np.exp(h * np.eye(4)))) for h in (1e-6, -1e-6))
+    slope = pull.slope(prior, aim.slope(pull.fractions(prior)))
+    assert slope == pytest.approx((up - down) / 2e-6, abs=1e-6)
+
+
+def test_malaria_is_held_through_its_rivals_on_real_deaths(shared):
+    table = vacore.read_probbase(shared / "public/who2012/probbase3.csv")
+    rows = pd.read_csv(shared / "phmrc/who2012_adult.csv.gz", dtype=str, keep_default_na=False)
+    rows = rows.query("site == 'AP' and cause != ''")
+    deaths = vacore.read_interviews(rows.drop(columns=["site", "cause", "phmrc_cause"]))
+    told = rows.sample(100, random_state=0)
+    known = vacore.KnownCauses(list(told["ID"]), list(told["cause"]))
+    settings = Settings(hiv="h", malaria="h", known_causes=known, known_sample="random")
+    export = vacore.corrected(table, Decisions(), interviews=deaths, settings=settings)
+    before, after = (
+        vacore.assign(t, deaths, settings=Settings(hiv="h", malaria="h")).iloc[:, 2:].mean()
+        for t in (table, export)
+    )
+    counted = told["cause"].value_counts(normalize=True).reindex(before.index, fill_value=0)
+    for cause in np.array(table.causes)[table.find_causes(["Malaria", "HIV/AIDS"])]:
+        assert after[cause] < max(before[cause], counted[cause]) + 0.025
+    assert apart(after, counted) < apart(before, counted) - 0.05
 
 
 def test_a_graded_table_is_balanced_in_grades():

@@ -10,13 +10,14 @@ from tests import literal
 from tests.making import far_case, flagged, pairs, small_world, upload
 from vacore import Decisions, Settings, decide
 from vacore.curation.decisions import accepting
-from vacore.curation.export import entries_under, undecided
+from vacore.curation.export import Plan, entries_under, undecided
 from vacore.curation.folds import folds
 from vacore.curation.proof import Proof
 from vacore.io.probbases.export import probbase_bytes
 from vacore.notices import Beware
 from vacore.progress import silent
 from vacore.report import wording
+from vacore.report.advice import advise
 
 
 def test_true_corrections_fit_better_and_false_ones_do_not(example, example_review):
@@ -62,6 +63,21 @@ def test_reference_causes_never_enter_the_review(example, example_review):
 CASE = far_case()
 
 
+def folds_of(whole, decisions, numeric):
+    return folds(whole, Plan(CASE.table, whole.study.settings, decisions, numeric), None, silent)
+
+
+def test_the_fit_is_measured_when_it_is_first_asked_for_and_only_then():
+    steps = []
+    outcome = vacore.assess(
+        CASE.review, CASE.deaths, accepting(CASE.review, 5), progress=lambda _, s: steps.append(s)
+    )
+    assert not any("Holding out" in step for step in steps)
+    first = outcome.fit(lambda _, step: steps.append(step))
+    assert any("Holding out" in step for step in steps)
+    assert outcome.for_others().gain is outcome.gain is first.gain is not None
+
+
 def test_the_outcome_is_what_interva_prints_and_claims_no_accuracy():
     outcome = vacore.assess(CASE.review, CASE.deaths, accepting(CASE.review))
     before, after = (
@@ -82,7 +98,7 @@ def test_the_outcome_is_what_interva_prints_and_claims_no_accuracy():
         list(after[CASE.deaths.answers[:, 0] == 1].mean(0))
     )
     assert outcome.proof is None
-    told = wording.movement(outcome) + wording.accuracy_verdict(outcome) + outcome.gain.verdict
+    told = wording.movement(outcome) + str(advise(outcome)) + outcome.gain.verdict
     assert "more accurate" not in told
     assert f"{(old != new).sum():,} of its 1,500 deaths ({(old != new).mean():.0%})" in told
     assert wording.movement(outcome).count("%") == 3  # the deaths, and one cause before and after
@@ -141,7 +157,7 @@ def test_no_death_shapes_the_table_that_judges_it(action):
             decide(review, [e], action, values[e])[0]
             for e in chosen or accepting(review, 30).changes
         ]
-        found = folds(whole, entries_under(whole), Decisions().add(made), True, True, silent)
+        found = folds_of(whole, Decisions().add(made), True)
         return list(found), [decision.entry for decision in made]
 
     chosen = None
@@ -163,7 +179,7 @@ def test_no_death_shapes_the_table_that_judges_it(action):
 def test_no_death_shapes_the_prior_row_that_judges_it():
     def priors(causes):
         whole = undecided(CASE.table, CASE.deaths, CASE.told(slice(300), causes=causes))
-        found = list(islice(folds(whole, None, Decisions(), True, True, silent), 2))
+        found = list(islice(folds_of(whole, Decisions(), True), 2))
         return found[0].held, [fold.export.probbase.prior for fold in found]
 
     held, first = priors(CASE.causes)
@@ -176,7 +192,7 @@ def test_the_verdict_uses_the_folds_tables_and_their_own_deaths():
     review = vacore.review(CASE.table, CASE.deaths, CASE.told())
     whole, made = undecided(CASE.table, CASE.deaths, review.settings), accepting(review)
     scores, true = np.zeros(1500), CASE.causes[:, None] == np.array(CASE.table.causes)
-    for fold in folds(whole, entries_under(whole), made, False, True, silent):
+    for fold in folds_of(whole, made, False):
         found = vacore.assign(fold.export.probbase, CASE.deaths).iloc[:, 2:].to_numpy()
         scores[fold.held] = 1 - ((found - true) ** 2).sum(axis=1)[fold.held] / 2
     old = vacore.assign(CASE.table, CASE.deaths).iloc[:100, 2:].to_numpy()
@@ -188,7 +204,7 @@ def test_the_verdict_uses_the_folds_tables_and_their_own_deaths():
 
 def test_a_change_that_a_fold_would_not_have_found_is_left_out_of_it():
     whole = undecided(CASE.table, CASE.deaths, Settings())
-    fold = next(folds(whole, entries_under(whole), accepting(CASE.review), True, False, silent))
+    fold = next(folds_of(whole, accepting(CASE.review), True))
     own, changed = (
         entries_under(fold.attribution).finding,
         fold.export.decided.values != CASE.table.values,

@@ -14,7 +14,7 @@ from vacore.curation.decisions import accepting
 from vacore.curation.proof import Proof, _paired_shares
 from vacore.experts.coding import coding_workbook
 from vacore.notices import Beware, caution
-from vacore.report.wording import recommendation
+from vacore.report.advice import advise, astray_in_figures
 from vacore.workflow import Prepared
 
 CASE = far_case(2)
@@ -98,23 +98,60 @@ def test_the_recommendation_follows_the_verdict_and_the_size_of_the_move():
         ({"warnings": (caution(Beware.UNBALANCED),)}, "until its prior row is refitted"),
         ({"warnings": (caution(Beware.KNOWN_UNLIKE),)}, "Do not use this export yet"),
         ({"proof": proof(0, -0.02, 0.01)}, "Do not use this export:"),
-        ({"proof": proof(0, 0.02, 0.01)}, "it does better on your known causes."),
+        ({"proof": proof(0, 0.02, 0.01)}, "on 100 deaths of known cause."),
         ({"proof": proof(0, 0.02, 0.01), "warnings": far}, "check the large move first"),
     ):
-        assert told in recommendation(replace(plain, **changes))
+        assert told in advise(replace(plain, **changes)).lead
     decided = plain.export.decided
     for levelled, told in ((CASE.truth, "reporting levels usually"), (decided, "You may use")):
         export = replace(plain.export, balanced=None, levelled=levelled)
-        assert told in recommendation(replace(plain, program="insilico", export=export))
+        assert told in advise(replace(plain, program="insilico", export=export)).lead
 
 
-def test_the_estimates_are_those_that_each_algorithm_gives():
-    found = Prepared.of(CASE.table, CASE.deaths, vacore.Settings()).estimates()
-    for name, algorithm in (("review", "recommended"), ("insilico", "insilico")):
-        shares = vacore.assign(CASE.table, CASE.deaths, algorithm=algorithm).iloc[:, 2:]
-        np.testing.assert_allclose(found.fractions[name], shares.mean(), atol=0.005)
-        assert (found.by_death[f"cause_{name}"] == shares.idxmax(axis=1)).mean() > 0.98
-    assert 0.8 < found.fractions["interva"].sum() < 1
+@pytest.fixture(scope="module")
+def sampled():
+    review = vacore.review(CASE.table, CASE.deaths, CASE.told())
+    return review, replace(vacore.assess(review, CASE.deaths, vacore.Decisions()), warnings=())
+
+
+@pytest.mark.parametrize("found", [proof(0, 0.02, 0.01), proof(0, 0.02, 0.04)])
+@pytest.mark.parametrize(
+    ("after", "counted", "is_astray"),
+    [(0.13, 0.01, True), (0.069, 0.01, False), (0.13, 0.12, False), (0.029, 0.08, True)],
+)
+def test_no_export_is_recommended_that_leads_a_cause_astray(
+    sampled, found, after, counted, is_astray
+):
+    fractions = pd.DataFrame(
+        [("Stroke", 0.1, 0.2, 0.3), ("Malaria", 0.05, after, counted)],
+        columns=["cause_name", "before", "after", "counted"],
+    )
+    outcome = replace(sampled[1], fractions=fractions, proof=found)
+    start = "Do not use this export yet: it moves Malaria more" if is_astray else "Use this export"
+    assert advise(outcome).lead.startswith(start)
+    assert (f"{counted:.1%} in the sample" in "".join(astray_in_figures(outcome))) == is_astray
+    assert "%" not in str(advise(outcome))
+
+
+def test_the_report_gives_one_message(sampled):
+    review, outcome = sampled
+    fractions = outcome.fractions.assign(after=outcome.fractions["before"])
+    unsure = replace(outcome.proof, table=outcome.proof.table.assign(low=-1, high=1))
+    outcome = replace(outcome, fractions=fractions, proof=unsure)
+    report = vacore.report_html(review, vacore.Decisions(), outcome)
+    assert "Cannot tell yet" not in report
+    assert "cause fractions only" in report
+    assert "For single deaths, 100 deaths of known cause do not show" in report
+
+
+@pytest.mark.parametrize("count", [10, 19])
+def test_fewer_than_twenty_known_causes_earn_no_recommendation(count):
+    review = vacore.review(CASE.table, CASE.deaths, CASE.told(slice(count)))
+    outcome = vacore.assess(review, CASE.deaths, vacore.Decisions())
+    assert outcome.fractions["counted"].notna().all()
+    report = vacore.report_html(review, vacore.Decisions(), outcome)
+    assert "Use this export" not in report
+    assert f"takes at least 20 known causes, and you have {count}." in report
 
 
 def test_the_prior_row_is_refitted_at_the_stated_prevalences():

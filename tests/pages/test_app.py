@@ -218,6 +218,17 @@ def test_results_answer_for_the_chosen_program(app):
         assert app.space.settings.algorithm == program
 
 
+def test_results_measure_the_fit_only_when_asked(app):
+    assert not app.go("review").decide("accept", 5).go("results").says("held-out interviews")
+    assert app.set("toggle", "Measure the fit", True).says("held-out interviews")
+
+
+def test_results_say_when_the_program_changes_the_findings(app):
+    assert not app.go("results").says("changes the findings")
+    app.space.choose(method="viability")
+    assert app.go("results").says("changes the findings")
+
+
 def test_pooled_changes_are_loaded_at_a_site_and_leave_its_own_decisions(app):
     app.go("review").decide("reject").go("sites").press("Try the example's three sites")
     assert app.says("at 3 sites")

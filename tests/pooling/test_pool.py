@@ -9,7 +9,7 @@ import vacore
 from tests.making import ROOT, pairs, reopened, run, small_world
 from vacore import Decisions, Project
 from vacore.curation.decisions import accepting
-from vacore.curation.export import export_of_review
+from vacore.curation.export import Plan
 from vacore.pooling.estimate import between_sites
 from vacore.pooling.pool import disagreements, odd_levels
 
@@ -153,4 +153,4 @@ def test_a_pooled_table_has_no_reporting_levels_to_move():
     pooled = vacore.pool([site(0), site(1)])
     asked = replace(pooled, settings=vacore.Settings(move_levels=True))
     with pytest.raises(vacore.InputError, match="needs the interviews of one site"):
-        export_of_review(asked, vacore.Decisions(), False)
+        Plan.of_review(asked, vacore.Decisions()).export()

@@ -39,12 +39,6 @@ class Labelled:
         counted = self.counts.deaths / len(self.answers)
         return fractions + self.weight(fractions) * (counted - fractions)
 
-    def beyond_chance(self, fractions: np.ndarray) -> float:
-        """The share of the squared gap from (r,) fractions to their count that is not chance."""
-        counted = self.counts.deaths / len(self.answers)
-        by_chance = (counted * (1 - counted)).sum() / max(len(self.answers) - 1, 1e-9)
-        return max(0, 1 - by_chance / max(((counted - fractions) ** 2).sum(), 1e-12))
-
 
 def credible(study: Study, known: Known, unlabelled: Scorer) -> Known:
     """The known causes that can be used: none if they fit their deaths no better than chance."""

@@ -19,10 +19,10 @@ from vacore.cli.terminal import (
     write_folder,
 )
 from vacore.curation.decisions import ACTIONS, Decisions, cause_decisions, edits
-from vacore.curation.export import Export, export_of, export_of_review, export_with, undecided
-from vacore.curation.outcome import Outcome, assess
+from vacore.curation.export import Export, Plan
+from vacore.curation.outcome import Outcome, outcome_of
 from vacore.curation.project import Project, open_project, project_bytes
-from vacore.curation.running import INSILICO, program_of
+from vacore.curation.running import INSILICO
 from vacore.errors import InputError, plural
 from vacore.experts import panel
 from vacore.experts.opinions import read_workbooks
@@ -31,7 +31,9 @@ from vacore.findings.result import Review
 from vacore.io.lists import LEVEL, change_rows, read_cause_actions, read_changes
 from vacore.io.tables.writing import csv_bytes
 from vacore.model import Interviews, Probbase
+from vacore.progress import part
 from vacore.report import loading, wording
+from vacore.report.advice import advise, astray_in_figures
 from vacore.report.bundle import bundle
 from vacore.report.html import report_html
 from vacore.report.script_deaths import copy_for_scripts, reading_of_empty, scripts_can_read
@@ -82,14 +84,13 @@ def apply(out: Path, changes: Path, numeric: bool, insilico: bool, **options: An
     if has_levels:  # they are applied as listed, and not a second time
         settings = replace(settings, move_levels=False)
     notes, warnings = probbase.readings(list(rows["cause"])), table_warnings(probbase)
+    plan, attribution = Plan(probbase, settings, decisions, numeric), None
     if interviews:
         with progress_bar() as progress:
-            attribution = undecided(probbase, interviews, decisions.applied_to(settings), progress)
-        export = export_with(attribution, decisions, numeric)
+            attribution = plan.attribute(interviews, progress)
         notes += attribution.study.known_notes
         warnings += known_warnings(attribution)
-    else:
-        export = export_of(probbase, decisions, numeric, settings)
+    export = plan.export(attribution)
 
     levelled = has_levels or bool(export.levelled)
     file = loading.ExportFile(
@@ -167,20 +168,18 @@ def report(
     chosen = {name: options[name] for name in ("algorithm", "move_levels") if options[name]}
     review = replace(opened.review, settings=replace(saved, **chosen))
     settings = replace(review.settings, **inputs.context_settings(options, interviews))
+    plan = Plan.of_review(
+        replace(review, settings=settings), decisions, numeric, options["balance"]
+    )
     if interviews:
         if not opened.was_made_from(interviews):
             warnings.append(f"{interviews.name} differs from the interviews that were reviewed.")
         with progress_bar() as progress:
-            judged = {name: options[name] for name in ("reference", "balance")}
-            outcome = assess(
-                replace(review, settings=settings),
-                interviews,
-                decisions,
-                numeric=numeric,
-                **judged,
-                progress=progress,
-            )
-    export = outcome.export if outcome else export_of_review(review, decisions, numeric)
+            stretch = part(progress, 0, 0.1, "Preparing the interviews")
+            attribution = plan.attribute(interviews, stretch)
+            outcome = outcome_of(attribution, plan, options["reference"], part(progress, 0.1, 0.6))
+            outcome.fit(part(progress, 0.6, 1))  # the report holds it
+    export = outcome.export if outcome else plan.export()
 
     copied = out / "deaths-for-the-scripts.csv"
     context, copy = _context(options, review.probbase, interviews, settings, copied)
@@ -189,7 +188,7 @@ def report(
         files, notes = files | copy, notes + _about_copy(copy)
     records = _records(review, decisions, export, outcome, numeric)
     if options["as_zip"]:
-        programs = loading.programs_of(review.probbase, program_of(review.probbase, settings))
+        programs = loading.programs_of(review.probbase, plan.program)
         about = (decisions, export, outcome, interviews, next(iter(programs), None), numeric)
         files["export.zip"] = bundle(replace(review, settings=settings), *about)
         notes += _about_copy({"export.zip": b""} if interviews else {})
@@ -236,9 +235,8 @@ def _with_workbooks(
 
 
 def _tell(outcome: Outcome) -> None:
-    lines = [wording.recommendation(outcome)]
+    lines = [str(advise(outcome)), *astray_in_figures(outcome)]
     lines += [wording.movement(outcome), wording.undetermined(outcome), *wording.parts(outcome)]
-    lines.append(wording.accuracy_verdict(outcome))
     if outcome.proof and not outcome.proof.obstacle:
         lines += [outcome.proof.table.round(3).to_string(index=False)]
         lines += [wording.NO_VERDICT_ON_FRACTIONS]

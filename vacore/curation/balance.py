@@ -2,12 +2,14 @@
 
 InterVA ignores No answers, so raising a cause's entries draws deaths to it, however true they
 are. The prior row holds its cause fractions where they were, since nothing shows that others are
-better: unless a random sample of known causes does.
+better: unless a random sample of known causes does. InterVA sets the priors of HIV and malaria
+itself, so those causes can be held only through the priors of their rivals.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.optimize import minimize
 
 from vacore.algorithms.answers import Answers
 from vacore.algorithms.interva import exact_posterior
@@ -21,7 +23,11 @@ from vacore.model.probbase import Outcomes
 MOST_RAISED = 20  # times; beyond that, a prior reproduces one file and describes no population
 # The grades of a prior row that say neither never nor nearly always.
 LOWEST_PRIOR, _HIGHEST = 1e-5, 0.5
-_STEPS = 40
+_STEPS = 60
+# A cause may lie a point outside its old figure and the sample's. A further point then costs as
+# much as a point of deaths in the wrong cause, and further points cost ever more.
+_SLACK, _STIFFNESS = 0.01, 100
+_SMOOTH = 0.005  # rounds off the corner of a distance, for the optimiser
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +47,39 @@ class _Pull:
         pull = (1 / (prior @ self.likelihoods.T + 1e-300)) @ self.likelihoods
         return prior * pull / max(len(self.likelihoods), 1)
 
+    def slope(self, prior: np.ndarray, by_fraction: np.ndarray) -> np.ndarray:
+        """(r,) a slope by the fractions, turned into one by the logs of the priors."""
+        shares = 1 / (self.likelihoods @ prior + 1e-300)
+        mean = self.likelihoods @ (prior * by_fraction) * shares
+        lost = prior * ((mean * shares) @ self.likelihoods) / max(len(self.likelihoods), 1)
+        return by_fraction * self.fractions(prior) - lost
+
+
+@dataclass(frozen=True, eq=False)
+class _Aim:
+    """The (r,) fractions to reach. Some cannot be, and their deaths must not pile up elsewhere."""
+
+    target: np.ndarray
+    old: np.ndarray
+    counted: np.ndarray  # the sample's, or the old ones again
+
+    def miss(self, fractions: np.ndarray) -> np.ndarray:
+        """The share of deaths misplaced, and a penalty. For (r,) fractions, or (c, r)."""
+        gaps = np.hypot(fractions - self.target, _SMOOTH)
+        return (gaps + _STIFFNESS * self._outside(fractions) ** 2).sum(axis=-1) / 2
+
+    def slope(self, fractions: np.ndarray) -> np.ndarray:
+        gaps = fractions - self.target
+        return gaps / np.hypot(gaps, _SMOOTH) / 2 + _STIFFNESS * self._outside(fractions)
+
+    def _outside(self, fractions: np.ndarray) -> np.ndarray:
+        return outside(fractions, self.old, self.counted, _SLACK)
+
+
+def outside(new: np.ndarray, old: np.ndarray, counted: np.ndarray, slack: float) -> np.ndarray:
+    """How far each new fraction is more than `slack` above both others, or (negative) below."""
+    return new - np.clip(new, np.minimum(old, counted) - slack, np.maximum(old, counted) + slack)
+
 
 def balance(table: Probbase, attribution: Attribution, numeric: bool, counting: bool) -> Probbase:
     """`table` has the values to be exported. Unless `counting`, known causes play no part."""
@@ -53,34 +92,52 @@ def balance(table: Probbase, attribution: Attribution, numeric: bool, counting: 
     answers = answers.of_deaths(kept & study.cohort.of_deaths(study.in_sample).used)
     # The table's own prior row differs from the original's only where that was decided.
     start, pull = levelled_prior(table, **levels), _Pull.of(table, answers)
-    target = _Pull.of(original, answers).fractions(start)
-    if counting:
-        target = _towards_the_sample(target, attribution)
+    old = _Pull.of(original, answers).fractions(start)
+    aim = _towards_the_sample(old, attribution) if counting else _Aim(old, old, old)
 
     # InterVA sets some priors by level. A cause that the table or the user shut out stays as it is.
     free = (start > 0) & np.isin(np.arange(len(start)), study.columns)
     free[list(level_priors(table, **levels))] = False
     low = np.where(free, np.minimum(LOWEST_PRIOR, start), start)
     high = np.where(free, np.clip(MOST_RAISED * start, None, np.maximum(_HIGHEST, start)), start)
-    # A death is added to each side, which holds the priors of causes that draw none.
-    prior, one = start, 1 / max(len(answers), 1)
-    for _ in range(_STEPS):
-        prior = np.clip(prior * ((target + one) / (pull.fractions(prior) + one)) ** 1.5, low, high)
+    prior = np.clip(_fitted(start, low, high, pull, aim), low, high)
     if stays_graded(table, numeric):
         nearest, other = np.where(free, _grades_around(prior, high, prior_scale(table)), start)
-        prior = _best_of_both(nearest, other, pull, target, one)
+        prior = _best_of_both(nearest, other, pull, aim)
     else:
         prior = np.minimum([float(f"{value:.2g}") for value in prior], high)
     assert table.prior is not None
     return replace(table, prior=np.where(free, prior, table.prior))
 
 
-def _towards_the_sample(old: np.ndarray, attribution: Attribution) -> np.ndarray:
-    """From the old fractions towards the review's, as far as sampling cannot explain the gap."""
+def _towards_the_sample(old: np.ndarray, attribution: Attribution) -> _Aim:
     study, labelled = attribution.study, attribution.labelled
     assert labelled
-    share = labelled.beyond_chance(old[study.columns])
-    return old + share * (study.widened(attribution.sharing.fractions) - old)
+    counted = study.widened(labelled.counts.deaths / len(labelled.answers))
+    return _Aim(study.widened(labelled.blended(old[study.columns])), old, counted)
+
+
+def _fitted(
+    start: np.ndarray, low: np.ndarray, high: np.ndarray, pull: _Pull, aim: _Aim
+) -> np.ndarray:
+    """The (r,) priors within the bounds that miss the aim least."""
+
+    def miss(logs: np.ndarray) -> tuple[float, np.ndarray]:
+        """In points, since the optimiser's first step suits slopes of about 1."""
+        prior = np.exp(logs) * (start > 0)
+        fractions = pull.fractions(prior)
+        return 100 * float(aim.miss(fractions)), 100 * pull.slope(prior, aim.slope(fractions))
+
+    first, *bounds = np.log(np.where(start > 0, [start, low, high], 1))
+    found = minimize(
+        miss,
+        first,
+        jac=True,
+        method="L-BFGS-B",
+        bounds=np.transpose(bounds),
+        options={"maxiter": _STEPS},
+    )
+    return np.exp(found.x)
 
 
 def _grades_around(prior: np.ndarray, high: np.ndarray, scale: Scale) -> np.ndarray:
@@ -91,17 +148,15 @@ def _grades_around(prior: np.ndarray, high: np.ndarray, scale: Scale) -> np.ndar
     return scale.values[np.clip([nearest, other.astype(int)], allowed, len(scale.values) - 1)]
 
 
-def _best_of_both(
-    prior: np.ndarray, other: np.ndarray, pull: _Pull, target: np.ndarray, one: float
-) -> np.ndarray:
+def _best_of_both(prior: np.ndarray, other: np.ndarray, pull: _Pull, aim: _Aim) -> np.ndarray:
     """Rounds priors the other way, one at a time, while that puts at least one more death right.
 
     Grades are a factor of two apart, so rounding each alone can shift a common cause by points.
     """
     while (differs := prior != other).any():
         tries = np.vstack([prior, np.where(np.diag(differs)[differs], other, prior)])
-        now, *misplaced = np.abs(pull.fractions(tries) - target).sum(axis=1) / 2
-        if min(misplaced) > now - one:
+        now, *misplaced = aim.miss(pull.fractions(tries))
+        if min(misplaced) > now - 1 / max(len(pull.likelihoods), 1):
             break
         prior = tries[1 + np.argmin(misplaced)]
     return prior

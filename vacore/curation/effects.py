@@ -1,6 +1,7 @@
 """Before and after an export, in tables: by its parts, by group of deaths, and death by death."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from vacore.constants import FEWEST_SHOWN
 from vacore.curation.balance import balance
 from vacore.curation.decisions import Decisions
-from vacore.curation.export import Export, export_of
+from vacore.curation.export import Export, Plan
 from vacore.curation.running import Assigned, Runner
 from vacore.errors import InputError
 from vacore.findings.table import Entries
@@ -33,17 +34,17 @@ def cause_names(probbase: Probbase) -> np.ndarray:
 
 def parts(
     runner: Runner,
+    plan: Plan,
     export: Export,
     entries: Entries | None,
-    numeric: bool,
     before: Assigned,
     after: Assigned,
 ) -> pd.DataFrame:
     """The deaths that get another top cause, and the cause that moves most, for each part."""
     attribution, found = runner.attribution, {}
-    original, settings = attribution.study.probbase, attribution.study.settings
+    original, numeric = plan.probbase, plan.numeric
     if export.levelled:
-        alone = export_of(original, Decisions(), numeric, settings, entries).probbase
+        alone = replace(plan, decisions=Decisions()).export(attribution, entries).probbase
         found = {DECISIONS: runner.assign(export.decided), LEVELS: runner.assign(alone)}
     elif export.balanced and attribution.counts_known_causes:
         found = {

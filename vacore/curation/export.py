@@ -42,6 +42,66 @@ class Export:
         return bool(self.levelled and (self.levelled.values != self.decided.values).any())
 
 
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """All that shapes an export. The pages, the commands and the API make each export from one."""
+
+    probbase: Probbase
+    settings: Settings
+    decisions: Decisions
+    numeric: bool = False
+    balance: bool = True  # whether to refit InterVA's prior row, given the interviews
+    entries: Entries | None = None  # a review's, for its levels where the interviews are absent
+    warnings: tuple[Caution, ...] = ()  # those of a review that go with its export
+
+    @classmethod
+    def of_review(
+        cls, review: Review, decisions: Decisions, numeric: bool = False, balance: bool = True
+    ) -> "Plan":
+        pooled = tuple(text for text in review.warnings if text.kind is Beware.POOLED)
+        entries = review.table if review.has_levels and not pooled else None
+        return cls(review.probbase, review.settings, decisions, numeric, balance, entries, pooled)
+
+    @property
+    def program(self) -> str:
+        return program_of(self.probbase, self.settings)
+
+    @property
+    def unstated(self) -> dict[str, str]:
+        """The prevalences that InterVA still needs, with their titles."""
+        return self.settings.unstated(self.probbase) if self.program == INTERVA else {}
+
+    def attribute(self, interviews: Interviews, progress: Progress = silent) -> Attribution:
+        settings = self.decisions.applied_to(self.settings)
+        return undecided(self.probbase, interviews, settings, progress)
+
+    def export(
+        self, attribution: Attribution | None = None, entries: Entries | None = None
+    ) -> Export:
+        """Only with an `attribution` is the prior row refitted. Its `entries` save some time."""
+        probbase, settings, numeric = self.probbase, self.settings, self.numeric
+        changed = _with_lowered_priors(
+            probbase.with_changes(self.decisions.changes), self.decisions
+        )
+        decided, balanced, levelled = as_exported(changed, numeric), None, None
+        told = [] if attribution else [*self.warnings]
+        if settings.move_levels:
+            entries = (entries or entries_under(attribution)) if attribution else self.entries
+            levelled = as_exported(_levelled(probbase, changed, entries), numeric)
+        elif attribution and self.balance and self.program != INSILICO:
+            if probbase.prior is None:
+                told.append(caution(Beware.NO_PRIOR, name=probbase.name))
+            else:
+                balanced = balance(decided, attribution, numeric, True)
+        if self.program == INTERVA and not balanced and (decided.values != probbase.values).any():
+            told.append(caution(Beware.UNBALANCED))
+        if self.unstated:
+            told.append(caution(Beware.UNSTATED, names=" and ".join(self.unstated.values())))
+        if self.program == INSILICO:
+            told += ignored_changes(probbase, decided)
+        return Export(decided, balanced, levelled, tuple(told))
+
+
 def corrected(
     probbase: Probbase,
     decisions: Decisions,
@@ -56,11 +116,11 @@ def corrected(
     """
     require_type(probbase, Probbase, "read_probbase")
     require_type(decisions, Decisions, "Decisions")
-    settings = settings or Settings()
+    plan = Plan(probbase, settings or Settings(), decisions, numeric)
     if interviews is None:
-        return export_of(probbase, decisions, numeric, settings).probbase
-    attribution = undecided(probbase, interviews, decisions.applied_to(settings))
-    export = export_with(attribution, decisions, numeric)
+        return plan.export().probbase
+    attribution = plan.attribute(interviews)
+    export = plan.export(attribution)
     for text in (*known_warnings(attribution), *export.warnings):
         warnings.warn(text, stacklevel=2)
     return export.probbase
@@ -79,33 +139,13 @@ def entries_under(attribution: Attribution, progress: Progress = silent) -> Entr
     return judge(attribution, progress)[0]
 
 
-def export_of(
-    probbase: Probbase,
-    decisions: Decisions,
-    numeric: bool,
-    settings: Settings,
-    entries: Entries | None = None,
-) -> Export:
-    """Without interviews. `entries` are needed if the settings move the levels."""
-    changed = _with_lowered_priors(probbase.with_changes(decisions.changes), decisions)
-    decided, levelled, told = as_exported(changed, numeric), None, []
-    if settings.move_levels:
-        if not entries:
-            raise InputError(
-                "Moving the questions' levels needs the interviews of one site. Give them "
-                "(--interviews)."
-            )
-        levelled = as_exported(
-            changed.with_values(at_this_site(probbase, entries, changed.values)), numeric
+def _levelled(original: Probbase, changed: Probbase, entries: Entries | None) -> Probbase:
+    if not entries:
+        raise InputError(
+            "Moving the questions' levels needs the interviews of one site. Give them "
+            "(--interviews)."
         )
-    program = program_of(probbase, settings)
-    if program == INTERVA and (decided.values != probbase.values).any():
-        told.append(caution(Beware.UNBALANCED))
-    if program == INTERVA and (unstated := settings.unstated(probbase)):
-        told.append(caution(Beware.UNSTATED, names=" and ".join(unstated.values())))
-    if program == INSILICO:
-        told += ignored_changes(probbase, decided)
-    return Export(decided, None, levelled, tuple(told))
+    return changed.with_values(at_this_site(original, entries, changed.values))
 
 
 def _with_lowered_priors(probbase: Probbase, decisions: Decisions) -> Probbase:
@@ -113,34 +153,6 @@ def _with_lowered_priors(probbase: Probbase, decisions: Decisions) -> Probbase:
         return probbase
     most = np.where(np.isin(probbase.causes, causes), LOWEST_PRIOR, np.inf)
     return replace(probbase, prior=np.minimum(probbase.prior, most))
-
-
-def export_of_review(review: Review, decisions: Decisions, numeric: bool) -> Export:
-    """A warning that its findings are pooled goes with the export."""
-    pooled = [text for text in review.warnings if text.kind is Beware.POOLED]
-    entries = review.table if review.has_levels and not pooled else None
-    export = export_of(review.probbase, decisions, numeric, review.settings, entries)
-    return replace(export, warnings=(*pooled, *export.warnings))
-
-
-def export_with(
-    attribution: Attribution,
-    decisions: Decisions,
-    numeric: bool,
-    balanced: bool = True,
-    entries: Entries | None = None,
-) -> Export:
-    """For the program of the attribution's settings. `entries` spare judging the entries again."""
-    probbase, settings = attribution.study.probbase, attribution.study.settings
-    if settings.move_levels:
-        entries = entries or entries_under(attribution)
-    export = export_of(probbase, decisions, numeric, settings, entries)
-    if not balanced or settings.move_levels or settings.algorithm == INSILICO:
-        return export
-    if probbase.prior is None:
-        return replace(export, warnings=(caution(Beware.NO_PRIOR, name=probbase.name),))
-    told = tuple(text for text in export.warnings if text.kind is not Beware.UNBALANCED)
-    return Export(export.decided, balance(export.decided, attribution, numeric, True), None, told)
 
 
 def prior_changes(probbase: Probbase, export: Export) -> pd.DataFrame:

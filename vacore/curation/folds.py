@@ -7,7 +7,7 @@ import numpy as np
 
 from vacore.attribution.attribution import Attribution, attribute
 from vacore.curation.decisions import Decisions
-from vacore.curation.export import Export, entries_under, export_with
+from vacore.curation.export import Export, Plan, entries_under
 from vacore.findings.table import Entries
 from vacore.model import Probbase
 from vacore.progress import Progress, part
@@ -24,16 +24,11 @@ class Fold:
 
 
 def folds(
-    whole: Attribution,
-    entries: Entries | None,
-    decisions: Decisions,
-    numeric: bool,
-    balanced: bool,
-    progress: Progress,
+    whole: Attribution, plan: Plan, entries: Entries | None, progress: Progress
 ) -> Iterator[Fold]:
     """Of a large file, its sample and its known deaths take part. None if there are too few.
 
-    `entries` are those of the whole, and may be left out if nothing depends on them.
+    `entries` are those of the whole, if they are at hand.
     """
     study = whole.study
     # By lot, so that the folds do not depend on the order of the deaths.
@@ -44,13 +39,15 @@ def folds(
         fold[in_turn] = np.arange(len(in_turn)) % FOLDS
     if np.bincount(fold[fold >= 0], minlength=FOLDS).min() < _SMALLEST:
         return
+    if plan.decisions.changes:
+        entries = entries or entries_under(whole)
     for number in range(FOLDS):
         step = f"Holding out part {number + 1} of {FOLDS}"
         stretch = part(progress, number / FOLDS, (number + 1) / FOLDS, step)
         others = attribute(study.of_deaths((fold >= 0) & (fold != number)), part(stretch, 0, 0.6))
         own = entries and entries_under(others, part(stretch, 0.6, 1))
-        again = _decided_again(study.probbase, decisions, entries, own)
-        yield Fold(fold == number, others, export_with(others, again, numeric, balanced, own))
+        again = replace(plan, decisions=_decided_again(plan.probbase, plan.decisions, entries, own))
+        yield Fold(fold == number, others, again.export(others, own))
 
 
 def _decided_again(

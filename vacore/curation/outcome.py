@@ -9,43 +9,24 @@ from vacore.attribution.attribution import Attribution
 from vacore.attribution.fractions import fraction_table, known_warnings
 from vacore.constants import FEWEST_PUBLIC
 from vacore.curation import effects
+from vacore.curation.balance import outside
 from vacore.curation.decisions import Decisions
 from vacore.curation.disclosure import public_warnings
-from vacore.curation.export import Export, entries_under, export_with, undecided
-from vacore.curation.folds import Fold, folds
-from vacore.curation.proof import CSMF, TOP, Proof, obstacle, prove
+from vacore.curation.export import Export, Plan, entries_under
+from vacore.curation.fit import FitOnDemand, Gain
+from vacore.curation.folds import folds
+from vacore.curation.proof import CSMF, FEWEST, TOP, Proof, obstacle, prove
 from vacore.curation.running import Assigned, Runner
 from vacore.errors import InputError, quote, require_type
 from vacore.findings.result import Review
 from vacore.model import Interviews, Probbase
 from vacore.model.names import key
 from vacore.notices import Caution
-from vacore.objectives import OBJECTIVES, THE_FIVE
-from vacore.objectives.imputation import Imputation
 from vacore.progress import Progress, part, silent
 from vacore.study.labels import match_labels
 from vacore.study.study import Study
 
-
-@dataclass(frozen=True)
-class Gain:
-    """The relative fall in imputation error on held-out deaths, with a 95% interval."""
-
-    value: float
-    low: float
-    high: float
-
-    @property
-    def verdict(self) -> str:
-        figures = f"({self.value:+.2%}, 95% interval {self.low:+.2%} to {self.high:+.2%})"
-        if self.low > 0:
-            return (
-                f"The changed table fits the answers of held-out interviews better {figures}. "
-                "That does not show that it assigns causes better."
-            )
-        if self.high < 0:
-            return f"The changed table fits the answers of held-out interviews worse {figures}."
-        return f"No gain in fit shows on the answers of held-out interviews {figures}."
+MOST_ASTRAY = 0.02  # how far a fraction may move away from both its old figure and the sample's
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +40,7 @@ class Outcome:
     groups: pd.DataFrame  # fractions before and after, by age group and by sex
     by_death: pd.DataFrame = field(repr=False)  # personal data, for no project or report
     moves: pd.DataFrame  # deaths whose top cause changes, by pair of causes
-    objectives: pd.DataFrame  # on all the deaths, so they flatter the changes
-    gain: Gain | None  # None with too few deaths to hold some out
+    fit: FitOnDemand = field(repr=False)
     accuracy: pd.DataFrame | None  # against reference causes
     algorithm: str  # its title
     export: Export
@@ -72,6 +52,29 @@ class Outcome:
     @property
     def exported(self) -> Probbase:
         return self.export.probbase
+
+    @property
+    def objectives(self) -> pd.DataFrame:
+        return self.fit().objectives
+
+    @property
+    def gain(self) -> Gain | None:
+        return self.fit().gain
+
+    @property
+    def has_sample(self) -> bool:
+        """Whether there is a random sample of known causes that is large enough to go by."""
+        enough = self.proof and self.proof.deaths >= FEWEST
+        return bool(enough and self.fractions["counted"].notna().any())
+
+    @property
+    def astray(self) -> pd.DataFrame:
+        """The causes that leave both their old figure and the sample's, worst first."""
+        if not self.has_sample:
+            return self.fractions.head(0)
+        new, old, counted = self.fractions[["after", "before", "counted"]].to_numpy().T
+        beyond = pd.Series(np.abs(outside(new, old, counted, MOST_ASTRAY)))
+        return self.fractions.iloc[beyond[beyond > 0].sort_values(ascending=False).index]
 
     @property
     def moved(self) -> float:
@@ -114,28 +117,21 @@ def assess(
 ) -> Outcome:
     """`reference` names an extra column of known causes, which serves for accuracy alone."""
     require_type(review, Review, "review")
-    stretch = part(progress, 0, 0.1, "Preparing the interviews")
-    settings = decisions.applied_to(review.settings)
-    attribution = undecided(review.probbase, interviews, settings, stretch)
-    return outcome_of(attribution, decisions, numeric, reference, balance, part(progress, 0.1, 1))
+    plan = Plan.of_review(review, decisions, numeric, balance)
+    attribution = plan.attribute(interviews, part(progress, 0, 0.1, "Preparing the interviews"))
+    return outcome_of(attribution, plan, reference, part(progress, 0.1, 1))
 
 
 def outcome_of(
-    attribution: Attribution,
-    decisions: Decisions,
-    numeric: bool,
-    reference: str | None,
-    balance: bool,
-    progress: Progress,
+    attribution: Attribution, plan: Plan, reference: str | None, progress: Progress
 ) -> Outcome:
     """The rest of `assess`, for callers that keep an attribution with no entries held."""
     study, runner = attribution.study, Runner(attribution)
     probbase = study.probbase
     known = _reference_causes(study, reference) if reference else None
     progress(0, "Making the export")
-    needs_entries = decisions.changes or study.settings.move_levels
-    entries = entries_under(attribution) if needs_entries else None
-    export = export_with(attribution, decisions, numeric, balance, entries)
+    entries = entries_under(attribution) if plan.settings.move_levels else None
+    export = plan.export(attribution, entries)
 
     progress(0.1, "Assigning causes before and after")
     before, after = runner.assign(probbase), runner.assign(export.probbase)
@@ -153,25 +149,18 @@ def outcome_of(
     if not runner.program:
         fractions = fractions.iloc[study.columns].reset_index(drop=True)
 
-    progress(0.2, "Measuring the fit")
-    sample = attribution.sample()
-    both = [study.table(), study.table((export.levelled or export.decided).values)]
-    values = np.array([OBJECTIVES[name].values(sample, both) for name in THE_FIVE])
-    objectives = pd.DataFrame(
-        {"objective": THE_FIVE, "before": values[:, 0], "after": values[:, 1]}
-    )
-    proving = balance and study.known is not None and not obstacle(runner)
-    held = list(folds(attribution, entries, decisions, numeric, proving, part(progress, 0.3, 1)))
+    can_prove = study.known is not None and not obstacle(runner)
+    held = list(folds(attribution, plan, entries, part(progress, 0.2, 1))) if can_prove else []
+    held_out = [(fold.held, fold.export.probbase) for fold in held] if can_prove else None
     return Outcome(
         deaths=int(before.counted.sum()),
         fractions=fractions,
         undetermined=(before.undetermined, after.undetermined),
-        parts=effects.parts(runner, export, entries, numeric, before, after),
+        parts=effects.parts(runner, plan, export, entries, before, after),
         groups=effects.by_group(study, before, after),
         by_death=effects.by_death(study, before, after),
         moves=effects.moves(probbase, before, after),
-        objectives=objectives,
-        gain=_held_out_gain(attribution, held),
+        fit=FitOnDemand(attribution, plan, export, held_out),
         accuracy=None if known is None else _accuracy(study, before, after, known),
         algorithm=runner.title,
         export=export,
@@ -184,19 +173,6 @@ def outcome_of(
         ),
         program=runner.program,
     )
-
-
-def _held_out_gain(attribution: Attribution, parts: list[Fold]) -> Gain | None:
-    if not parts:
-        return None
-    study, losses = attribution.study, []
-    for fold in parts:
-        unseen, tables = attribution.sample(fold.held), (study.probbase, fold.export.probbase)
-        losses.append([Imputation(unseen, study.table(t.values)).answered_losses() for t in tables])
-    before, after = np.hstack(losses)
-    gains = (before - after) / before.mean()
-    reach = 1.96 * gains.std(ddof=1) / np.sqrt(len(gains))
-    return Gain(float(gains.mean()), float(gains.mean() - reach), float(gains.mean() + reach))
 
 
 def _reference_causes(study: Study, column: str) -> np.ndarray:

@@ -64,35 +64,41 @@ class Proof:
         return int(float(f"{more:.1g}")) if more <= self.uncoded else None
 
     @property
+    def basis(self) -> str:
+        which = "that were coded from their interviews" if self.by_coder else "of known cause"
+        return f"{self.deaths:,} deaths {which}"
+
+    @property
+    def doubt(self) -> str:
+        """What these deaths leave open, and what would settle it. Empty if they settle it."""
+        if self.obstacle or self._found:
+            return ""
+        how = "agree better with the coder" if self.by_coder else "better or worse"
+        return (
+            f"{self.basis} do not show whether the export makes {self.table['algorithm'].iloc[0]} "
+            f"{how}. {self._what_would_settle_it}"
+        )
+
+    @property
     def verdict(self) -> str:
         if self.obstacle:
             return f"No verdict. {self.obstacle}"
-        name, basis = self.table["algorithm"].iloc[0], f"{self.deaths:,} deaths of known cause"
+        if self.doubt:
+            return f"Cannot tell yet: {self.doubt}"
+        name, basis = self.table["algorithm"].iloc[0], self.basis
         if self.by_coder:
-            return self._on_agreement(name)
+            how = "better" if self._found > 0 else "worse"
+            return (
+                f"With the export, {name} agrees {how} with the coder, on {basis}. The coder can "
+                "be wrong too, so this says nothing about accuracy."
+            )
         if self._found < 0:
             return f"With the export, {name} is less accurate, on {basis}. Do not use it as it is."
         if self.direction:
             return f"With the export, {name} is more accurate for single deaths, on {basis}."
-        if self._found:
-            return (
-                f"With the export, {name} does better on the {basis}. They are not a random "
-                "sample, so this may not hold for other deaths."
-            )
         return (
-            f"Cannot tell yet: {basis} do not show whether the export makes {name} better or "
-            f"worse. {self._what_would_settle_it}"
-        )
-
-    def _on_agreement(self, name: str) -> str:
-        basis = f"{self.deaths:,} deaths that were coded from their interviews"
-        limit = "The coder can be wrong too, so this says nothing about accuracy."
-        if self._found:
-            how = "better" if self._found > 0 else "worse"
-            return f"With the export, {name} agrees {how} with the coder, on {basis}. {limit}"
-        return (
-            f"Cannot tell yet: {basis} do not show whether the export makes {name} agree better "
-            f"with the coder. {self._what_would_settle_it}"
+            f"With the export, {name} does better on the {basis}. They are not a random "
+            "sample, so this may not hold for other deaths."
         )
 
     @property

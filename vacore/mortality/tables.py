@@ -10,7 +10,7 @@ from vacore.attribution.attribution import Attribution, attribute
 from vacore.attribution.intervals import interval, method_reach, sampling_reach
 from vacore.constants import FEWEST_PUBLIC
 from vacore.curation.decisions import Decisions
-from vacore.curation.export import export_with, undecided
+from vacore.curation.export import Plan, undecided
 from vacore.curation.running import INSILICO, INTERVA
 from vacore.errors import InputError, require_choice, require_type
 from vacore.model import Interviews, Probbase
@@ -163,7 +163,7 @@ def mortality_of(
         methods.append(program_method(original, program, None, places))
         if decisions.alter_the_table:
             settings = replace(study.settings, algorithm=program, move_levels=False)
-            export = export_with(original.under(settings), decisions, numeric=False)
+            export = Plan(probbase, settings, decisions).export(original.under(settings))
             methods.append(program_method(original, program, export.probbase, places))
     progress(2 / 3, "Making the review's own estimate")
     held = original

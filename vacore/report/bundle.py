@@ -13,6 +13,7 @@ from vacore.findings.result import Review
 from vacore.io.tables.writing import csv_bytes
 from vacore.model import Interviews
 from vacore.report import loading, wording
+from vacore.report.advice import advise
 from vacore.report.html import report_html
 from vacore.report.script_deaths import copy_for_scripts
 
@@ -38,7 +39,7 @@ def bundle(
     if program:
         table = loading.file_for(program, export, numeric, "probbase")
     files = {table.name: (table.data(), "the corrected table")}
-    told = [wording.recommendation(outcome)] if outcome else []
+    told = [str(advise(outcome))] if outcome else []
     told += [wording.export_holds(probbase, export), *public_warnings((outcome or export).warnings)]
     if program:
         name = "run.R" if program.language == "r" else "run.py"

@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from vacore.curation.decisions import ACTIONS, Decisions, accepted_values
 from vacore.curation.disclosure import PublicView, public_view
-from vacore.curation.export import Export, export_of_review, prior_changes
+from vacore.curation.export import Export, Plan, prior_changes
 from vacore.curation.outcome import Outcome
 from vacore.errors import require_type, without_flags
 from vacore.findings import sentences
@@ -15,6 +15,7 @@ from vacore.findings.result import Review, fault_table
 from vacore.notices import FaultKind
 from vacore.pooling.pool import disagreements, odd_levels
 from vacore.report import wording
+from vacore.report.advice import Advice, advise
 from vacore.report.reading import describe_account, fault_counts
 from vacore.version import __version__
 
@@ -50,13 +51,17 @@ def report_html(
     """With an `outcome`, it describes that outcome's export, the prior row included."""
     require_type(review, Review, "review")
     decisions = decisions or Decisions()
-    export = outcome.export if outcome else export_of_review(review, decisions, numeric)
-    advice = wording.recommendation(outcome) if outcome else ""
+    export = outcome.export if outcome else Plan.of_review(review, decisions, numeric).export()
+    advice = advise(outcome) if outcome else None
     return _report(public_view(review), decisions, export, outcome and outcome.for_others(), advice)
 
 
 def _report(
-    review: PublicView, decisions: Decisions, export: Export, outcome: Outcome | None, advice: str
+    review: PublicView,
+    decisions: Decisions,
+    export: Export,
+    outcome: Outcome | None,
+    advice: Advice | None,
 ) -> str:
     probbase, is_shown = review.probbase, review.entries["answered"].notna()
     shown_entries = set(review.entries.loc[is_shown, ["question", "cause"]].itertuples(False, None))

@@ -6,7 +6,6 @@ import pandas as pd
 from vacore.curation.decisions import NOTE, Decision, Decisions
 from vacore.curation.export import Export, prior_changes
 from vacore.curation.outcome import Outcome
-from vacore.curation.running import INSILICO
 from vacore.errors import plural
 from vacore.findings.result import Review
 from vacore.findings.sentences import (
@@ -20,7 +19,6 @@ from vacore.findings.sentences import (
 )
 from vacore.model import Probbase
 from vacore.model.fractions import LEVEL_NAMES
-from vacore.notices import Beware
 from vacore.objectives import OBJECTIVES
 from vacore.study.settings import GAPS, KNOWN_SAMPLES, KNOWN_SOURCES, METHODS, RECOMMENDED
 
@@ -40,7 +38,7 @@ LIMITS = (
     "A refitted prior row is made for these deaths, at these prevalences of HIV and malaria.",
 )
 ALL_WITHDRAWN = "Every finding was withdrawn, by the decisions on causes."
-UNPROVEN = "Whether that is closer to the truth cannot be told from these interviews alone."
+UNPROVEN = "These interviews alone cannot tell which table is closer to the true causes."
 WHAT_FINDINGS_BUY = (
     "In our tests, accepting findings gave a truer table and left accuracy about where it was."
 )
@@ -77,49 +75,6 @@ OWN_ESTIMATE = (
 NO_VERDICT_ON_FRACTIONS = (
     "There is no verdict on the cause fractions, since the known deaths helped to shape them."
 )
-
-
-def recommendation(outcome: Outcome) -> str:
-    """Whether to use the export with this program, and why, in one sentence."""
-    name, proof, export = outcome.algorithm, outcome.proof, outcome.export
-    kinds = {getattr(text, "kind", None) for text in outcome.warnings}
-    if proof and proof.direction < 0:
-        why = (
-            "agrees worse with your coder" if proof.by_coder else "does worse on your known causes"
-        )
-        return f"Do not use this export: with it, {name} {why}."
-    if kinds & {Beware.KNOWN_UNLIKE, Beware.BLANKS_ALIKE}:
-        return (
-            "Do not use this export yet: it treats your known causes as a random sample, and they "
-            "do not look like one."
-        )
-    if Beware.UNBALANCED in kinds:
-        return (
-            f"Do not use this export with {name} until its prior row is refitted, because raised "
-            "entries draw deaths to their causes."
-        )
-    check = ", but have a physician check the large move first" if Beware.FAR_MOVE in kinds else ""
-    if proof and proof.direction > 0:
-        return f"Use this export with {name}: it does better on your known causes{check}."
-    if export.balanced and outcome.fractions["counted"].notna().any():
-        return (
-            f"Use this export for {name}'s cause fractions: in our tests a random sample of known "
-            f"causes usually made them more accurate{check}."
-        )
-    if export.moves_levels and outcome.program == INSILICO:
-        return (
-            f"Use this export with {name}, at this site only: in our tests the reporting levels "
-            f"usually made its cause fractions more accurate{check}."
-        )
-    if check:
-        return (
-            "Do not publish with this export until a physician has checked it: the cause fractions "
-            "move far, and nothing here shows that they move towards the truth."
-        )
-    return (
-        f"You may use this export with {name}: it holds your decisions, but nothing here shows "
-        "that it assigns causes better."
-    )
 
 
 def lapsed_in_words(lapsed: list[Decision], probbase: Probbase) -> str:
@@ -210,18 +165,13 @@ def export_holds(probbase: Probbase, export: Export) -> str:
     return f"{told} Nothing else differs from {probbase.name}."
 
 
-def accuracy_verdict(outcome: Outcome) -> str:
-    if outcome.proof:
-        return outcome.proof.verdict
-    return UNPROVEN if outcome.export.moves_levels else f"{UNPROVEN} {WHAT_FINDINGS_BUY}"
-
-
 def why_fractions_differ(outcome: Outcome) -> str:
     """Between the algorithm's with the export, and the review's own."""
     why = (
         "The prior row moves them towards the random sample, as far as its size allows."
         if outcome.export.balanced and outcome.fractions["counted"].notna().any()
-        else "The prior row holds them near where they were, as nothing shows others to be better."
+        else "The prior row holds them as near to the old ones as it can, since nothing shows "
+        "others to be better."
         if outcome.export.balanced
         else "They come from different algorithms."
     )

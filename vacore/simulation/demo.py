@@ -8,7 +8,7 @@ import pandas as pd
 
 from vacore.attribution.attribution import Attribution, attribute
 from vacore.curation.decisions import accepting
-from vacore.curation.export import export_with
+from vacore.curation.export import Plan
 from vacore.curation.proof import CSMF, TOP
 from vacore.curation.running import Runner
 from vacore.errors import InputError
@@ -108,7 +108,7 @@ def run_demo(
     curves[BLIND] = detection_curve(wrong, blind_ranking(values))
     rows.append({"method": BLIND, **detection_scores(curves[BLIND])})
     review = reviews[RECOMMENDED]
-    after = export_with(attribution, accepting(review), True).probbase
+    after = Plan(flawed, settings, accepting(review), numeric=True).export(attribution).probbase
     planted = found[RECOMMENDED].assign(corrected=after.values.ravel())[wrong]
     return Demo(
         pd.DataFrame(rows).astype(dict.fromkeys(tally, "Int64")),

@@ -5,7 +5,6 @@ from functools import partial
 import streamlit as st
 
 import vacore
-from pages.panels.results.program import Plan
 from pages.panels.widgets import (
     alert,
     download,
@@ -20,7 +19,7 @@ from pages.visitor.computed import review_identity
 from pages.visitor.navigation import link
 from pages.visitor.resuming import show_safety
 from pages.visitor.state import Workspace
-from vacore.curation.export import Export, export_of_review, prior_changes
+from vacore.curation.export import Export, Plan, prior_changes
 from vacore.curation.project import PRIVATE, project_bytes
 from vacore.findings.sentences import percent
 from vacore.notices import Beware
@@ -29,9 +28,11 @@ from vacore.report.bundle import bundle
 from vacore.report.wording import export_holds
 
 
-def for_the_program(space: Workspace, plan: Plan, outcome: vacore.Outcome | None) -> Export | None:
+def for_the_program(
+    space: Workspace, review: vacore.Review, plan: Plan, outcome: vacore.Outcome | None
+) -> Export | None:
     """Offers the zip. None while the export waits for something."""
-    review, decisions = plan.review, space.study.decisions
+    decisions = plan.decisions
     if plan.unstated:
         st.warning(
             f"Before an export for InterVA, state the prevalence of "
@@ -42,10 +43,10 @@ def for_the_program(space: Workspace, plan: Plan, outcome: vacore.Outcome | None
     if plan.balance and not outcome and (decisions.alter_the_table or review.known_deaths):
         st.caption("The download will be here once the prior row has been refitted.")
         return None
-    export = outcome.export if outcome else export_of_review(review, decisions, plan.numeric)
+    export = outcome.export if outcome else plan.export()
     programs = {one.title: one for one in loading.programs_of(review.probbase, plan.program)}
     title = switch("version", list(programs)) if len(programs) > 1 else next(iter(programs), "")
-    _offer_zip(space, plan, programs.get(title), export, outcome)
+    _offer_zip(space, review, plan, programs.get(title), export, outcome)
     told = [export_holds(review.probbase, export)]
     changed = int((export.decided.values != review.probbase.values).sum())
     if unmoved := len(decisions.changes) - changed:
@@ -62,12 +63,13 @@ def for_the_program(space: Workspace, plan: Plan, outcome: vacore.Outcome | None
 
 def _offer_zip(
     space: Workspace,
+    review: vacore.Review,
     plan: Plan,
     program: loading.Program | None,
     export: Export,
     outcome: vacore.Outcome | None,
 ) -> None:
-    review, decisions, interviews = plan.review, space.study.decisions, space.interviews
+    decisions, interviews = plan.decisions, space.interviews
     try:
         if program:
             loading.file_for(program, export, plan.numeric, "probbase").check()
@@ -97,12 +99,16 @@ def pooled(space: Workspace, review: vacore.Review) -> None:
         download_table("As changes", "pooled-changes.csv", changes)
     else:
         link("review", "Decide some findings first")
-    plan = Plan(review, "", False, False, {})
-    _records(space, plan, export_of_review(review, decisions, False), None)
+    plan = Plan.of_review(review, decisions)
+    _records(space, review, plan, plan.export(), None)
 
 
 def records(
-    space: Workspace, plan: Plan, export: Export | None, outcome: vacore.Outcome | None
+    space: Workspace,
+    review: vacore.Review,
+    plan: Plan,
+    export: Export | None,
+    outcome: vacore.Outcome | None,
 ) -> None:
     if export:
         with st.container(horizontal=True):
@@ -110,12 +116,17 @@ def records(
                 file = loading.ExportFile(f"probbase.{form}", export.probbase, plan.numeric)
                 download(f"In your own layout, {title}", file.name, file, file.data)
         warnings(file.warnings())
-    decided = export or export_of_review(plan.review, space.study.decisions, plan.numeric)
-    _records(space, plan, decided, outcome)
+    _records(space, review, plan, export or plan.export(), outcome)
 
 
-def _records(space: Workspace, plan: Plan, export: Export, outcome: vacore.Outcome | None) -> None:
-    study, review, numeric = space.study, plan.review, plan.numeric
+def _records(
+    space: Workspace,
+    review: vacore.Review,
+    plan: Plan,
+    export: Export,
+    outcome: vacore.Outcome | None,
+) -> None:
+    study, numeric = space.study, plan.numeric
     decisions, log = study.decisions, study.decisions.log(review.probbase, export.probbase)
     inputs, saved = (review_identity(review), decisions), study.review or review
 

@@ -1,12 +1,10 @@
-"""What the export does. Only a gain on deaths of known cause is ever shown in green."""
+"""What the export does."""
 
 import streamlit as st
 
 import vacore
-from pages.panels.results.program import Plan
 from pages.panels.widgets import (
     KEPT,
-    alert,
     chart,
     download_table,
     share_column,
@@ -18,13 +16,16 @@ from pages.visitor.computed import prepared, review_identity
 from pages.visitor.navigation import lacking, link
 from pages.visitor.running import compute
 from pages.visitor.state import Workspace
-from vacore.errors import plural
+from vacore.curation.export import Plan
+from vacore.curation.fit import Fit
+from vacore.errors import without_flags
 from vacore.report import wording
+from vacore.report.advice import advise, astray_in_figures
 from vacore.report.figures import paired_fractions
 
 
-def measured(space: Workspace, plan: Plan) -> vacore.Outcome | None:
-    review, decisions = plan.review, space.study.decisions
+def measured(space: Workspace, review: vacore.Review, plan: Plan) -> vacore.Outcome | None:
+    decisions = plan.decisions
     if not (decisions.alter_the_table or review.known_deaths or review.settings.move_levels):
         lacking("Nothing has been changed yet. Accept or edit some findings first.", "review")
         return None
@@ -39,24 +40,25 @@ def measured(space: Workspace, plan: Plan) -> vacore.Outcome | None:
     if not (start := prepared(space, review.settings)):
         return None
     reference = st.session_state.get(space.key("reference"))
-    choices = (plan.numeric, reference, plan.balance)
-    inputs = (review_identity(review), space.interviews, decisions.standing, choices)
-    found = compute(
-        "Testing the changes", inputs, lambda bar: start.outcome(decisions, *choices, bar)
-    )
+    inputs = (_identity(space, review, plan), reference)
+    found = compute("Testing the changes", inputs, lambda bar: start.outcome(plan, reference, bar))
     if not found and reference:
         _reference(space)  # it may be what was refused
     return found
 
 
+def _identity(space: Workspace, review: vacore.Review, plan: Plan) -> tuple[object, ...]:
+    choices = (plan.decisions.standing, plan.numeric, plan.balance)
+    return review_identity(review), space.interviews, choices
+
+
 def verdict(outcome: vacore.Outcome) -> None:
+    advice = advise(outcome)
     with st.container(key="lead"):
-        st.text(wording.recommendation(outcome), width="stretch")
-    st.text(wording.movement(outcome), width="stretch")
-    verdict = wording.accuracy_verdict(outcome)
-    warnings(text for text in outcome.warnings if text not in verdict)
-    direction = outcome.proof.direction if outcome.proof else 0
-    alert({1: "success", 0: "info", -1: "error"}[direction], verdict)
+        st.text(advice.lead, width="stretch")
+    told = [*astray_in_figures(outcome), advice.more, wording.movement(outcome)]
+    st.text(without_flags(" ".join(filter(None, told))), width="stretch")
+    warnings(text for text in outcome.warnings if text not in advice.more)
 
 
 def movement(outcome: vacore.Outcome) -> None:
@@ -90,29 +92,6 @@ def accuracy(outcome: vacore.Outcome) -> None:
     )
 
 
-def by_group(outcome: vacore.Outcome) -> None:
-    with st.expander("By age group and sex, and death by death"):
-        groups = outcome.groups
-        if len(groups):
-            deaths = groups.groupby(["by", "group"], sort=False)["deaths"].first()
-            names = {
-                f"{by.capitalize()}: {group} ({plural(n, 'death')})": (by, group)
-                for (by, group), n in deaths.items()
-            }
-            by, group = names[st.selectbox("Group", names, width=400)]
-            rows = groups[(groups["by"] == by) & (groups["group"] == group)]
-            chart(
-                paired_fractions(rows, {"before": "Before", "after": "With the export"}, 10),
-                "group",
-            )
-        with st.container(horizontal=True, vertical_alignment="center"):
-            download_table("All the fractions", "fractions.csv", outcome.fractions)
-            if len(groups):
-                download_table("Fractions by group", "fractions-by-group.csv", groups)
-            download_table("Each death's cause, before and after", "causes.csv", outcome.by_death)
-            st.caption("The last is personal data. It is in no project or report.")
-
-
 def _reference(space: Workspace) -> None:
     assert space.interviews
     if len(space.interviews.extras.columns):
@@ -126,7 +105,7 @@ def _reference(space: Workspace) -> None:
         )
 
 
-def details(space: Workspace, outcome: vacore.Outcome) -> None:
+def details(space: Workspace, review: vacore.Review, plan: Plan, outcome: vacore.Outcome) -> None:
     with st.expander(
         "Which deaths move, and how well the table fits the answers", outcome.accuracy is not None
     ):
@@ -137,6 +116,12 @@ def details(space: Workspace, outcome: vacore.Outcome) -> None:
                 {"before": "Top cause, from", "after": "To", "deaths": "Deaths"},
                 height=220,
             )
+            with st.container(horizontal=True, vertical_alignment="center"):
+                download_table("All the fractions", "fractions.csv", outcome.fractions)
+                download_table(
+                    "Each death's cause, before and after", "causes.csv", outcome.by_death
+                )
+                st.caption("Each death's cause is personal data. It is in no project or report.")
             _reference(space)
             if outcome.accuracy is not None:
                 shares = {when: share_column(when.capitalize()) for when in ("before", "after")}
@@ -145,18 +130,18 @@ def details(space: Workspace, outcome: vacore.Outcome) -> None:
                     {"measure": "Against reference causes", **shares, "deaths": "Deaths"},
                 )
         with right:
-            st.text(
-                outcome.gain.verdict
-                if outcome.gain
-                else "There are too few deaths to hold some out."
-            )
-            fit = outcome.objectives.replace({"objective": wording.OBJECTIVE_TITLES})
-            fit["change"] = fit["after"] / fit["before"].where(fit["before"] > 0) - 1
-            table(
-                fit,
-                {"objective": "The paper's measure of misfit", "change": share_column("Change")},
-            )
-            st.caption(
-                "Each measures how far the answers are from what the table predicts; Compare "
-                "explains them. They are on all the deaths, so they flatter the changes."
-            )
+            if st.toggle("Measure the fit to the answers", key="fit"):
+                _fit(compute("Measuring the fit", _identity(space, review, plan), outcome.fit))
+
+
+def _fit(fit: Fit | None) -> None:
+    if not fit:
+        return
+    st.text(fit.gain.verdict if fit.gain else "There are too few deaths to hold some out.")
+    rows = fit.objectives.replace({"objective": wording.OBJECTIVE_TITLES})
+    rows["change"] = rows["after"] / rows["before"].where(rows["before"] > 0) - 1
+    table(rows, {"objective": "The paper's measure of misfit", "change": share_column("Change")})
+    st.caption(
+        "Each measures how far the answers are from what the table predicts; Compare "
+        "explains them. They are on all the deaths, so they flatter the changes."
+    )

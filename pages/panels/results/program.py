@@ -1,6 +1,6 @@
 """Which program the export is for, and the few choices that shape it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import streamlit as st
 
@@ -9,21 +9,15 @@ from pages.panels.prevalences import choose_prevalences
 from pages.panels.widgets import KEPT
 from pages.visitor.state import Workspace
 from vacore.algorithms.registry import ALGORITHMS
+from vacore.curation.export import Plan
 from vacore.curation.running import INSILICO, INTERVA, program_of
 from vacore.io.probbases.export import stays_graded
 from vacore.report.wording import WHAT_LEVELS_DO
+from vacore.study.settings import RECOMMENDED
 
 
-@dataclass(frozen=True, eq=False)
-class Plan:
-    review: vacore.Review  # with the settings of the export
-    program: str  # an algorithm's name
-    numeric: bool
-    balance: bool
-    unstated: dict[str, str]  # the prevalences that InterVA still needs
-
-
-def choose(space: Workspace, review: vacore.Review) -> Plan:
+def choose(space: Workspace, review: vacore.Review) -> tuple[vacore.Review, Plan]:
+    """The review with the settings of the export, and the export's plan."""
     probbase, settings = review.probbase, space.settings
     now = program_of(probbase, settings) or str(settings.algorithm)
     usual = [] if probbase.prior is not None else [vacore.Settings.algorithm]
@@ -38,6 +32,11 @@ def choose(space: Workspace, review: vacore.Review) -> Plan:
         on_change=lambda: space.choose(algorithm=st.session_state[key]),
         horizontal=True,
     )
+    if settings.method != RECOMMENDED:
+        st.caption(
+            "This is also the algorithm on Set-up. The paper's search that you chose there "
+            "uses it, so another choice here changes the findings."
+        )
     levels = balance = numeric = False
     has_deaths = bool(space.interviews)
     if now != INTERVA and len(review.levels) and review.has_levels and review.table.heeded.any():
@@ -50,5 +49,7 @@ def choose(space: Workspace, review: vacore.Review) -> Plan:
     if now == INTERVA:
         choose_prevalences(space)
     chosen = replace(space.review_settings, move_levels=levels, fixed={})
-    unstated = chosen.unstated(probbase) if now == INTERVA else {}
-    return Plan(replace(review, settings=chosen), now, numeric, balance, unstated)
+    if now == INSILICO:  # also where only the levels had implied it
+        chosen = replace(chosen, algorithm=INSILICO)
+    review = replace(review, settings=chosen)
+    return review, Plan.of_review(review, space.study.decisions, numeric, balance)
