@@ -16,10 +16,13 @@ PARTS = {
     "insilico": "insilico.figures",
     "pooling": "pooling.figures",
     "filling": "filling.figures",
+    "mortality": "mortality.figures",
+    "tabulating": "mortality.speed",
     "groups": "groups.figures",
     "conversion": "conversion.figures",
     "paper": "paper.figures",
     **{name: f"{name}.figures" for name in ("methods", "scale", "tasks", "browser")},
+    "table": "browser.table_page",
 }
 
 

@@ -10,7 +10,9 @@ from pages.visitor.navigation import enter
 
 _TOPICS = [
     "walkthrough",
+    "probbase",
     "glossary",
+    "mortality",
     "faults",
     "method",
     "accuracy",

@@ -11,9 +11,11 @@ from vacore.errors import without_flags
 
 _PAGES = {
     "data": "Data",
+    "probbase": "Probbase",
     "setup": "Set-up",
     "review": "Review",
     "results": "Results",
+    "mortality": "Mortality",
     "help": "Help",
     "compare": "Compare",
     "sites": "Sites",

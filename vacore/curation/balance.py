@@ -111,10 +111,12 @@ def balance(table: Probbase, attribution: Attribution, numeric: bool, counting: 
 
 
 def _towards_the_sample(old: np.ndarray, attribution: Attribution) -> _Aim:
+    """By the sample's weight, but no further than sampling leaves the gap unexplained."""
     study, labelled = attribution.study, attribution.labelled
     assert labelled
     counted = study.widened(labelled.counts.deaths / len(labelled.answers))
-    return _Aim(study.widened(labelled.blended(old[study.columns])), old, counted)
+    share = min(labelled.weight(old[study.columns]), labelled.beyond_chance(old[study.columns]))
+    return _Aim(old + share * (counted - old), old, counted)
 
 
 def _fitted(

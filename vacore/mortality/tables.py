@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from vacore.attribution.attribution import Attribution, attribute
-from vacore.attribution.intervals import interval, method_reach, sampling_reach
+from vacore.attribution.intervals import interval, method_reach, sample_advice, sampling_reach
 from vacore.constants import FEWEST_PUBLIC
 from vacore.curation.decisions import Decisions
 from vacore.curation.export import Plan, undecided
@@ -18,10 +19,11 @@ from vacore.model.fractions import prevalences as prevalences_of
 from vacore.mortality.columns import prevalences_in, weights_in
 from vacore.mortality.deaths import by_death
 from vacore.mortality.methods import OWN, Method, own_method, program_method
-from vacore.mortality.rows import UNDETERMINED, RowChoice, Rows, rows_of
+from vacore.mortality.rows import UNDETERMINED, RowChoice, Rows, kinds_for, rows_of
 from vacore.mortality.tally import effective_deaths, own_shares, totals
+from vacore.mortality.wording import methods_in_words, warnings_in_words
 from vacore.progress import Progress, part, silent
-from vacore.study.groups import crossed
+from vacore.study.groups import available_groups, crossed
 from vacore.study.settings import Settings
 from vacore.study.study import prepare
 
@@ -44,17 +46,53 @@ class Mortality:
         """Each method's name in the tables, with its title."""
         return {method.name: method.title for method in self._methods}
 
+    @property
+    def kinds(self) -> list[str]:
+        """The kinds of rows that this probbase allows, with the usual one first."""
+        return kinds_for(self._attribution.study.probbase)
+
+    @cached_property
+    def groupings(self) -> dict[str, list[str]]:
+        """The ways in which the deaths can be grouped, each with its groups."""
+        study = self._attribution.study
+        return available_groups(study.probbase, study.interviews)
+
+    @property
+    def counts(self) -> pd.DataFrame:
+        """The records that were read, left out and used."""
+        account = self._attribution.study.cohort.account
+        counts = {"Read": account.used + sum(account.left_out.values())}
+        counts |= {f"Left out: {why}": count for why, count in account.left_out.items()}
+        counts["Used"] = account.used
+        for one in self._methods:
+            if not one.with_export and (skipped := int((~one.counted).sum())):
+                counts[f"Of those, skipped by {one.title}"] = skipped
+        return pd.DataFrame(counts.items(), columns=["Records", "Count"])
+
+    @property
+    def methods_text(self) -> str:
+        return methods_in_words(self._attribution, self._decisions, self._columns)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        return warnings_in_words(self._attribution, self._columns)
+
+    @cached_property
+    def sample_advice(self) -> str:
+        return sample_advice(self._attribution)
+
     def table(self, rows: RowChoice | None = None, by: Sequence[str] = ()) -> pd.DataFrame:
         """A line for each group of deaths, method and row. The group of all deaths comes first."""
         by = _groupings(by)
         found = rows_of(self._attribution.study.probbase, rows)
         ways = [[], *([name] for name in by), by][: 2 ** len(by)]
         table = pd.concat([self._of_groups(found, way) for way in ways], ignore_index=True)
-        names = [f"group_{number}" for number in range(1, len(by) + 1)]
-        labels = {
-            new: table.pop(f"by {old}").fillna(ALL) for new, old in zip(names, by, strict=True)
-        }
-        return pd.concat([pd.DataFrame(labels, table.index), table], axis="columns")
+        labels = table[[f"by {name}" for name in by]]
+        # Each group of the first grouping is followed by its parts. A gap stands for all deaths.
+        order = np.lexsort([table.index, *(pd.factorize(labels[at])[0] for at in [*labels][::-1])])
+        names = {name: f"group_{number}" for number, name in enumerate(labels, 1)}
+        parts = [labels.fillna(ALL).rename(columns=names), table.drop(columns=list(labels))]
+        return pd.concat(parts, axis="columns").iloc[order].reset_index(drop=True)
 
     def by_death(self, by: Sequence[str] = ()) -> pd.DataFrame:
         """Each death's groups, each method's leading causes, and any known cause."""
@@ -89,9 +127,8 @@ class Mortality:
         live = totals(parts, weights, groups)[:, :1]
         fractions = totals(method.shares, weights, groups) @ rows.members.T / live.clip(1e-300)
         about, members = rows.about, rows.members
-        if (left := (1 - fractions.sum(axis=1, keepdims=True)).clip(0))[deaths > 0.5].max(
-            initial=0
-        ) > 1e-4 or method.program == INTERVA:
+        if method.program != OWN:
+            left = (1 - fractions.sum(axis=1, keepdims=True)).clip(0)
             about = about.reindex(range(len(about) + 1), fill_value="")
             about.loc[len(about) - 1, ["cause", "cause_name"]] = UNDETERMINED
             fractions, members = np.hstack([fractions, left]), np.pad(members, [(0, 1), (0, 0)])

@@ -103,8 +103,9 @@ def crossed(
 
 def _in_order(groups: pd.Categorical, by: str) -> pd.Categorical:
     names = [name for name in groups.categories if name != NOT_RECORDED]
-    if set(names) <= {*AGE_NAMES, *_AGE_GROUPS} and key(by) in ("age", AGE_GROUP):
-        names.sort(key=[*AGE_NAMES, *_AGE_GROUPS].index, reverse=True)
+    ages = {"age": AGE_NAMES, AGE_GROUP: _AGE_GROUPS}.get(key(by), ())
+    if set(names) <= set(ages):
+        names.sort(key=ages.index, reverse=True)
     elif all(name.isdecimal() for name in names):
         names.sort(key=int)
     return groups.reorder_categories(names + [NOT_RECORDED] * (NOT_RECORDED in groups.categories))
