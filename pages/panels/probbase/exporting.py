@@ -13,7 +13,7 @@ from pages.visitor.autosave import is_local
 from pages.visitor.computed import review_identity
 from pages.visitor.navigation import link
 from vacore.curation import editing
-from vacore.curation.export import export_of
+from vacore.curation.export import Plan
 from vacore.curation.project import PRIVATE, project_bytes
 from vacore.errors import some
 from vacore.findings.sentences import brief
@@ -87,7 +87,7 @@ def _cautions(sheet: Sheet, files: dict[str, ExportFile]) -> list[str]:
             "by position, so they cannot run it."
         ]
     settings = replace(sheet.space.settings, move_levels=False)
-    export = export_of(sheet.probbase, sheet.decisions, False, settings)
+    export = Plan(sheet.probbase, settings, sheet.decisions).export()
     own = [text for text in export.warnings if text.kind is not Beware.UNSTATED]  # of a script
     return [*files["Table, CSV"].warnings(), *own]
 
