@@ -5,7 +5,7 @@ import streamlit as st
 from pages.panels.results import changes, exports, outcome, program
 from pages.panels.review import around, desk
 from pages.visitor.computed import current_review
-from pages.visitor.navigation import enter
+from pages.visitor.navigation import enter, link
 
 space = enter()
 with st.container():
@@ -32,6 +32,7 @@ with right:
     if found:
         outcome.movement(found)
 
+link("mortality", "Causes of death by age, sex, year and place")
 if found:
     outcome.details(space, planned, plan, found)
 with st.expander("Single files: report, change log, project file and other formats"):

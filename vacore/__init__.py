@@ -14,7 +14,8 @@ _HOMES = {
     "comparison.compare": "Candidate Comparison compare score",
     "comparison.recover": "Recovery mark_unknown recover",
     "experts.coding": "deaths_to_code",
-    "curation.decisions": "Decision Decisions decide decide_cause",
+    "curation.decision": "Decision",
+    "curation.decisions": "Decisions decide decide_cause",
     "curation.export": "corrected",
     "curation.outcome": "Outcome assess",
     "curation.project": "Project open_project save_project",
@@ -43,7 +44,8 @@ if TYPE_CHECKING:
     from vacore.attribution.assignment import assign
     from vacore.comparison.compare import Candidate, Comparison, compare, score
     from vacore.comparison.recover import Recovery, mark_unknown, recover
-    from vacore.curation.decisions import Decision, Decisions, decide, decide_cause
+    from vacore.curation.decision import Decision
+    from vacore.curation.decisions import Decisions, decide, decide_cause
     from vacore.curation.export import corrected
     from vacore.curation.outcome import Outcome, assess
     from vacore.curation.project import Project, open_project, save_project

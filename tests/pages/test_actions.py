@@ -14,7 +14,7 @@ from pages.visitor import autosave, computed, loading
 from pages.visitor.inputs import Inputs
 from pages.visitor.state import Workspace
 from tests.making import small_world
-from vacore.curation.decisions import NOTE
+from vacore.curation.decision import NOTE
 from vacore.digests import digest
 from vacore.io.lists import ITS_DEATHS
 from vacore.io.tables.source import Upload

@@ -18,7 +18,8 @@ from vacore.cli.terminal import (
     write,
     write_folder,
 )
-from vacore.curation.decisions import ACTIONS, Decisions, cause_decisions, edits
+from vacore.curation.decision import ACTIONS
+from vacore.curation.decisions import Decisions, cause_decisions, edits
 from vacore.curation.export import Export, Plan
 from vacore.curation.outcome import Outcome, outcome_of
 from vacore.curation.project import Project, open_project, project_bytes

@@ -1,24 +1,19 @@
 """The change log: every decision, and every other cell in which an export differs."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from vacore.curation.decision import EVIDENCE, Decision
 from vacore.curation.disclosure import public_evidence
 from vacore.io.lists import BALANCING, LEVEL
 from vacore.model import Probbase
 
-if TYPE_CHECKING:
-    from vacore.curation.decisions import Decision
-
 PRIOR_ROW = "(prior row)"
 
 
-def change_log(
-    standing: Sequence["Decision"], before: Probbase, after: Probbase, evidence: Sequence[str]
-) -> pd.DataFrame:
+def change_log(standing: Sequence[Decision], before: Probbase, after: Probbase) -> pd.DataFrame:
     on_causes = [made for made in standing if made.is_on_cause]
     on_entries = [made for made in standing if not made.is_on_cause]
     rows = [_cause_row(made, before, after) for made in on_causes]
@@ -37,10 +32,10 @@ def change_log(
     rows += _undecided_cells(before, after, standing)
     first = ["question", "cause", "old", "value", "decision", "decided_value", "note"]
     last = ["method", "question_text", "cause_name", "reviewer", "whole_question", "decided_rate"]
-    return pd.DataFrame(rows, columns=[*first, *evidence, *last])
+    return pd.DataFrame(rows, columns=[*first, *EVIDENCE, *last])
 
 
-def _row(made: "Decision") -> dict:
+def _row(made: Decision) -> dict:
     return {
         "question": made.question,
         "cause": made.cause,
@@ -54,7 +49,7 @@ def _row(made: "Decision") -> dict:
     }
 
 
-def _cause_row(made: "Decision", before: Probbase, after: Probbase) -> dict:
+def _cause_row(made: Decision, before: Probbase, after: Probbase) -> dict:
     j = before.causes.index(made.cause)
     row = _row(made) | {"question_text": "Its deaths", "cause_name": before.cause_labels[j]}
     if made.action == "lower" and before.prior is not None and after.prior is not None:
@@ -62,9 +57,7 @@ def _cause_row(made: "Decision", before: Probbase, after: Probbase) -> dict:
     return row
 
 
-def _undecided_cells(
-    before: Probbase, after: Probbase, standing: Sequence["Decision"]
-) -> list[dict]:
+def _undecided_cells(before: Probbase, after: Probbase, standing: Sequence[Decision]) -> list[dict]:
     old, new = before.values, after.values
     touched = np.abs(old - new) > 0
     touched[before.locate([made.entry for made in standing if made.value is not None])] = False

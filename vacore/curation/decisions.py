@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import takewhile
 
@@ -11,69 +11,24 @@ import pandas as pd
 
 from vacore.attribution.levels import at_level
 from vacore.curation.change_log import change_log
+from vacore.curation.decision import EVIDENCE, NOTE, Decision, Entry
 from vacore.curation.disclosure import public_view
-from vacore.errors import InputError, quote, require_choice
+from vacore.errors import InputError, quote
 from vacore.findings.layers import net_of_level, short_of_certainty
 from vacore.findings.listing import ALL_CAUSES
 from vacore.findings.result import Review
-from vacore.io.lists import CAUSE_ACTIONS, ITS_DEATHS
+from vacore.io.lists import ITS_DEATHS
 from vacore.model import Probbase
 from vacore.model.angles import two_digits
 from vacore.model.fractions import level_priors
 from vacore.model.names import positions
 from vacore.study.settings import Settings
 
-Entry = tuple[str, str]
-ACTIONS = ("accept", "edit", "reject", "defer")
-NOTE = "note"  # in place of an action, for a note on what is not decided yet
 _DOES_NOT_OCCUR = ("exclude", "lower")
-EVIDENCE = (
-    "status", "suggested", "low", "high", "chance_wrong", "deaths", "yes", "second_opinion",
-    "level", "finding",
-)  # fmt: skip
 
 
 class ByDecision(str):
     """A cause that the settings leave out only because of a decision on it."""
-
-
-@dataclass(frozen=True)
-class Decision:
-    question: str
-    cause: str
-    action: str
-    value: float | None = None  # the new value, for accept and edit
-    note: str = ""
-    evidence: dict[str, float | str | None] = field(default_factory=dict, compare=False)
-    reviewer: str = ""
-    whole: bool = False  # it is part of one decision on the whole question
-    overall: float | None = None  # there, the rate over all causes that the expert gave
-    rate: float | None = None  # the rate at this site that the expert gave, from which `value` came
-    # It replaced a different decision that its maker had not seen, as from another tab.
-    contested: bool = field(default=False, compare=False)
-
-    def __post_init__(self) -> None:
-        if self.action != NOTE:
-            require_choice("decision", self.action, CAUSE_ACTIONS if self.is_on_cause else ACTIONS)
-        changes = self.action in ("accept", "edit")
-        if changes != (self.value is not None) or not 0 <= (self.value or 0) <= 1:
-            raise InputError("To accept or edit an entry, and only then, give a value from 0 to 1.")
-
-    @property
-    def entry(self) -> Entry:
-        return self.question, self.cause
-
-    @property
-    def is_on_cause(self) -> bool:
-        return self.question == ITS_DEATHS
-
-    def differs(self, other: "Decision") -> bool:
-        return (self.action, self.value) != (other.action, other.value)
-
-    @property
-    def follows_a_finding(self) -> bool:
-        # Before levels were told apart, every flag was a finding.
-        return bool(self.evidence.get("finding", self.evidence.get("status") == "flagged"))
 
 
 def is_whole(review: Review, cause: str) -> bool:
@@ -367,7 +322,7 @@ class Decisions:
 
         The levels and the priors that were moved follow the decisions.
         """
-        return change_log([*self.standing.values(), *self.notes.values()], before, after, EVIDENCE)
+        return change_log([*self.standing.values(), *self.notes.values()], before, after)
 
 
 def as_chosen(settings: Settings) -> Settings:

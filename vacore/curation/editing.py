@@ -8,7 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from vacore.comparison.recover import Recovery, mark_unknown
-from vacore.curation.decisions import Decision, Decisions, decide_rows
+from vacore.curation.decision import Decision
+from vacore.curation.decisions import Decisions, decide_rows
 from vacore.curation.export import corrected
 from vacore.errors import InputError, quote
 from vacore.findings.layers import highest

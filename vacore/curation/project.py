@@ -16,7 +16,8 @@ import pyarrow as pa
 
 from vacore import limits
 from vacore.constants import FEWEST_SHOWN
-from vacore.curation.decisions import ByDecision, Decision, Decisions
+from vacore.curation.decision import Decision
+from vacore.curation.decisions import ByDecision, Decisions
 from vacore.errors import InputError, require_type
 from vacore.findings.result import Review
 from vacore.findings.table import COLUMNS

@@ -11,16 +11,8 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
-from vacore.curation.decisions import (
-    ACTIONS,
-    NOTE,
-    Decision,
-    Decisions,
-    Entry,
-    decide,
-    decide_cause,
-    is_whole,
-)
+from vacore.curation.decision import ACTIONS, NOTE, Decision, Entry
+from vacore.curation.decisions import Decisions, decide, decide_cause, is_whole
 from vacore.digests import digest
 from vacore.errors import InputError, plural, quote
 from vacore.experts.stamps import is_stamp_of, shows_other_rates

@@ -7,7 +7,8 @@ from itertools import combinations
 
 import pandas as pd
 
-from vacore.curation.decisions import NOTE, Decision, Decisions, Entry
+from vacore.curation.decision import NOTE, Decision, Entry
+from vacore.curation.decisions import Decisions
 from vacore.digests import digest
 from vacore.errors import plural
 from vacore.experts.opinions import Opinion, standing_opinions

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vacore.curation.decisions import ACTIONS, Decisions, Entry, accepted_values, values_of_rate
+from vacore.curation.decision import ACTIONS, Entry
+from vacore.curation.decisions import Decisions, accepted_values, values_of_rate
 from vacore.curation.disclosure import public_view
 from vacore.experts.opinions import CAUSE_SHEET, KEEP, SHEET, Opinion, standing_opinions
 from vacore.experts.stamps import stamp

@@ -141,7 +141,7 @@ def _otherwise(fraction: pd.Series) -> str:
 
 
 def summaries(attribution: Attribution, cause: str) -> list[str]:
-    """A few deaths whose likeliest cause this is, drawn at random: their rarest answers, and no ID."""
+    """A few random deaths whose likeliest cause this is: their rarest answers, and no ID."""
     study, probbase = attribution.study, attribution.study.probbase
     likeliest = study.columns[attribution.sharing.scorer.scores(study.sample).argmax(axis=1)]
     own = np.flatnonzero(likeliest == probbase.causes.index(cause))

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from vacore.constants import Constants
-from vacore.curation.decisions import Decision
+from vacore.curation.decision import Decision
 from vacore.curation.project import Project
 from vacore.digests import digest
 from vacore.errors import InputError, require_type, some

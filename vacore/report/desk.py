@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vacore.curation.decisions import Decision, Decisions, Entry, decide_rows
+from vacore.curation.decision import Decision, Entry
+from vacore.curation.decisions import Decisions, decide_rows
 from vacore.errors import InputError
 from vacore.experts.workbook import rows_to_decide, shown_values, with_withdrawn
 from vacore.findings import listing, sentences

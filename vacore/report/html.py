@@ -5,7 +5,8 @@ from datetime import date
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from vacore.curation.decisions import ACTIONS, Decisions, accepted_values
+from vacore.curation.decision import ACTIONS
+from vacore.curation.decisions import Decisions, accepted_values
 from vacore.curation.disclosure import PublicView, public_view
 from vacore.curation.export import Export, Plan, prior_changes
 from vacore.curation.outcome import Outcome

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from vacore.curation.decisions import NOTE, Decision, Decisions
+from vacore.curation.decision import NOTE, Decision
+from vacore.curation.decisions import Decisions
 from vacore.curation.export import Export, prior_changes
 from vacore.curation.outcome import Outcome
 from vacore.errors import plural
@@ -70,11 +71,6 @@ WHAT_IS_NOT_PROTECTED = (
     "Two summaries of nearly the same deaths give away the difference between them, so send one "
     "for each batch of deaths. What most deaths of a cause have in common still shows. There is no "
     "formal guarantee."
-)
-OWN_ESTIMATE = (
-    "In our tests on real deaths, the review's own estimate was more accurate on average than "
-    "InterVA's or InSilicoVA's. It is not a method that WHO lists, so report it beside theirs. "
-    "Both programs are shown with the original table, as we reproduce them."
 )
 NO_VERDICT_ON_FRACTIONS = (
     "There is no verdict on the cause fractions, since the known deaths helped to shape them."
