@@ -11,7 +11,7 @@ from pages.visitor import loading
 from pages.visitor.computed import prepared
 from pages.visitor.navigation import enter, go_button
 from pages.visitor.resuming import offer_project, offer_resume
-from vacore.study.table_faults import table_warnings
+from vacore.for_pages import table_warnings
 
 space = enter()
 if space.is_pooled:

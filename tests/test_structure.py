@@ -5,13 +5,17 @@ import shutil
 import site
 import subprocess
 import sys
+import tomllib
 import venv
+from graphlib import TopologicalSorter
+from pathlib import Path
 
 import pytest
 
 import run as launcher
 import vacore
 from tests.making import EXAMPLE, ROOT
+from vacore import for_pages
 
 ARCHITECTURE = (ROOT / "docs/architecture.md").read_text("utf-8")
 # The page's own table, from the bottom layer up.
@@ -42,7 +46,7 @@ def test_help_loads_no_numerical_library():
 
 def test_the_architecture_page_names_every_folder_and_file():
     folders = {path.parent.name for path in (ROOT / "vacore").glob("*/__init__.py")}
-    assert folders == set(LAYERS) - {"workflow"}
+    assert folders == set(LAYERS) - {"workflow", "for_pages"}
     for file in (ROOT / "vacore").glob("[!_]*.py"):
         assert file.name in ARCHITECTURE
     for name in re.findall(r"`((?:vacore|pages|tests)/[\w./]*)`", ARCHITECTURE):
@@ -56,13 +60,50 @@ def test_imports_point_towards_the_model(layer):
     files = [*folder.rglob("*.py"), *folder.parent.glob(f"{layer}.py")]
     assert all(len(list(f.parent.glob("[!_]*.py"))) <= 16 for f in folder.rglob("__init__.py"))
     assert [(f.name, name) for f in files for name in imports_of(f) if name.startswith(later)] == []
-    assert layer == "workflow" or (ROOT / "tests" / layer).is_dir()
+    assert layer in ("workflow", "for_pages") or (ROOT / "tests" / layer).is_dir()
 
 
-def test_pages_do_not_reach_into_the_numerical_code():
-    used = {name for file in (ROOT / "pages").rglob("*.py") for name in imports_of(file)}
-    inner = {name for name in used if name.startswith(NUMERICAL)}
+def test_pages_import_through_one_door_which_has_nothing_to_spare():
+    files = [ROOT / "app.py", *(ROOT / "pages").rglob("*.py")]
+    used = {name for file in files for name in imports_of(file) if name.startswith("vacore.")}
+    public = {f"vacore.{name}" for name in vacore.__all__}
+    assert used - public == {f"vacore.for_pages.{name}" for name in for_pages.__all__}
+    for file in files:  # nor by an attribute of the package
+        assert set(re.findall(r"(?<![\w.\"'*])vacore\.\w+", file.read_text("utf-8"))) <= {
+            *public,
+            "vacore.for_pages",
+            "vacore.__file__",
+        }, file.name
+
+
+def test_the_door_leads_to_no_numerical_code():
+    inner = {name for name in imports_of(Path(for_pages.__file__)) if name.startswith(NUMERICAL)}
     assert inner == {"vacore.algorithms.registry.ALGORITHMS"}  # their names and summaries
+
+
+def test_no_modules_import_one_another_in_a_circle():
+    files = {
+        ".".join(file.relative_to(ROOT).with_suffix("").parts): file
+        for file in (ROOT / "vacore").rglob("[!_]*.py")
+    }
+    needs = {
+        name: {m for one in imports_of(file) for m in (one, one.rpartition(".")[0]) if m in files}
+        for name, file in files.items()
+    }
+    assert len(list(TopologicalSorter(needs).static_order())) == len(files)
+
+
+def test_every_imported_library_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    needs = [*project["dependencies"], *project["optional-dependencies"]["dask"]]
+    declared = {re.split(r"[^\w-]", one)[0].lower().replace("-", "_") for one in needs}
+    files = [*(ROOT / "vacore").rglob("*.py"), *(ROOT / "pages").rglob("*.py")]
+    used = {name.partition(".")[0] for file in files for name in imports_of(file)}
+    assert used - sys.stdlib_module_names - declared == {
+        "vacore",
+        "pages",
+        "distributed",
+    }  # dask brings the last
 
 
 def test_the_editable_installs_path_reads_alike_in_any_encoding(tmp_path, monkeypatch):

@@ -3,8 +3,7 @@
 import streamlit as st
 
 from pages.visitor.state import Workspace
-from vacore.model.fractions import LEVEL_NAMES, prevalences
-from vacore.report.wording import LEVEL_TITLES
+from vacore.for_pages import LEVEL_NAMES, LEVEL_TITLES, prevalences
 
 _CHOICES = {"": "Not stated", **{level: name.capitalize() for level, name in LEVEL_NAMES.items()}}
 _HELP = (

@@ -10,11 +10,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.typing import UploadedFile
 
-from vacore.digests import digest
-from vacore.errors import without_flags
-from vacore.findings.sentences import percent, plain
-from vacore.io.tables.source import Upload
-from vacore.io.tables.writing import csv_bytes
+from vacore.for_pages import Upload, csv_bytes, digest, percent, plain, without_flags
 
 # Links, emoji codes and arrows would still be transformed after escaping.
 _RISKY = re.compile(r"[^\w .,;:'()%+=?/-]|www\.|:\S|\s--\s")

@@ -16,11 +16,16 @@ from urllib.parse import urlsplit
 import streamlit as st
 
 from vacore import Decisions, InputError, Probbase, Project, Review, Settings, open_project
-from vacore.curation.project import decisions_from, pack_review, project_bytes, settings_from
-from vacore.digests import digest
-from vacore.errors import plural
-from vacore.io.home import home
-from vacore.io.tables.writing import write_files
+from vacore.for_pages import (
+    decisions_from,
+    digest,
+    home,
+    pack_review,
+    plural,
+    project_bytes,
+    settings_from,
+    write_files,
+)
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 _UNREADABLE = (OSError, ValueError, KeyError, TypeError, zipfile.BadZipFile)

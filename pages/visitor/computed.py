@@ -8,9 +8,7 @@ from pages.visitor.navigation import lacking, link
 from pages.visitor.resuming import offer_resume
 from pages.visitor.running import compute
 from pages.visitor.state import Workspace
-from vacore.digests import digest
-from vacore.model.known import UnsavedCauses
-from vacore.workflow import Prepared, early_settings
+from vacore.for_pages import Prepared, UnsavedCauses, digest, early_settings
 
 
 def require_inputs(space: Workspace) -> tuple[vacore.Probbase, vacore.Interviews]:

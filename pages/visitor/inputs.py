@@ -9,11 +9,7 @@ import pandas as pd
 
 from pages.visitor.autosave import deaths_of, study_key
 from vacore import Interviews, KnownCauses, Probbase, Project, Review, Settings
-from vacore.io.tables.source import Upload
-from vacore.model.known import UnsavedCauses
-from vacore.model.names import among
-from vacore.study.ids import id_column_for
-from vacore.workflow import available_groups
+from vacore.for_pages import UnsavedCauses, Upload, among, available_groups, id_column_for
 
 # Every choice, as its page words it. Set-up's button resets those of the second kind alone.
 ON_DATA = {

@@ -9,8 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from vacore import InputError
-from vacore.progress import Progress
-from vacore.threads import one_blas_thread
+from vacore.for_pages import Progress, one_blas_thread
 
 TURNS = threading.BoundedSemaphore(int(os.environ.get("VACORE_JOBS", "2")))
 # A browser polls only once a minute from a background tab.

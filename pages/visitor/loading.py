@@ -9,10 +9,7 @@ import vacore
 from pages.visitor.autosave import Saved, path_for
 from pages.visitor.inputs import Reading
 from pages.visitor.state import Workspace
-from vacore.errors import UnknownCodesError
-from vacore.io.probbases import standard
-from vacore.io.tables.source import Source, Upload
-from vacore.model.matching import match_questions
+from vacore.for_pages import Source, UnknownCodesError, Upload, match_questions, standard
 
 _APP = Path(__file__).resolve().parents[2]
 EXAMPLE, DOCS = _APP / "sample_data", _APP / "docs"

@@ -7,7 +7,7 @@ import streamlit as st
 
 from pages.visitor.running import watch_other_pages
 from pages.visitor.state import Workspace, workspace
-from vacore.errors import without_flags
+from vacore.for_pages import without_flags
 
 _PAGES = {
     "data": "Data",

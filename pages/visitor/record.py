@@ -8,8 +8,7 @@ from typing import Any
 from pages.visitor import autosave
 from pages.visitor.inputs import Inputs
 from vacore import Decision, Decisions, InputError, Project, Review
-from vacore.experts.opinions import Workbook
-from vacore.report.desk import Scope
+from vacore.for_pages import Scope, Workbook
 
 
 @dataclass

@@ -8,8 +8,7 @@ import streamlit as st
 from pages.panels.widgets import alert
 from pages.visitor.jobs import Job
 from pages.visitor.state import workspace
-from vacore.digests import digest
-from vacore.progress import Progress
+from vacore.for_pages import Progress, digest
 
 Result = TypeVar("Result")
 _KEPT = 3  # results of each kind

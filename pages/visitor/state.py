@@ -22,10 +22,7 @@ from vacore import (
     Project,
     Settings,
 )
-from vacore.curation.decisions import as_chosen
-from vacore.errors import plural
-from vacore.model.known import UnsavedCauses
-from vacore.pooling.site import Sent
+from vacore.for_pages import Sent, UnsavedCauses, as_chosen, plural
 
 
 @dataclass(frozen=True)

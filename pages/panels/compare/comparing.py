@@ -19,10 +19,7 @@ from pages.panels.widgets import (
 )
 from pages.visitor.running import compute
 from pages.visitor.state import Workspace
-from vacore.algorithms.registry import ALGORITHMS
-from vacore.io.tables.source import Upload
-from vacore.report.figures import intervals
-from vacore.report.wording import OBJECTIVE_LIMITS, OBJECTIVE_TITLES
+from vacore.for_pages import ALGORITHMS, OBJECTIVE_LIMITS, OBJECTIVE_TITLES, Upload, intervals
 
 _DECIDED = "With my decisions"
 

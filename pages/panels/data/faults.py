@@ -5,12 +5,15 @@ import streamlit as st
 from pages.panels.widgets import download_table, table
 from pages.visitor.navigation import page
 from pages.visitor.state import Workspace
-from vacore.findings.result import fault_table
-from vacore.findings.sentences import place_in_words
-from vacore.notices import FaultKind
-from vacore.report.reading import describe_account, fault_counts
-from vacore.study.table_faults import table_faults
-from vacore.workflow import Prepared
+from vacore.for_pages import (
+    FaultKind,
+    Prepared,
+    describe_account,
+    fault_counts,
+    fault_table,
+    place_in_words,
+    table_faults,
+)
 
 
 def panel(space: Workspace, start: Prepared | None) -> None:

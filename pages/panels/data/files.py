@@ -10,12 +10,17 @@ from pages.visitor import loading
 from pages.visitor.inputs import Reading
 from pages.visitor.state import Workspace
 from vacore import AmbiguousInputError, InputError
-from vacore.errors import UnknownCodesError, plural
-from vacore.io.probbases.standard import LICENCE, PUBLISHED
-from vacore.io.tables.encoding import CODE_PAGES
-from vacore.model.interviews import READINGS
-from vacore.model.who.standards import recognise
-from vacore.report.reading import describe_interviews, describe_probbase
+from vacore.for_pages import (
+    CODE_PAGES,
+    LICENCE,
+    PUBLISHED,
+    READINGS,
+    UnknownCodesError,
+    describe_interviews,
+    describe_probbase,
+    plural,
+    recognise,
+)
 
 _FORMATS = "CSV or TSV (also gzipped), Excel, R, Parquet, Stata, SPSS or SAS."
 _PROBBASE_OPTIONS: dict[str, tuple[str, Mapping[Any, str]]] = {

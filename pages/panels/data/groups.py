@@ -4,10 +4,15 @@ import streamlit as st
 
 from pages.panels.widgets import alert, chart, small_print
 from pages.visitor.state import Workspace
-from vacore.errors import plural
-from vacore.findings.sentences import brief, place_in_words
-from vacore.report.figures import group_heatmap, group_trend
-from vacore.workflow import GroupCheck, Prepared
+from vacore.for_pages import (
+    GroupCheck,
+    Prepared,
+    brief,
+    group_heatmap,
+    group_trend,
+    place_in_words,
+    plural,
+)
 
 _ROWS = 12
 

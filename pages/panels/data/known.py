@@ -7,13 +7,17 @@ from pages.panels.data.names import name_panel
 from pages.panels.widgets import KEPT, alert, as_upload, download, small_print, table, warnings
 from pages.visitor import loading
 from pages.visitor.state import Workspace
-from vacore.digests import digest
-from vacore.errors import plural
-from vacore.experts.coding import coding_workbook
-from vacore.model.known import UnsavedCauses
-from vacore.report.wording import WHAT_LABELS_BUY
-from vacore.study.settings import KNOWN_SAMPLES, KNOWN_SOURCES
-from vacore.workflow import Prepared, label_readings
+from vacore.for_pages import (
+    KNOWN_SAMPLES,
+    KNOWN_SOURCES,
+    WHAT_LABELS_BUY,
+    Prepared,
+    UnsavedCauses,
+    coding_workbook,
+    digest,
+    label_readings,
+    plural,
+)
 
 
 def choose(space: Workspace) -> bool:

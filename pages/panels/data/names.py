@@ -8,9 +8,7 @@ import streamlit as st
 import vacore
 from pages.panels.widgets import alert, as_upload, table
 from pages.visitor.state import Workspace
-from vacore.findings.sentences import cause_labels
-from vacore.io.lists import read_cause_groups
-from vacore.model.names import key
+from vacore.for_pages import cause_labels, key, read_cause_groups
 
 _UNKNOWN = "unknown"
 _PER_PAGE = 100

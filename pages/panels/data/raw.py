@@ -8,11 +8,14 @@ from pages.panels.data.files import recode
 from pages.panels.widgets import as_upload, download, download_table, table
 from pages.visitor import loading
 from pages.visitor.state import Workspace
-from vacore.findings.sentences import question_labels
-from vacore.io.interviews.writing import interview_bytes
-from vacore.io.odk.language import standard_text
-from vacore.io.odk.versions import FORMS
-from vacore.report.reading import UNLIKE_PYCROSSVA, conversion_table
+from vacore.for_pages import (
+    FORMS,
+    UNLIKE_PYCROSSVA,
+    conversion_table,
+    interview_bytes,
+    question_labels,
+    standard_text,
+)
 
 _COLUMNS = {
     "question": "Question", "wording": "In words", "fields": "Fed by", "absent": "Absent fields",

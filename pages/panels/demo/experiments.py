@@ -6,10 +6,14 @@ import vacore
 from pages.panels.demo.truth import Truth
 from pages.panels.widgets import KEPT, chart, download_table
 from pages.visitor.running import compute
-from vacore.algorithms.registry import ALGORITHMS
-from vacore.progress import Progress
-from vacore.report.figures import experiment_figures
-from vacore.simulation.experiments import EXPERIMENT_ALGORITHMS, STUDIES, summarise
+from vacore.for_pages import (
+    ALGORITHMS,
+    EXPERIMENT_ALGORITHMS,
+    STUDIES,
+    Progress,
+    experiment_figures,
+    summarise_experiment,
+)
 
 
 def panel(truth: Truth) -> None:
@@ -54,7 +58,7 @@ def panel(truth: Truth) -> None:
         "Experiments", (truth, chosen), run, st.button("Run the experiments", type="primary")
     )
     if results is not None:
-        summary = summarise(results)
+        summary = summarise_experiment(results)
         download_table("Summary", "experiments.csv", summary)
         figures = experiment_figures(summary)
         chart(figures[st.selectbox("Plot", figures, len(figures) - 1)])

@@ -6,10 +6,14 @@ import vacore
 from pages.panels.demo.truth import Truth
 from pages.panels.widgets import KEPT, chart, share_column, table
 from pages.visitor.running import compute
-from vacore.errors import plural
-from vacore.report.figures import detection_curves, planted_and_found
-from vacore.report.wording import OBJECTIVE_TITLES
-from vacore.simulation.planting import ERROR_KINDS, PHYSICIANS
+from vacore.for_pages import (
+    ERROR_KINDS,
+    OBJECTIVE_TITLES,
+    PHYSICIANS,
+    detection_curves,
+    planted_and_found,
+    plural,
+)
 
 _SIZES = [100, 250, 500, 1000, 2000, 4000, 8000, 16000, 32000]
 

@@ -8,11 +8,16 @@ import vacore
 from pages.panels.prevalences import choose_prevalences
 from pages.panels.widgets import KEPT, alert, as_upload
 from pages.visitor.state import Workspace
-from vacore.io.lists import read_cause_groups
-from vacore.model.fractions import prevalences
-from vacore.model.known import UnsavedCauses
-from vacore.mortality.rows import KINDS, RowChoice, kinds_for, rows_of
-from vacore.workflow import available_groups
+from vacore.for_pages import (
+    KINDS,
+    RowChoice,
+    UnsavedCauses,
+    available_groups,
+    kinds_for,
+    prevalences,
+    read_cause_groups,
+    rows_of,
+)
 
 _OWN, _NONE = "own", ""
 _TITLES = {_NONE: "None", "age group": "adult, child, newborn", "year": "year of death"}

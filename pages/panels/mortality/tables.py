@@ -18,11 +18,20 @@ from pages.panels.widgets import (
     switch,
 )
 from pages.visitor.navigation import lacking
-from vacore.io.tables.writing import csv_bytes
-from vacore.mortality.wording import ABOUT_EACH_DEATH, DOUBTED, HOW_TO_READ
-from vacore.report.figures import fraction_intervals
-from vacore.report.mortality_charts import LEADING, charts_for, mortality_chart, saving
-from vacore.report.mortality_layout import INTERVALS, as_text, side_by_side
+from vacore.for_pages import (
+    ABOUT_EACH_DEATH,
+    DOUBTED,
+    HOW_TO_READ,
+    INTERVALS,
+    LEADING,
+    as_text,
+    charts_for,
+    csv_bytes,
+    fraction_intervals,
+    mortality_chart,
+    saving,
+    side_by_side,
+)
 
 _TABLE, _NO_INTERVALS = "Table", "No intervals"
 

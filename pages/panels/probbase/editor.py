@@ -12,12 +12,7 @@ import vacore
 from pages.panels.widgets import small_print, table
 from pages.visitor.navigation import page
 from pages.visitor.state import Workspace
-from vacore.curation import editing
-from vacore.digests import digest
-from vacore.errors import plural
-from vacore.findings import sentences
-from vacore.findings.listing import as_findings
-from vacore.report.desk import Scope, row_id
+from vacore.for_pages import Scope, as_findings, digest, editing, plural, row_id, sentences
 
 LIST_AND_BOX = [5, 2]
 

@@ -6,10 +6,16 @@ import streamlit as st
 
 from pages.panels.probbase.editor import LIST_AND_BOX, Sheet, box, choose_rows, text_column
 from pages.panels.widgets import KEPT, small_print
-from vacore.curation import editing
-from vacore.digests import digest
-from vacore.findings.sentences import brief, cause_labels, named, question_labels, titles
-from vacore.notices import Fault
+from vacore.for_pages import (
+    Fault,
+    brief,
+    cause_labels,
+    digest,
+    editing,
+    named,
+    question_labels,
+    titles,
+)
 
 _MOST_ROWS = 1000
 

@@ -12,14 +12,18 @@ from pages.panels.widgets import download, download_table, table, warnings
 from pages.visitor.autosave import is_local
 from pages.visitor.computed import review_identity
 from pages.visitor.navigation import link
-from vacore.curation import editing
-from vacore.curation.export import Plan
-from vacore.curation.project import PRIVATE, project_bytes
-from vacore.errors import some
-from vacore.findings.sentences import brief
-from vacore.notices import Beware
-from vacore.report.loading import ExportFile, programs
-from vacore.report.wording import WHO_RUNS_AN_ADDED_ROW
+from vacore.for_pages import (
+    PRIVATE,
+    WHO_RUNS_AN_ADDED_ROW,
+    Beware,
+    ExportFile,
+    Plan,
+    brief,
+    editing,
+    programs,
+    project_bytes,
+    some,
+)
 
 
 def show(sheet: Sheet) -> None:

@@ -6,10 +6,7 @@ import streamlit as st
 from pages.panels.probbase.editor import Sheet, text_column
 from pages.panels.probbase.entries import open_fault
 from pages.panels.widgets import table
-from vacore.digests import digest
-from vacore.errors import plural
-from vacore.findings.sentences import place_in_words
-from vacore.study.table_faults import table_faults
+from vacore.for_pages import digest, place_in_words, plural, table_faults
 
 
 def show(sheet: Sheet) -> None:

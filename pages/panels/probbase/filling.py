@@ -13,10 +13,7 @@ from pages.panels.probbase.editor import Sheet, text_column
 from pages.panels.widgets import KEPT, alert, download_table, small_print, warnings
 from pages.visitor.navigation import lacking
 from pages.visitor.running import compute
-from vacore.curation import editing
-from vacore.errors import plural
-from vacore.findings import sentences
-from vacore.report.wording import OBJECTIVE_TITLES, WHO_RUNS_AN_ADDED_ROW
+from vacore.for_pages import OBJECTIVE_TITLES, WHO_RUNS_AN_ADDED_ROW, editing, plural, sentences
 
 _WAYS = {"": "Counting (recommended)"} | {
     name: f"The paper's: {title}" for name, title in OBJECTIVE_TITLES.items()

@@ -6,8 +6,7 @@ import streamlit as st
 
 from pages.panels.probbase.editor import Sheet, box
 from pages.panels.widgets import CHART
-from vacore.digests import digest
-from vacore.report.figures import table_heatmap
+from vacore.for_pages import digest, table_heatmap
 
 _ROWS = 16
 

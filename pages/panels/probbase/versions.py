@@ -7,12 +7,7 @@ import vacore
 from pages.panels.compare.comparing import add_rival
 from pages.panels.probbase.editor import LIST_AND_BOX, Sheet, choose_rows, text_column
 from pages.panels.widgets import alert, download_table, small_print, warnings
-from vacore.comparison import versions
-from vacore.curation import editing
-from vacore.digests import digest
-from vacore.errors import plural
-from vacore.findings.sentences import brief
-from vacore.io.probbases.export import prior_scale
+from vacore.for_pages import brief, digest, editing, plural, prior_scale, versions
 
 
 def show(sheet: Sheet) -> None:

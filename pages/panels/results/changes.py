@@ -8,11 +8,17 @@ import streamlit as st
 import vacore
 from pages.panels.widgets import alert, as_upload, small_print, table
 from pages.visitor.state import Workspace
-from vacore.curation.decisions import edits
-from vacore.errors import plural
-from vacore.findings.sentences import in_the_table, written
-from vacore.io.lists import LEVEL, change_rows, read_changes
-from vacore.report.wording import decision_in_words, subject_of
+from vacore.for_pages import (
+    LEVEL,
+    change_rows,
+    decision_in_words,
+    edits,
+    in_the_table,
+    plural,
+    read_changes,
+    subject_of,
+    written,
+)
 
 
 def load(space: Workspace, review: vacore.Review) -> None:

@@ -19,13 +19,18 @@ from pages.visitor.computed import review_identity
 from pages.visitor.navigation import link
 from pages.visitor.resuming import show_safety
 from pages.visitor.state import Workspace
-from vacore.curation.export import Export, Plan, prior_changes
-from vacore.curation.project import PRIVATE, project_bytes
-from vacore.findings.sentences import percent
-from vacore.notices import Beware
-from vacore.report import loading
-from vacore.report.bundle import bundle
-from vacore.report.wording import export_holds
+from vacore.for_pages import (
+    PRIVATE,
+    Beware,
+    Export,
+    Plan,
+    bundle,
+    export_holds,
+    loading,
+    percent,
+    prior_changes,
+    project_bytes,
+)
 
 
 def for_the_program(

@@ -16,12 +16,15 @@ from pages.visitor.computed import prepared, review_identity
 from pages.visitor.navigation import lacking, link
 from pages.visitor.running import compute
 from pages.visitor.state import Workspace
-from vacore.curation.export import Plan
-from vacore.curation.fit import Fit
-from vacore.errors import without_flags
-from vacore.report import wording
-from vacore.report.advice import advise, astray_in_figures
-from vacore.report.figures import paired_fractions
+from vacore.for_pages import (
+    Fit,
+    Plan,
+    advise,
+    astray_in_figures,
+    paired_fractions,
+    without_flags,
+    wording,
+)
 
 
 def measured(space: Workspace, review: vacore.Review, plan: Plan) -> vacore.Outcome | None:

@@ -8,12 +8,16 @@ import vacore
 from pages.panels.prevalences import choose_prevalences
 from pages.panels.widgets import KEPT
 from pages.visitor.state import Workspace
-from vacore.algorithms.registry import ALGORITHMS
-from vacore.curation.export import Plan
-from vacore.curation.running import INSILICO, INTERVA, program_of
-from vacore.io.probbases.export import stays_graded
-from vacore.report.wording import WHAT_LEVELS_DO
-from vacore.study.settings import RECOMMENDED
+from vacore.for_pages import (
+    ALGORITHMS,
+    INSILICO,
+    INTERVA,
+    RECOMMENDED,
+    WHAT_LEVELS_DO,
+    Plan,
+    program_of,
+    stays_graded,
+)
 
 
 def choose(space: Workspace, review: vacore.Review) -> tuple[vacore.Review, Plan]:

@@ -12,20 +12,21 @@ from pages.visitor.autosave import is_local, study_in_words
 from pages.visitor.computed import review_identity
 from pages.visitor.navigation import link
 from pages.visitor.state import Workspace
-from vacore.curation.decisions import drop_lapsed, keep_lapsed
-from vacore.errors import plural
-from vacore.findings import sentences
-from vacore.io.tables.writing import csv_bytes
-from vacore.notices import Beware
-from vacore.report.wording import (
+from vacore.for_pages import (
+    RECOMMENDED,
+    Beware,
     conflicts_in_words,
+    csv_bytes,
     decision_in_words,
+    drop_lapsed,
+    keep_lapsed,
     lapsed_count,
+    plural,
+    sentences,
     settings_in_words,
     subject_of,
     table_distance,
 )
-from vacore.study.settings import RECOMMENDED
 
 _URGENT = (
     Beware.FRACTIONS_CONFLICT,

@@ -8,11 +8,21 @@ import vacore
 from pages.panels.widgets import small_print, table
 from pages.visitor.computed import prepared
 from pages.visitor.state import Workspace
-from vacore.curation.decisions import why_not_lowered
-from vacore.findings.cards import COMMON, LACKING, Card, card, causes_with_findings, other_causes
-from vacore.findings.sentences import CAUSE_DECISIONS, cause_labels, percent, rate
-from vacore.io.lists import ITS_DEATHS
-from vacore.report.wording import decision_in_words
+from vacore.for_pages import (
+    CAUSE_DECISIONS,
+    COMMON,
+    ITS_DEATHS,
+    LACKING,
+    Card,
+    card,
+    cause_labels,
+    causes_with_findings,
+    decision_in_words,
+    other_causes,
+    percent,
+    rate,
+    why_not_lowered,
+)
 
 _ANSWERS = {
     "confirm": ("1", "A card can rule a cause out, but cannot confirm it."),

@@ -17,9 +17,8 @@ from pages.visitor.autosave import name_for
 from pages.visitor.record import StudyRecord
 from pages.visitor.resuming import safety
 from pages.visitor.state import Workspace
-from vacore.experts.workbook import shown_values
-from vacore.findings.sentences import brief, cause_labels, question_labels
-from vacore.report import desk as data
+from vacore.for_pages import brief, cause_labels, question_labels, shown_values
+from vacore.for_pages import desk as data
 
 _HERE = Path(__file__).parent
 _SCRIPTS = ("keys", "typed", "search", "drawing", "outbox", "panel", "desk")

@@ -10,11 +10,15 @@ import vacore
 from pages.panels.widgets import alert, as_upload, download, download_table, small_print, table
 from pages.visitor.computed import review_identity
 from pages.visitor.state import Workspace
-from vacore.errors import plural
-from vacore.experts import panel as experts
-from vacore.experts.opinions import Workbook, read_workbooks
-from vacore.experts.workbook import workbook_bytes
-from vacore.findings.sentences import cause_labels, question_labels
+from vacore.for_pages import (
+    Workbook,
+    cause_labels,
+    plural,
+    question_labels,
+    read_workbooks,
+    workbook_bytes,
+)
+from vacore.for_pages import panel as experts
 
 _AT_ONCE = 10
 _LOADS, _REFUSALS = "workbook loads", "workbook refusals"  # keys of the session's state

@@ -5,11 +5,7 @@ import streamlit as st
 from pages.panels.widgets import download_table, in_percent, share_column, table
 from pages.visitor.state import Workspace
 from vacore import Review
-from vacore.errors import plural
-from vacore.findings.result import fault_table
-from vacore.findings.sentences import brief
-from vacore.report.desk import strata_findings
-from vacore.report.wording import WHAT_LEVELS_ARE
+from vacore.for_pages import WHAT_LEVELS_ARE, brief, fault_table, plural, strata_findings
 
 
 def levels(review: Review) -> None:

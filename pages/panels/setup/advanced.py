@@ -3,8 +3,7 @@
 import streamlit as st
 
 from pages.visitor.state import Workspace
-from vacore.findings.sentences import cause_labels, question_labels, titles
-from vacore.workflow import available_groups
+from vacore.for_pages import available_groups, cause_labels, question_labels, titles
 
 
 def panel(space: Workspace) -> None:

@@ -10,9 +10,7 @@ import streamlit as st
 import vacore
 from pages.panels.widgets import alert, as_upload, chart, download_table, warnings
 from pages.visitor.state import Workspace
-from vacore.findings.sentences import question_labels
-from vacore.report.figures import dependence_heatmap, fraction_intervals
-from vacore.workflow import Prepared
+from vacore.for_pages import Prepared, dependence_heatmap, fraction_intervals, question_labels
 
 
 def _attempt(space: Workspace, name: str, make: Callable[[], object]) -> None:

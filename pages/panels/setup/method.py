@@ -8,10 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 from pages.panels.prevalences import choose_prevalences
 from pages.panels.setup import assumptions
 from pages.visitor.state import Workspace
-from vacore.algorithms.registry import ALGORITHMS
-from vacore.curation.running import program_of
-from vacore.model.fractions import prevalences
-from vacore.study.settings import GAPS, METHODS, RECOMMENDED
+from vacore.for_pages import ALGORITHMS, GAPS, METHODS, RECOMMENDED, prevalences, program_of
 
 _ACROSS = 3
 

@@ -23,12 +23,18 @@ from pages.visitor.inputs import Inputs
 from pages.visitor.navigation import page
 from pages.visitor.running import compute
 from pages.visitor.state import Workspace
-from vacore.findings import sentences
-from vacore.notices import Beware
-from vacore.pooling.pool import disagreements, odd_levels
-from vacore.pooling.site import identity, named, open_sent
-from vacore.report.figures import intervals
-from vacore.report.wording import DECIDED, lapsed_count
+from vacore.for_pages import (
+    DECIDED,
+    Beware,
+    disagreements,
+    identity,
+    intervals,
+    lapsed_count,
+    named_sites,
+    odd_levels,
+    open_sent,
+    sentences,
+)
 
 
 def gather(space: Workspace) -> None:
@@ -63,7 +69,9 @@ def pooled(space: Workspace) -> vacore.Review | None:
         return None
     stems, projects = zip(*space.sites, strict=True)
     # Files that the app named say less than the interviews' own names.
-    sites = named(projects, () if all(stem.startswith("project-") for stem in stems) else stems)
+    sites = named_sites(
+        projects, () if all(stem.startswith("project-") for stem in stems) else stems
+    )
     left, right = st.columns(2, gap="large")
     key = f"pooled sites {len(sites)} {space.generation}"
     chosen = {

@@ -11,8 +11,7 @@ from pages.panels.widgets import KEPT, download
 from pages.visitor.computed import require_inputs
 from pages.visitor.running import compute
 from pages.visitor.state import Workspace
-from vacore.pooling.summary import summary_bytes
-from vacore.report.wording import WHAT_A_SUMMARY_HOLDS, WHAT_IS_NOT_PROTECTED
+from vacore.for_pages import WHAT_A_SUMMARY_HOLDS, WHAT_IS_NOT_PROTECTED, summary_bytes
 
 
 def panel(space: Workspace) -> None:
