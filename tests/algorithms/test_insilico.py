@@ -55,7 +55,7 @@ def test_the_intervals_cover_the_true_fractions():
     covered = []
     for seed in range(40):
         found = run_insilico(
-            WORLD.probbase, vacore.simulate(WORLD, 400, seed=seed), vacore.Settings()
+            WORLD.probbase, vacore.simulate(WORLD, 400, seed=seed), vacore.Settings(), []
         )[1]
         covered += list((found["low"] <= WORLD.fractions) & (found["high"] >= WORLD.fractions))
     assert 0.88 < np.mean(covered) < 1
@@ -75,7 +75,7 @@ def test_strata_are_subpopulations(tmp_path):
     )
     found = pd.read_csv(tmp_path / "x.csv").iloc[:400, 2:]
     np.testing.assert_allclose(found, posterior(WORLD.probbase, a), atol=1e-4)
-    fractions = pd.read_csv(tmp_path / "x-fractions.csv")["fraction"]
+    fractions = pd.read_csv(tmp_path / "x-fractions.csv").query("group != 'all'")["fraction"]
     assert list(fractions) == pytest.approx([*WORLD.fractions, *WORLD.fractions[::-1]], abs=0.07)
 
 
