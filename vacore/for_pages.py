@@ -115,6 +115,7 @@ from vacore.report.wording import (
 from vacore.simulation.experiments import EXPERIMENT_ALGORITHMS, STUDIES
 from vacore.simulation.experiments import summarise as summarise_experiment
 from vacore.simulation.planting import ERROR_KINDS, PHYSICIANS
+from vacore.study.counting import choose_deaths
 from vacore.study.ids import id_column_for
 from vacore.study.settings import GAPS, KNOWN_SAMPLES, KNOWN_SOURCES, METHODS, RECOMMENDED
 from vacore.study.table_faults import table_faults, table_warnings
@@ -133,7 +134,8 @@ __all__ = [
     "Progress", "RowChoice", "Scope", "Sent", "Source", "UnknownCodesError", "UnsavedCauses",
     "Upload", "Workbook", "advise", "among", "as_chosen", "as_findings", "as_text",
     "astray_in_figures", "available_groups", "brief", "bundle", "card", "cause_labels",
-    "causes_with_findings", "change_rows", "charts_for", "coding_workbook", "conflicts_in_words",
+    "causes_with_findings", "change_rows", "charts_for", "choose_deaths", "coding_workbook",
+    "conflicts_in_words",
     "conversion_table", "csv_bytes", "decision_in_words", "decisions_from", "dependence_heatmap",
     "describe_account", "describe_interviews", "describe_probbase", "desk", "detection_curves",
     "digest", "disagreements", "drop_lapsed", "early_settings", "editing", "edits",

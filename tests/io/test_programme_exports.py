@@ -116,7 +116,8 @@ def test_rejected_submissions_are_left_out_and_counted(column, states):
 
 
 def test_an_edited_submission_is_one_death_under_its_lasting_key():
-    march = raw_export([{"Id10147": "yes"}] * 2).assign(KEY=["uuid:0", "uuid:1"], Edits="0")
+    rows = [{"Id10147": "yes", "Id10153": "yes"}] * 2
+    march = raw_export(rows).assign(KEY=["uuid:0", "uuid:1"], Edits="0")
     june = march.copy()
     june.loc[0, ["consented-g-Id10147", "meta-instanceID", "Edits"]] = "no", "uuid:new", "1"
     files = [upload(one.to_csv(index=False), f"{i}.csv") for i, one in enumerate((june, march))]
