@@ -31,6 +31,7 @@ from vacore.study.settings import Settings
 @opt.LEVELS
 @opt.KNOWN
 @opt.ONLY
+@opt.KEEP_REPEATS
 @click.option(
     "--by",
     "groupings",
@@ -108,5 +109,8 @@ def _study(
     if not opened.was_made_from(interviews):
         remark("Warning", [f"{interviews.name} differs from the interviews that were reviewed."])
     only = inputs.chosen_groups(options) or saved.only
-    settings = replace(saved, only=only, **inputs.context_settings(options, interviews))
+    repeats = options["keep_repeats"] or saved.keep_repeats
+    settings = replace(
+        saved, only=only, keep_repeats=repeats, **inputs.context_settings(options, interviews)
+    )
     return probbase, interviews, settings, opened.decisions

@@ -9,6 +9,7 @@ from vacore.curation.decisions import Decisions
 from vacore.errors import plural
 from vacore.model.fractions import LEVEL_NAMES, prevalences
 from vacore.model.names import key
+from vacore.study.prevalences import unlike_recorded
 from vacore.version import __version__
 
 HOW_TO_READ = (
@@ -96,6 +97,8 @@ def warnings_in_words(attribution: Attribution, columns: Mapping[str, str]) -> l
     study = attribution.study
     unstated = study.settings.unstated(study.probbase)
     told: list[str] = [*known_warnings(attribution)]
+    levels = {name: level for name, level in study.settings.levels.items() if name not in columns}
+    told += unlike_recorded(study.probbase, study.interviews, study.cohort.used, levels)
     if misasked := [one.name for one in attribution.misasked]:
         told.append(
             "Many deaths that look like illness say yes to a question on injuries "
