@@ -94,8 +94,8 @@ OBJECTIVES = {
 def as_printed(posterior):
     """What InterVA's summary keeps of one death's posterior."""
     kept, order = np.zeros(len(posterior)), np.argsort(posterior)[::-1]
-    if posterior[order[0]] >= 0.4:
+    if posterior[order[0]] >= 0.4 - 1e-12:
         for j in order[:3]:
-            if posterior[j] >= posterior[order[0]] / 2:
+            if posterior[j] >= posterior[order[0]] / 2 - 1e-12:  # a tie counts
                 kept[j] = posterior[j]
     return kept

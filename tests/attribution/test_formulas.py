@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 from scipy.special import softmax
+from scipy.stats import dirichlet_multinomial
 
 import vacore
 from tests.making import far_case, small_world, with_answers
@@ -117,9 +118,10 @@ def test_known_causes_enter_as_counts(distance):
 @pytest.mark.parametrize("distance", [0.4, 1])
 def test_a_random_sample_moves_the_fractions_by_its_share_of_the_weight(distance):
     found, counted = attributed(distance, 50), IS_OF[:50].mean(axis=0)
-    before, worth = found.unlabelled.fractions, 170 ** (1 - distance) * 15**distance
-    beyond = max(0, 1 - (counted * (1 - counted)).sum() / 49 / ((counted - before) ** 2).sum())
-    share = 50 / (50 + worth) * beyond ** (1 - distance)
+    before, counts = found.unlabelled.fractions, IS_OF[:50].sum(axis=0).astype(int)
+    sizes = 170 ** (1 - distance) * 5**distance * 2 ** np.arange(8)
+    chances = np.array([dirichlet_multinomial.pmf(counts, size * before, 50) for size in sizes])
+    share = chances @ (50 / (50 + sizes)) / chances.sum()
     assert found.fractions == pytest.approx(before + share * (counted - before))
 
 
@@ -136,12 +138,14 @@ def test_the_last_rounds_move_each_entry_towards_its_counts():
     assert found.sharing.scored[0] == pytest.approx(0.6 * level + 0.4 * corrected)
 
 
-@pytest.mark.parametrize(("source", "worth"), [("reference", 65), ("interview", 15)])
-def test_the_fractions_intervals_are_those_of_the_sample_that_they_are_worth(source, worth):
-    table = fraction_table(attributed(1, 50, source))
-    reach = 1.645 * np.sqrt(1 / worth + 1 / 600) / 2
-    assert list(angle(table["high"]) - angle(table["suggested"])) == pytest.approx([reach] * 4)
-    assert angle(table["suggested"][0]) - angle(table["low"][0]) == pytest.approx(reach)
+@pytest.mark.parametrize(("source", "known", "d"), [("reference", 50, 1), ("interview", 0, 0.4)])
+def test_the_fractions_intervals_join_the_methods_error_and_that_of_sampling(source, known, d):
+    table = fraction_table(attributed(d, 50, source))
+    f = table["suggested"].to_numpy()
+    method = 0.13 ** (1 - d) * 0.45**d * (f * (1 - f)) ** 0.25
+    reach = np.sqrt(1 / (1 / method**2 + 4 * known / 1.645**2) + 1.645**2 / (4 * 600))
+    assert list(angle(table["high"]) - angle(table["suggested"])) == pytest.approx(list(reach))
+    assert angle(table["suggested"][0]) - angle(table["low"][0]) == pytest.approx(reach[0])
 
 
 def test_where_a_causes_deaths_would_go_otherwise():

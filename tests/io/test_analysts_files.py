@@ -188,13 +188,11 @@ def test_commands_say_what_went_unused_and_how_empty_cells_were_read(tmp_path, c
     (table := tmp_path / "t.csv").write_text(TABLE)
     (deaths := tmp_path / "d.csv").write_text("ID,fever,rash,itch\n1,y,,y\n2,,y,\n")
     result = run(command, "--probbase", table, "--interviews", deaths, "--out", tmp_path / "out")
-    told = [result.output]
-    if command == "review":
-        told.append((tmp_path / "out/report.html").read_text("utf-8"))
-    for text in told:
-        assert "itch" in text
-        assert "chest pain" in text
-        assert "3 empty cells were read as no" in text
+    for words in ("itch", "chest pain", "3 empty cells were read as no"):
+        assert words in result.output
+    if command == "review":  # others see the report, so it has none of the file's own headings
+        report = (tmp_path / "out/report.html").read_text("utf-8")
+        assert ("chest pain" in report, "itch" in report) == (True, False)
 
 
 def test_no_repeated_option_drops_a_value():
