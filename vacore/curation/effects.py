@@ -41,22 +41,25 @@ def parts(
     after: Assigned,
 ) -> pd.DataFrame:
     """The deaths that get another top cause, and the cause that moves most, for each part."""
-    attribution, found = runner.attribution, {}
+    attribution, tables = runner.attribution, {}
     original, numeric = plan.probbase, plan.numeric
     if export.levelled:
         alone = replace(plan, decisions=Decisions()).export(attribution, entries).probbase
-        found = {DECISIONS: runner.assign(export.decided), LEVELS: runner.assign(alone)}
+        tables = {DECISIONS: export.decided, LEVELS: alone}
     elif export.balanced and attribution.counts_known_causes:
-        found = {
-            DECISIONS: runner.assign(balance(export.decided, attribution, numeric, False)),
-            KNOWN: runner.assign(balance(original, attribution, numeric, True)),
+        tables = {
+            DECISIONS: balance(export.decided, attribution, numeric, False),
+            KNOWN: balance(original, attribution, numeric, True),
         }
-    old, tops, rows = before.fractions, before.top, []
-    for name, assigned in (found | {WHOLE: after}).items():
-        new = assigned.fractions
+
+    def row(name: str, assigned: Assigned) -> tuple:
+        old, new = before.fractions, assigned.fractions
         j = int(np.abs(new - old).argmax())
-        moved = int((assigned.top != tops).sum())
-        rows.append((name, moved, assigned.undetermined, original.cause_labels[j], old[j], new[j]))
+        moved = int((assigned.top != before.top).sum())
+        return name, moved, assigned.undetermined, original.cause_labels[j], old[j], new[j]
+
+    # One at a time, since each holds a posterior for every death.
+    rows = [*(row(name, runner.assign(table)) for name, table in tables.items()), row(WHOLE, after)]
     return pd.DataFrame(
         rows, columns=["part", "deaths", "undetermined", "cause_name", "before", "after"]
     )

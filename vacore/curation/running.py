@@ -1,10 +1,13 @@
 """What the user's own program does with a table, as it prints it."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from vacore.algorithms import insilico
+from vacore.algorithms.answers import row_chunks
 from vacore.algorithms.interva import exact_posterior
 from vacore.algorithms.programs import as_printed
 from vacore.algorithms.registry import ALGORITHMS
@@ -35,25 +38,47 @@ def program_of(probbase: Probbase, settings: Settings) -> str:
 class Assigned:
     posterior: np.ndarray  # (n, all causes); all 0 where the program finds no cause
     counted: np.ndarray  # (n,) mask of the deaths that it does not skip
-    printed: np.ndarray  # the part of the posterior that it reports
+    is_cut: bool = False  # whether it prints only the likeliest causes, as InterVA does
 
     @property
+    def printed(self) -> np.ndarray:
+        """The part of the posterior that it reports. It is as large, so it is not kept."""
+        return _stacked(self._printed_parts(), self.posterior.shape)
+
+    def _printed_parts(self) -> Iterator[np.ndarray]:
+        parts = (self.posterior[rows] for rows in row_chunks(len(self.posterior)))
+        return map(as_printed, parts) if self.is_cut else parts
+
+    @cached_property
     def top(self) -> np.ndarray:
         """(n,) the probbase's column, UNDETERMINED or SKIPPED."""
-        found = np.where(self.printed.any(axis=1), self.printed.argmax(axis=1), UNDETERMINED)
-        return np.where(self.counted, found, SKIPPED)
+        tops = (
+            np.where(part.any(axis=1), part.argmax(axis=1), UNDETERMINED)
+            for part in self._printed_parts()
+        )
+        return np.where(self.counted, _stacked(tops, self.counted.shape, int), SKIPPED)
 
-    @property
+    @cached_property
     def fractions(self) -> np.ndarray:
         """(all causes,). What they lack of 1 is Undetermined."""
-        return self.printed.sum(axis=0) / max(self.counted.sum(), 1)
+        sums = (part.sum(axis=0) for part in self._printed_parts())
+        return sum(sums, np.zeros(self.posterior.shape[1])) / max(self.counted.sum(), 1)
 
     @property
     def undetermined(self) -> float:
         return round(float(self.counted.any() - self.fractions.sum()), 12) + 0.0
 
     def of_deaths(self, keep: np.ndarray) -> "Assigned":
-        return Assigned(self.posterior[keep], self.counted[keep], self.printed[keep])
+        return Assigned(self.posterior[keep], self.counted[keep], self.is_cut)
+
+
+def _stacked(parts: Iterable[np.ndarray], shape: tuple[int, ...], kind: type = float) -> np.ndarray:
+    """One below the other. numpy's own stacking would hold all the parts beside the whole."""
+    whole, start = np.empty(shape, kind), 0
+    for part in parts:
+        whole[start : start + len(part)] = part
+        start += len(part)
+    return whole
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,21 +101,22 @@ class Runner:
         study = self.attribution.study
         keep = np.ones(len(study.answers), dtype=bool) if keep is None else keep
         wanted = study.cohort.of_deaths(keep).used
+        shape = (int(keep.sum()), len(table.causes))
         if self.program == INTERVA:
             answers, counted = study.as_read.interva
             prior = levelled_prior(table, **study.settings.levels)
             causes = Outcomes(tuple(table.causes), prior, table.values)
             chunks = answers.of_deaths(wanted).chunks()
-            posterior = np.vstack([exact_posterior(chunk, causes) for _, chunk in chunks])
+            posterior = _stacked((exact_posterior(chunk, causes) for _, chunk in chunks), shape)
             posterior *= counted[wanted, None]
-            return Assigned(posterior, counted[wanted], as_printed(posterior))
+            return Assigned(posterior, counted[wanted], is_cut=True)
         if self.program == INSILICO:
             # It learns from all the deaths together, so a few are run amid the study's sample.
             run, by = study.cohort.of_deaths(keep | study.in_sample).used, study.settings.strata
             groups = group_of(study.probbase, study.interviews, by).codes[run] if by else None
             found = insilico.fit(table, study.as_read.insilico.of_deaths(run), groups)
-            return Assigned(found.posterior, found.counted, found.posterior).of_deaths(wanted[run])
+            return Assigned(found.posterior, found.counted).of_deaths(wanted[run])
         sample, q = self.attribution.sample(keep), study.table(table.values)
         parts = sample.in_parts(lambda some: sample.algorithm.posterior(some, q, sample.fractions))
-        posterior = study.widened(np.vstack(list(parts)))
-        return Assigned(posterior, np.ones(len(posterior), dtype=bool), posterior)
+        posterior = _stacked(map(study.widened, parts), shape)
+        return Assigned(posterior, np.ones(len(posterior), dtype=bool))
