@@ -41,7 +41,7 @@ def positions(wanted: Iterable[str], *namings: Sequence[str]) -> np.ndarray:
         counts = Counter(keys)  # a label that two causes share names neither
         lookup = {k: i for i, k in enumerate(keys) if counts[k] == 1} | lookup
     asked = [key(name) for name in wanted]
-    if lost := set(asked) - lookup.keys():
+    if lookup and (lost := set(asked) - lookup.keys()):
         lookup = _respelt(lost, set(asked), lookup) | lookup
     return np.array([lookup.get(name, -1) for name in asked], dtype=int)
 

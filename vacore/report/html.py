@@ -1,6 +1,7 @@
 """Self-contained HTML pages: they open offline and ask the network for nothing."""
 
 from datetime import date
+from itertools import compress
 
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -25,7 +26,10 @@ MOST_FINDINGS, MOST_LEVELS = 50, 15
 
 def _render(template: str, **context: object) -> str:
     pages = Environment(
-        loader=PackageLoader("vacore.report"), autoescape=True, undefined=StrictUndefined
+        loader=PackageLoader("vacore.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        optimized=False,  # a template is used once, so optimising it costs more than it saves
     )
     pages.filters |= {
         "percent": sentences.percent,
@@ -64,8 +68,8 @@ def _report(
     outcome: Outcome | None,
     advice: Advice | None,
 ) -> str:
-    probbase, is_shown = review.probbase, review.entries["answered"].notna()
-    shown_entries = set(review.entries.loc[is_shown, ["question", "cause"]].itertuples(False, None))
+    probbase, lapsed = review.probbase, decisions.lapsed(review)
+    answered = review.table.answered[probbase.locate([made.entry for made in lapsed])]
     log = decisions.log(probbase, export.probbase)
     faults = fault_table(review.faults)
     unasked = faults["kind"] == FaultKind.NEVER_ASKED
@@ -101,7 +105,7 @@ def _report(
         .nlargest(10, "in_use")
         .to_dict("records"),
         log=log[log["decision"].isin(ACTIONS)].to_dict("records"),
-        lapsed=[made for made in decisions.lapsed(review) if made.entry in shown_entries],
+        lapsed=list(compress(lapsed, pd.notna(answered))),
         conflicts=wording.conflicts_in_words(decisions, probbase),
         on_causes=[
             (

@@ -155,7 +155,7 @@ def is_filler(row: Row) -> bool:
 
 def find_header(name: str, head: Sequence[Row], expect: Expectation) -> int:
     """The position of the header among a file's first rows, below any title."""
-    counts = [0 if is_filler(row) else sum(bool(cell.strip()) for cell in row) for row in head]
+    counts = [0 if is_filler(row) else sum(map(bool, map(str.strip, row))) for row in head]
     if not any(counts):
         raise InputError(f"{name}: the file is empty. Choose a file with a header and some rows.")
     # R leaves the heading of its row names empty.
