@@ -20,7 +20,7 @@ from vacore.curation.decisions import Decisions, cause_decisions
 from vacore.curation.project import Project, project_bytes
 from vacore.errors import AmbiguousInputError, InputError, plural
 from vacore.experts.coding import coding_table, coding_workbook, deaths_to_code
-from vacore.findings.result import Review, fault_table
+from vacore.findings.result import Review, fault_table, strata_table
 from vacore.findings.review import findings
 from vacore.findings.sentences import headline, status_counts
 from vacore.io.interviews.known import read_known_causes
@@ -85,7 +85,7 @@ def review(out: Path, hold: Path | None, **options: Any) -> None:
         "fractions": result.fractions,
         "blocks": result.blocks.to_frame(),
         "left_out": left_out,
-        "strata": result.strata,
+        "strata": strata_table(result.strata),
     }
     _write(out, Project(result, decisions), tables, earlier)
     remark("Note", [*result.notes, *notes])

@@ -120,7 +120,8 @@ def _without_the_smallest(strata: pd.DataFrame) -> pd.DataFrame:
     if strata.empty:
         return strata
     deaths = strata.groupby(["stratum", "cause"])["deaths"].max().groupby("stratum").sum()
-    return strata[strata["stratum"].map(deaths) > FEWEST_SHOWN - 0.5]
+    kept = strata["stratum"].isin(deaths.index[deaths > FEWEST_SHOWN - 0.5])
+    return strata if kept.all() else strata[kept]
 
 
 def decisions_from(saved: bytes) -> Decisions:

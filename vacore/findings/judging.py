@@ -1,5 +1,6 @@
 """From the shared-out deaths to the table of entries, stratum by stratum if there are strata."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import reduce
 from math import ceil
@@ -24,11 +25,14 @@ from vacore.study.settings import RECOMMENDED
 
 
 def judge(
-    attribution: Attribution, progress: Progress = silent
-) -> tuple[Entries, np.ndarray, list[tuple[Stratum, Entries]]]:
-    """The whole probbase's entries, the (s, r, g) curves of those in use, and each stratum's own.
+    attribution: Attribution,
+    progress: Progress = silent,
+    on_stratum: Callable[[Stratum, Entries], None] | None = None,
+) -> tuple[Entries, np.ndarray]:
+    """The whole probbase's entries, and the (s, r, g) curves of those in use.
 
-    Each stratum is judged alone, and they are then recombined as in the paper.
+    Each stratum is judged alone, and they are then recombined as in the paper. A stratum's own
+    entries are large, so they are made only for `on_stratum`, and are not kept.
     """
     study, settings = attribution.study, attribution.study.settings
     if searching := settings.method != RECOMMENDED:
@@ -39,7 +43,7 @@ def judge(
     if searching:
         blank = replace(blank, low=np.nan * blank.low, high=np.nan * blank.high)
     strata, copies = strata_of(attribution), ceil(study.constants.draws / len(study.sample))
-    each, searches, own_tables = [], [], []
+    each, searches = [], []
     for done, stratum in enumerate(strata):
         stretch = part(progress, done / len(strata), (done + 1) / len(strata))
         stretch(0, "Reviewing the strata" if settings.strata else "Weighing the evidence")
@@ -53,12 +57,12 @@ def judge(
         weight, usual = len(own.study.answers) / len(own.study.sample), as_usual(own)
         right = usual if searching else redrawn(own, table.whole_question, copies)
         each.append((own.counts, right * (weight / copies), usual * weight))
-        if settings.strata:
-            own_tables.append((stratum, _judged(start, own, *each[-1], searches[-1])[0]))
+        if settings.strata and on_stratum:
+            on_stratum(stratum, _judged(start, own, *each[-1], searches[-1])[0])
     # Adding counts gives each stratum's rate the weight P(stratum | cause).
     counts, right, usual = (reduce(add, parts) for parts in zip(*each, strict=True))
     found = _recombined([one for one in searches if one], strata) if searching else None
-    return *_judged(blank, attribution, counts, right, usual, found), own_tables
+    return _judged(blank, attribution, counts, right, usual, found)
 
 
 def _judged(

@@ -124,6 +124,11 @@ class Review:
         return float((doubt + c.far_slips).sum())
 
 
+def strata_table(strata: pd.DataFrame) -> pd.DataFrame:
+    """For a file: without the causes of which a stratum has too few deaths to say anything."""
+    return strata[strata["reason_code"] != Reason.FEW_DEATHS.code] if len(strata) else strata
+
+
 def fault_table(faults: tuple[Fault, ...] | list[Fault]) -> pd.DataFrame:
     columns = ["kind", "about", "name", "detail", "set_aside", "count", "by", "group"]
     table = pd.DataFrame(map(asdict, faults), columns=columns).astype({"kind": "str"})

@@ -46,8 +46,13 @@ def findings(attribution: Attribution, progress: Progress = silent) -> Review:
     probbase.require_complete()
     searching = study.settings.method != RECOMMENDED
     judging = 0.9 if searching else 0.4
+    strata: dict[Stratum, pd.DataFrame] = {}
+
+    def keep(stratum: Stratum, own: Entries) -> None:
+        strata[stratum] = own.to_frame(probbase, attribution.faults).drop(columns=CROSS_CHECKS)
+
     # 3 and 4. Weigh each cause's answers against its entries, and choose the findings.
-    table, in_use, strata = judge(attribution, part(progress, 0, judging))
+    table, in_use = judge(attribution, part(progress, 0, judging), keep)
     table, row_impact = cross_checked(table, attribution, part(progress, judging, 1))
     # Steps 5 and 6, deciding and exporting, are in vacore/curation.
     curves = np.zeros((*probbase.values.shape, in_use.shape[2]), dtype=np.float32)
@@ -68,7 +73,7 @@ def findings(attribution: Attribution, progress: Progress = silent) -> Review:
         faults=faults,
         warnings=(
             *all_warnings(attribution, blocks=searching or bool(study.settings.blocks)),
-            *stratum_warnings([stratum for stratum, _ in strata]),
+            *stratum_warnings(list(strata)),
         ),
         curve_values=CURVE_GRID if searching else CURVE_VALUES,
         curves=curves,
@@ -115,12 +120,10 @@ def _whole_questions(table: Entries, attribution: Attribution, impact: np.ndarra
     return rows.sort_values("flags", ascending=False, kind="stable").reset_index(drop=True)
 
 
-def _strata_table(strata: list[tuple[Stratum, Entries]], whole: Attribution) -> pd.DataFrame:
+def _strata_table(strata: dict[Stratum, pd.DataFrame], whole: Attribution) -> pd.DataFrame:
     """Each stratum's own table of entries, with its cause fractions and weights."""
-    probbase, faults, tables = whole.study.probbase, whole.faults, []
-    causes = np.array(probbase.causes)[whole.study.columns]
-    for (stratum, own), weights in zip(strata, cause_weights([s for s, _ in strata]), strict=True):
-        rows = own.to_frame(probbase, faults).drop(columns=CROSS_CHECKS)
+    causes, tables = np.array(whole.study.probbase.causes)[whole.study.columns], []
+    for (stratum, rows), weights in zip(strata.items(), cause_weights(list(strata)), strict=True):
         rows.insert(0, "stratum", stratum.name)
         by_cause = pd.DataFrame({"fraction": stratum.fractions, "weight": weights}, causes)
         tables.append(rows.join(by_cause, on="cause"))
