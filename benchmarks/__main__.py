@@ -35,13 +35,15 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
     if unknown := set(sys.argv[1:]) - set(PARTS):
         sys.exit(f"There is no part {unknown.pop()}. Choose among: {', '.join(PARTS)}.")
-    missed = 0
+    failed = False
     for name in sys.argv[1:] or PARTS:
         print(f"\n## {name}\n", flush=True)
         try:
             for figure in part(name)():
                 print(figure, flush=True)
-                missed += isinstance(figure, Figure) and not figure.met
+                if isinstance(figure, Figure) and figure.excess:
+                    print(figure.excess, file=sys.stderr, flush=True)
+                    failed = True
         except MissingDataError as error:
             print(error)
-    sys.exit(f"Targets of speed missed: {missed}." if missed else 0)
+    sys.exit(int(failed))

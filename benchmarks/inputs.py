@@ -1,4 +1,4 @@
-"""Made-up inputs of the sizes that the targets name."""
+"""Made-up inputs of any size."""
 
 from dataclasses import replace
 from pathlib import Path

@@ -16,6 +16,7 @@ _MEASURER = (
     "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); "
     "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
 )
+READING = "`pandas.read_csv`"
 
 
 @dataclass(frozen=True)
@@ -23,29 +24,31 @@ class Figure:
     work: str
     value: float
     unit: str
-    target: float | None = None
-    at_least: bool = False
+    limit: float | None = None  # in times the baseline, if there is one
+    baseline: tuple[str, float] | None = None  # other work, and its value in the same unit
 
     @property
-    def met(self) -> bool:
-        return self.target is None or (
-            self.value >= self.target if self.at_least else self.value <= self.target
-        )
+    def _judged(self) -> float:
+        return self.value / self.baseline[1] if self.baseline else self.value
+
+    @property
+    def excess(self) -> str:
+        """A sentence if the figure is over its limit, and otherwise nothing."""
+        if self.limit is None or self._judged <= self.limit:
+            return ""
+        unit = "times its baseline" if self.baseline else self.unit
+        return f"Over the limit of {self.limit:g} {unit}, at {self._judged:.3g}: {self.work}"
 
     def __str__(self) -> str:
-        value = (
-            f"{self.value:,.0f}"
-            if self.value >= 100
-            else f"{self.value:.2g}"
-            if self.value < 10
-            else f"{self.value:.0f}"
-        )
-        target = (
-            ""
-            if self.target is None
-            else f"{'at least ' if self.at_least else ''}{self.target:,g} {self.unit}"
-        )
-        return f"| {self.work} | {value} {self.unit} | {target}{'' if self.met else ' MISSED'} |"
+        beside = ""
+        if self.baseline:
+            work, value = self.baseline
+            beside = f"{_short(self._judged)} times {work} ({_short(value)} {self.unit}) "
+        return f"| {self.work} | {_short(self.value)} {self.unit} | {beside}|"
+
+
+def _short(value: float) -> str:
+    return f"{value:.2g}" if value < 10 else f"{value:,.0f}"
 
 
 @dataclass(frozen=True)
@@ -92,3 +95,8 @@ def process(*arguments: str | os.PathLike[str]) -> tuple[float, float]:
     return time.perf_counter() - start, int(done.stdout) * (
         1 if sys.platform == "darwin" else 1024
     ) / 1e9
+
+
+def reading(file: os.PathLike[str]) -> float:
+    """Seconds of a new Python process that only reads the file with pandas."""
+    return process("-Wignore", "-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", file)[0]

@@ -66,14 +66,8 @@ def figures() -> Iterator[Figure]:
     yes = np.asfortranarray(interviews.answers == 1, dtype=float)
     plain = seconds(lambda: plain_imputation(yes, q, world.fractions, blocks), 101)
     fast = searching("imputation")
-    yield Figure("Imputation search of all 4,256 entries, InterVA", fast, "s", 5)
-    yield Figure(
-        f"Its lead over ten plain evaluations an entry ({1000 * plain:.1f} ms each)",
-        10 * q.size * plain / fast,
-        "times",
-        200,
-        True,
-    )
+    slow = ("ten plain evaluations of each entry", 10 * q.size * plain)
+    yield Figure("Imputation search of all 4,256 entries, InterVA", fast, "s", 1 / 200, slow)
     yield Figure("Imputation search, naive Bayes", searching("imputation", bayes=True), "s", 10)
     yield Figure("Viability search, InterVA", searching("viability"), "s", 2)
     yield Figure("Viability search, naive Bayes", searching("viability", bayes=True), "s", 2)

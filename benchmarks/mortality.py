@@ -140,8 +140,8 @@ def speed() -> Iterator[Figure]:
         ]
         found = vacore.mortality_tables(vacore.read_probbase(table), deaths)
     review, time, peak = map(median, zip(*runs, strict=True))
-    work = "`vacore mortality`, 100,000 deaths in 200 groups, against the review"
-    yield Figure(work, time / review, "times", 3)
+    work = "`vacore mortality`, 100,000 deaths in 200 groups"
+    yield Figure(work, time, "s", 3, ("their review", review))
     yield Figure("Its peak memory", peak, "GB", 1)
     regrouping = seconds(lambda: side_by_side(found.table(by=["year", "place"]), found.methods))
     yield Figure("Tabulating them anew, as the page does for another grouping", regrouping, "s", 2)

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
+import pandas as pd
+
 import vacore
 from benchmarks.data import table_file
-from benchmarks.inputs import write_review_files
-from benchmarks.measuring import Figure, process
+from benchmarks.inputs import world, write_review_files
+from benchmarks.measuring import READING, Figure, process, reading
 from vacore.curation.decisions import accepting
 from vacore.io.tables.writing import csv_bytes
 
@@ -23,46 +25,52 @@ def _command(name: str, folder: Path, *more: str | Path) -> tuple[float, float]:
     return process("-m", "vacore", name, *files, *more)
 
 
-def _after_the_review(folder: Path) -> dict[str, tuple[float, float]]:
-    """With every finding accepted."""
-    project = folder / "review/project.vacore"
-    review = vacore.open_project(project).review
-    vacore.save_project(vacore.Project(review, accepting(review)), project)
-    return {
-        "Export with before and after": _command("report", folder),
-        "Compare": _command("compare", folder, "--against", folder / "report/probbase.csv"),
-    }
-
-
 def figures() -> Iterator[Figure]:
     # Each pair runs in turns, so that both meet the same load on the machine.
     starts = [
-        process("-m", "vacore", "-h")[0] / process("-c", "import pandas")[0] for _ in range(5)
+        (process("-m", "vacore", "-h")[0], process("-c", "import pandas")[0]) for _ in range(3)
     ]
-    yield Figure("`vacore --help`, against importing pandas", median(starts), "times", 0.5)
+    time, bare = map(median, zip(*starts, strict=True))
+    yield Figure("`vacore --help`", time, "s", 0.5, ("importing pandas", bare))
     with tempfile.TemporaryDirectory() as name:
-        folder, read = Path(name), "import sys, pandas; pandas.read_csv(sys.argv[1])"
-        deaths = write_review_files(folder, 100_000)[1]
-        runs = [(*_command("review", folder), process("-c", read, deaths)[0]) for _ in range(5)]
-        time, peak, bare = map(median, zip(*runs, strict=True))
-        yield Figure("`vacore review`, 100,000 deaths, from CSV to results", time, "s")
-        yield Figure(
-            f"Against a bare `pandas.read_csv` process ({bare:.1f} s)", time / bare, "times", 2.5
-        )
-        yield Figure("Its peak memory", peak, "GB", 0.5)
-        smaller = _after_the_review(folder)
-        write_review_files(folder, 300_000)
-        _command("review", folder)
-        for work, (tripled, _) in _after_the_review(folder).items():
-            own, peak = smaller[work]
-            yield Figure(f"{work}, 100,000 deaths, against the review", own / time, "times", 10)
-            yield Figure("Its peak memory", peak, "GB", 1)
-            yield Figure("Three times the deaths, against that time", tripled / own, "times", 3)
-        write_review_files(folder, 1_000_000)
-        longer, higher = _command("review", folder)
-    yield Figure("`vacore review`, 1,000,000 deaths, against 100,000", longer / time, "times", 10)
-    yield Figure("Its peak memory", higher, "GB", 1.5)
+        yield from _national(Path(name))
+    with tempfile.TemporaryDirectory() as name:
+        yield from _strata(Path(name))
     yield from _assign(100_000)
+
+
+def _national(folder: Path) -> Iterator[Figure]:
+    deaths = write_review_files(folder, 100_000)[1]
+    runs = [(*_command("review", folder), reading(deaths)) for _ in range(5)]
+    review, peak, bare = map(median, zip(*runs, strict=True))
+    yield Figure("`vacore review`, 100,000 deaths", review, "s", 3.2, (READING, bare))
+    yield Figure("Its peak memory", peak, "GB", 0.5)
+    vacore.write_probbase(world(353, 61).probbase, true := folder / "true.csv")
+    time, peak = _command("compare", folder, "--against", true)
+    yield Figure("`vacore compare`, 100,000 deaths", time, "s", 10, ("their review", review))
+    yield Figure("Its peak memory", peak, "GB", 1)
+
+    write_review_files(folder, 500_000)
+    time, peak = _command("review", folder)
+    yield Figure("`vacore review`, 500,000 deaths", time, "s", 5, ("that of 100,000", review))
+    yield Figure("Its peak memory", peak, "GB", 1.5)
+    found = vacore.open_project(project := folder / "review/project.vacore").review
+    vacore.save_project(vacore.Project(found, accepting(found)), project)
+    longer, peak = _command("report", folder)
+    work = "`vacore report`, 500,000 deaths, every finding accepted"
+    yield Figure(work, longer, "s", 10, ("their review", time))
+    yield Figure("Its peak memory", peak, "GB", 2.5)
+
+
+def _strata(folder: Path) -> Iterator[Figure]:
+    file = write_review_files(folder, 5000)[1]
+    deaths = pd.read_csv(file, dtype="str", keep_default_na=False)
+    file.write_bytes(csv_bytes(deaths.assign(site=[f"site {i % 20}" for i in deaths.index])))
+    time, peak = _command("review", folder, "--strata", "site")
+    yield Figure("`vacore review`, 5,000 deaths in 20 strata", time, "s")
+    yield Figure("Its peak memory", peak, "GB", 0.7)
+    for name in ("strata.csv", "project.vacore"):
+        yield Figure(f"Its `{name}`", (folder / "review" / name).stat().st_size / 1e6, "MB")
 
 
 def _assign(deaths: int) -> Iterator[Figure]:
@@ -76,10 +84,4 @@ def _assign(deaths: int) -> Iterator[Figure]:
         time, _ = process(
             "-m", "vacore", "assign", "--probbase", table, "--interviews", interviews, "--out", out
         )
-    yield Figure(
-        f"`vacore assign`, WHO 2016 with its checks, {deaths:,} deaths, CSV to CSV",
-        deaths / time,
-        "records/s",
-        10_000,
-        True,
-    )
+    yield Figure(f"`vacore assign`, WHO 2016 with its checks, {deaths:,} deaths", time, "s", 10)

@@ -13,7 +13,7 @@ import pandas as pd
 import vacore
 from benchmarks import inputs
 from benchmarks.data import Case, study
-from benchmarks.measuring import Figure, process, seconds
+from benchmarks.measuring import READING, Figure, process, reading, seconds
 from benchmarks.real_deaths import HOUR, knowing
 from vacore.curation.decisions import accepting
 from vacore.findings.cards import card, causes_with_findings, other_causes
@@ -53,11 +53,11 @@ def _verdict() -> Iterator[Figure]:
             seconds(lambda: vacore.review(table, interviews, settings), 1),
             seconds(lambda: vacore.assess(review, interviews, decisions), 1),
         )
-        for _ in range(5)
+        for _ in range(3)
     ]
     once, results = map(median, zip(*runs, strict=True))
-    work = f"Results with a verdict, 2,000 real deaths of 2016, against one review ({once:.2f} s)"
-    yield Figure(work, results / once, "times", 5)
+    work = "Results with a verdict, 2,000 real deaths of 2016"
+    yield Figure(work, results, "s", 5, ("their review", once))
 
 
 def _pooling(folder: Path) -> Iterator[Figure]:
@@ -67,7 +67,7 @@ def _pooling(folder: Path) -> Iterator[Figure]:
         project = vacore.Project(vacore.review(inputs.flawed(world), deaths))
         vacore.save_project(project, path := folder / f"{site}.vacore")
         given += ["--project", str(path)]
-    runs = [process("-m", "vacore", "pool", *given, "--out", folder / "pooled") for _ in range(5)]
+    runs = [process("-m", "vacore", "pool", *given, "--out", folder / "pooled") for _ in range(3)]
     yield Figure("`vacore pool`, 50 projects", median(time for time, _ in runs), "s", 5)
 
 
@@ -94,9 +94,7 @@ def raw_export(deaths: int) -> pd.DataFrame:
 def _converting(folder: Path) -> Iterator[Figure]:
     raw_export(100_000).to_csv(raw := folder / "raw.csv", index=False)
     convert = ("-m", "vacore", "convert", "--interviews", raw, "--out", folder / "deaths.csv")
-    read = "import sys, pandas; pandas.read_csv(sys.argv[1])"
-    runs = [(*process(*convert), process("-Wignore", "-c", read, raw)[0]) for _ in range(5)]
+    runs = [(*process(*convert), reading(raw)) for _ in range(3)]
     time, peak, bare = map(median, zip(*runs, strict=True))
-    work = f"`vacore convert`, 100,000 raw records, against `pandas.read_csv` ({bare:.1f} s)"
-    yield Figure(work, time / bare, "times", 2)
+    yield Figure("`vacore convert`, 100,000 raw records", time, "s", 2, (READING, bare))
     yield Figure("Its peak memory", peak, "GB", 2)
