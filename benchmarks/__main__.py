@@ -1,9 +1,13 @@
 """`python -m benchmarks [PART ...]` prints the figures of the docs. See docs/benchmarks.md."""
 
+import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator
 from importlib import import_module
+
+# As the commands do. On a busy machine, idle BLAS threads make some times ten times as long.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from benchmarks.data import MissingDataError
 from benchmarks.measuring import Figure, Table

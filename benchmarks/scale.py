@@ -58,7 +58,7 @@ def _national(folder: Path) -> Iterator[Figure]:
     vacore.save_project(vacore.Project(found, accepting(found)), project)
     longer, peak = _command("report", folder)
     work = "`vacore report`, 500,000 deaths, every finding accepted"
-    yield Figure(work, longer, "s", 10, ("their review", time))
+    yield Figure(work, longer, "s", baseline=("their review", time))
     yield Figure("Its peak memory", peak, "GB", 2.5)
 
 

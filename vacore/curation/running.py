@@ -74,7 +74,8 @@ class Assigned:
 
 def _stacked(parts: Iterable[np.ndarray], shape: tuple[int, ...], kind: type = float) -> np.ndarray:
     """One below the other. numpy's own stacking would hold all the parts beside the whole."""
-    whole, start = np.empty(shape, kind), 0
+    whole: np.ndarray = np.empty(shape, kind)
+    start = 0
     for part in parts:
         whole[start : start + len(part)] = part
         start += len(part)
