@@ -42,6 +42,7 @@ PRIVATE = (
     "cause, but it has exact totals, names and notes, from which something of a single death can "
     "be worked out. Do not pass it on. To pool with other sites, send a summary."
 )
+_ROWS_AT_ONCE = 50_000  # the writer holds a copy of so many, and strata have far more
 _TABLES = ("entries", "questions", "fractions", "strata", "sites", "site_levels")
 
 
@@ -110,7 +111,7 @@ def pack_review(review: Review) -> bytes:
         kept = (review.table.finding | review.table.flagged)[:, :, None]
         tables["curves"] = pd.DataFrame({"misfit": (review.curves * kept).ravel()})
         for name, table in tables.items():
-            packed = table.to_parquet(compression="zstd")
+            packed = table.to_parquet(compression="zstd", row_group_size=_ROWS_AT_ONCE)
             archive.writestr(f"{name}.parquet", packed, zipfile.ZIP_STORED)
     return out.getvalue()
 

@@ -122,9 +122,9 @@ def _whole_questions(table: Entries, attribution: Attribution, impact: np.ndarra
 
 def _strata_table(strata: dict[Stratum, pd.DataFrame], whole: Attribution) -> pd.DataFrame:
     """Each stratum's own table of entries, with its cause fractions and weights."""
-    causes, tables = np.array(whole.study.probbase.causes)[whole.study.columns], []
+    causes = np.array(whole.study.probbase.causes)[whole.study.columns]
     for (stratum, rows), weights in zip(strata.items(), cause_weights(list(strata)), strict=True):
         rows.insert(0, "stratum", stratum.name)
-        by_cause = pd.DataFrame({"fraction": stratum.fractions, "weight": weights}, causes)
-        tables.append(rows.join(by_cause, on="cause"))
-    return pd.concat(tables, ignore_index=True)
+        for name, figures in (("fraction", stratum.fractions), ("weight", weights)):
+            rows[name] = rows["cause"].map(pd.Series(figures, causes))  # a join would copy the rows
+    return pd.concat(strata.values(), ignore_index=True)
