@@ -31,6 +31,7 @@ from vacore.study.settings import Settings
 @opt.LEVELS
 @opt.KNOWN
 @opt.ONLY
+@opt.KEEP_REPEATS
 @click.option(
     "--by",
     "groupings",
@@ -50,10 +51,10 @@ from vacore.study.settings import Settings
 )
 @click.option("--by-death", is_flag=True, help="Also write each death's causes.")
 @opt.out("The folder for the workbook, the fractions and the charts.")
-def mortality(out: Path, weights: str | None, by_death: bool, **options: Any) -> None:
+def mortality(out: Path, by_death: bool, **options: Any) -> None:
     """Tabulate the causes of death, by InterVA, InSilicoVA and the review."""
     places = inputs.once_each("--prevalence", inputs.pairs("--prevalence", options["prevalence"]))
-    probbase, interviews, settings, decisions = _study(options, [weights or "", *places.values()])
+    probbase, interviews, settings, decisions = _study(options, list(places.values()))
     by, file = options["groupings"], options["own_groups"]
     own_groups = read_cause_groups(file, options["encoding"]) if file else None
     rows = options["rows"] or own_groups
@@ -65,7 +66,7 @@ def mortality(out: Path, weights: str | None, by_death: bool, **options: Any) ->
             interviews,
             settings,
             decisions,
-            weights=weights,
+            weights=options["weights"],
             prevalences={name.lower(): column for name, column in places.items()},
             progress=progress,
         )
@@ -108,5 +109,8 @@ def _study(
     if not opened.was_made_from(interviews):
         remark("Warning", [f"{interviews.name} differs from the interviews that were reviewed."])
     only = inputs.chosen_groups(options) or saved.only
-    settings = replace(saved, only=only, **inputs.context_settings(options, interviews))
+    repeats = options["keep_repeats"] or saved.keep_repeats
+    settings = replace(
+        saved, only=only, keep_repeats=repeats, **inputs.context_settings(options, interviews)
+    )
     return probbase, interviews, settings, opened.decisions

@@ -11,6 +11,7 @@ from pages.visitor.state import Workspace
 from vacore.for_pages import (
     FORMS,
     UNLIKE_PYCROSSVA,
+    choose_deaths,
     conversion_table,
     interview_bytes,
     question_labels,
@@ -70,12 +71,16 @@ def panel(space: Workspace) -> None:
             files = {"file": "File", "form": "Form"} if len(interviews.conversions) > 1 else {}
             table(rows if everything else troubled, files | _COLUMNS, height=280)
             with st.container(horizontal=True):
+                settings = space.settings
                 download_table("This table", "conversion.csv", rows)
                 download(
                     "Converted interviews",
                     "interviews.csv",
-                    interviews,
-                    lambda: interview_bytes(interviews, list(interviews.extras)),
+                    (interviews, settings.keep_repeats, settings.screen),
+                    lambda: interview_bytes(
+                        interviews.subset(choose_deaths(None, interviews, settings).used),
+                        list(interviews.extras),
+                    ),
                 )
                 download("The rules", "rules.txt", first.form, standard_text(first.form).encode)
             if lost := dict(list(first.not_understood.items())[:10]):
