@@ -19,7 +19,9 @@ def finding_table(entries: pd.DataFrame) -> pd.DataFrame:
     table = as_findings(entries[entries["finding"]])
     if table["low"].isna().all():
         return table
-    return table.sort_values("worth", ascending=False, kind="stable")
+    # Projects of earlier releases list their weak findings last.
+    order = np.lexsort((-table["worth"], table.get("was_weak", table["finding"])))
+    return table.iloc[order]
 
 
 def level_table(entries: pd.DataFrame) -> pd.DataFrame:

@@ -29,10 +29,9 @@ def _from_4(about: dict[str, Any], tables: dict[str, pd.DataFrame]) -> Contents:
         against = checks.isin(["disagrees", "vanishes"]).sum(axis="columns") + rows["hallmark"]
         against += 2 * (rows["proposed"] < rows["current"]) * (rows["suggested"] > rows["current"])
         z, finding = rows["departure"].abs(), rows["finding"]
-        order = pd.DataFrame({"sound": (z >= 2) & (against <= 1), "worth": rows["worth"]})
         return rows.assign(
             **dict.fromkeys(["if_right", "usual", "size"], np.nan),
-            worth=(order.groupby(["sound", "worth"]).ngroup() + 1.0) * finding,
+            was_weak=(z < 2) | (against > 1),
             status=rows["status"].mask(finding & (rows["status"] != "flagged"), "finding"),
             strength=np.where(
                 finding, np.where((z >= 5) & (against == 0), "strong", "moderate"), ""
