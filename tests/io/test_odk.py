@@ -254,7 +254,9 @@ def test_every_rules_field_type_and_choices_are_the_forms(version, monkeypatch):
     export = pd.DataFrame([dict.fromkeys(types, "") | {"id10013": "yes"}])
     (conversion,) = vacore.read_interviews(export, form=version).conversions
     assert set(conversion.questions["absent"]) == {""}
-    as_numbers.discard("edits")
+    # The others are spare fields, since none was absent.
+    as_numbers &= set(types)
+    as_choices = {field: c for field, c in as_choices.items() if field in types}
     assert len(as_numbers) > 30
     assert {types[field][0] for field in as_numbers} <= {"integer", "decimal", "calculate"}
     as_choices = {field: c for field, c in as_choices.items() if types[field] != ["calculate"]}

@@ -166,6 +166,13 @@ def test_a_raw_export_shows_its_conversion_and_keeps_chosen_columns():
     assert list(app.space.interviews.extras) == ["consented-g-site"]
 
 
+def test_coded_sexes_are_cured_on_the_page():
+    app = App().upload("Interviews", raw_export([{"Id10019": 1}, {"Id10019": 2}]).to_csv())
+    app.widget("radio", "Code 1").set_value("male")
+    app.widget("radio", "Code 2").set_value("female")
+    assert list(app.press("Read them so").space.interviews.to_frame()["i019a"]) == ["y", "n"]
+
+
 def test_an_interva_table_defaults_to_interva_with_its_levels_in_sight():
     app = App().upload("Probbase", as_csv(who_rows(2016)))
     app.upload("Interviews", "ID,i019a,i022a,i077o\n1,y,y,y\n2,n,y,y\n").set(

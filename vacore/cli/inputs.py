@@ -14,7 +14,6 @@ import pandas as pd
 from vacore.cli.options import Options
 from vacore.cli.terminal import remark
 from vacore.errors import InputError, quote, some
-from vacore.io.interviews.answer_codes import code_of
 from vacore.io.interviews.known import read_known_causes
 from vacore.io.interviews.reading import read_interviews
 from vacore.io.lists import (
@@ -23,6 +22,7 @@ from vacore.io.lists import (
     read_cause_names,
     read_fractions,
 )
+from vacore.io.odk.sexes import stated_code
 from vacore.io.probbases.reading import read_probbase
 from vacore.io.tables.cells import number
 from vacore.model import Blocks, CauseFractions, Interviews, Probbase, prior_fractions
@@ -74,7 +74,7 @@ def load_interviews(
     named += [column for column in options.get("by", ()) if key(column) not in COMPARED]
     if is_file(given := options.get("known_causes")):
         named.append(_known_file(options, str(given)).id_heading)
-    codes = [(code_of(code), reading) for code, reading in pairs("--code", options["code"])]
+    codes = [(stated_code(code, said), said) for code, said in pairs("--code", options["code"])]
     codes += [("", options["empty"])] if options["empty"] else []
     read = partial(
         read_interviews,

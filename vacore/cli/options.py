@@ -77,7 +77,7 @@ def interviews(required: bool = True) -> Decorator:
             "--code",
             multiple=True,
             metavar="CODE=READING",
-            help="Read a code as yes, no or missing.",
+            help="Read a code as yes, no or missing, or a sex as male or female.",
         ),
         click.option("--id-column", help="The column of IDs, if the wrong one is found."),
         click.option("--keep", multiple=True, help="Another column to keep, such as a site."),

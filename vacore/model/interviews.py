@@ -23,6 +23,7 @@ VERSION, YEAR, INTERVIEWER, INSTANCE, EDITS = (
     "edits",
 )
 YEAR_OF_DEATH = "year of death"  # YEAR is that of the interview
+REJECTED_LATER = "rejected in a later export"
 READINGS = {"yes": YES, "no": NO, "missing": MISSING}
 
 
@@ -35,7 +36,7 @@ class AnswerCode:
 
 @dataclass(frozen=True, eq=False)
 class Conversion:
-    """How a raw export became answers. It holds counts and field names alone."""
+    """How a raw export became answers. It holds no answer, name or date."""
 
     name: str
     form: str  # its version, such as "1.5.3" or "2022"
@@ -45,6 +46,10 @@ class Conversion:
     columns: tuple[str, ...]  # the export's headings, of which some can be kept
     rejected: tuple[int, ...] = ()  # row numbers
     not_understood: Mapping[str, int] = field(default_factory=dict)  # those that may be quoted
+    unknown_sexes: Mapping[str, int] = field(default_factory=dict)  # likewise
+    unfilled: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # row numbers, by reason
+    # By the ID of each rejected submission, how often it was edited.
+    rejected_edits: Mapping[str, float] = field(default_factory=dict, repr=False)
 
 
 @dataclass(frozen=True, eq=False)

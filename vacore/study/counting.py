@@ -8,7 +8,7 @@ import pandas as pd
 from vacore.algorithms.interva import STATUSES, has_no_symptom, skip_reasons
 from vacore.errors import InputError
 from vacore.model import MISSING, NO, YES, Interviews, Probbase
-from vacore.model.interviews import EDITS, YEAR_OF_DEATH
+from vacore.model.interviews import EDITS, REJECTED_LATER, YEAR_OF_DEATH
 from vacore.model.matching import literal_answers
 from vacore.model.scope import tells_a_cause
 from vacore.study.groups import in_groups
@@ -46,11 +46,13 @@ class Choice:
 
 
 def choose_deaths(probbase: Probbase | None, interviews: Interviews, settings: Settings) -> Choice:
-    """Without a probbase, only repeated and replaced rows can be told."""
-    repeats = replaced = outside = np.zeros(len(interviews), dtype=bool)
+    """Without a probbase, only repeated, replaced and rejected rows can be told."""
+    repeats = replaced = rejected = outside = np.zeros(len(interviews), dtype=bool)
     if settings.screen and not settings.keep_repeats and not interviews.ids.is_unique:
         repeats, replaced = _other_versions(interviews)
-    tests = {REPEAT: repeats, REPLACED: replaced}
+    if interviews.context is not None and REJECTED_LATER in interviews.context:
+        rejected = interviews.context[REJECTED_LATER].to_numpy(bool)
+    tests = {REJECTED_LATER: rejected, REPEAT: repeats, REPLACED: replaced}
     if probbase:
         literal = literal_answers(probbase, interviews)
         first = {
@@ -70,7 +72,7 @@ def choose_deaths(probbase: Probbase | None, interviews: Interviews, settings: S
     reason = np.select(list(tests.values()), range(len(tests)), -1)
     used = reason < 0
     left_out = _listed(interviews, used, [*np.array(list(tests), object)[reason[~used]]])
-    return Choice(used, ~(outside | repeats | replaced), repeats, replaced, left_out)
+    return Choice(used, ~(outside | repeats | replaced | rejected), repeats, replaced, left_out)
 
 
 def _listed(interviews: Interviews, used: np.ndarray, reasons: list[str]) -> pd.DataFrame:
@@ -79,6 +81,9 @@ def _listed(interviews: Interviews, used: np.ndarray, reasons: list[str]) -> pd.
         "no consent": [row for one in interviews.conversions for row in one.without_consent],
         "rejected on the server": [row for one in interviews.conversions for row in one.rejected],
     }
+    for one in interviews.conversions:
+        for why, numbers in one.unfilled.items():
+            unread.setdefault(why, []).extend(numbers)
     reasons = reasons + [why for why, numbers in unread.items() for _ in numbers]
     rows = np.concatenate([interviews.row_numbers[~used], *unread.values()]).astype(int)
     left_out = pd.DataFrame({"row": rows, "reason": reasons})

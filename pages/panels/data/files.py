@@ -1,6 +1,6 @@
 """The Data page's two status cards: what was read, and how to read it otherwise."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import streamlit as st
@@ -20,6 +20,7 @@ from vacore.for_pages import (
     describe_probbase,
     plural,
     recognise,
+    stated_code,
 )
 
 _FORMATS = "CSV or TSV (also gzipped), Excel, R, Parquet, Stata, SPSS or SAS."
@@ -150,7 +151,7 @@ def _offer_standard(space: Workspace) -> None:
 def interviews_panel(space: Workspace) -> None:
     interviews = space.interviews
     with st.container(border=True, gap="xsmall"):
-        about = "A raw ODK or Kobo export, or a file as openVA takes it. Several are stacked."
+        about = "A raw export of WHO's form, or a file as openVA takes it. Several are stacked."
         _uploader(space, "interviews", "Interviews", about)
         if not interviews:
             st.caption(about)
@@ -178,7 +179,11 @@ def interviews_panel(space: Workspace) -> None:
 
 
 def recode(
-    space: Workspace, reading: Reading, codes: Mapping[str, tuple[int, str | None]], key: str
+    space: Workspace,
+    reading: Reading,
+    codes: Mapping[str, tuple[int, str | None]],
+    key: str,
+    meanings: Sequence[str] = tuple(READINGS),
 ) -> None:
     """Every code with its count and present reading, to be changed in one step."""
     chosen = {}
@@ -186,13 +191,13 @@ def recode(
         for i, (code, (count, now)) in enumerate(codes.items()):
             name, choice = st.columns([2, 3], vertical_alignment="center")
             name.text(f"{code or '(empty)'}: {plural(count, 'answer')}")
-            at = list(READINGS).index(now) if now else None
+            at = meanings.index(now) if now else None
             options: dict[str, Any] = {"horizontal": True, "label_visibility": "collapsed"}
             picked = choice.radio(
-                f"Code {i + 1} means", list(READINGS), at, key=space.key(f"{key} {i}"), **options
+                f"Code {i + 1} means", meanings, at, key=space.key(f"{key} {i}"), **options
             )
             if picked and picked != now:
-                chosen[code] = picked
+                chosen[stated_code(code, picked)] = picked
         if st.form_submit_button("Read them so"):
             loading.reread(
                 space, "interviews", reading, codes=reading.options.get("codes", {}) | chosen

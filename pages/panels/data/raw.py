@@ -1,5 +1,6 @@
 """How a raw export was converted, and converting it otherwise."""
 
+from collections import Counter
 from typing import Any
 
 import streamlit as st
@@ -10,6 +11,7 @@ from pages.visitor import loading
 from pages.visitor.state import Workspace
 from vacore.for_pages import (
     FORMS,
+    SEXES,
     UNLIKE_PYCROSSVA,
     choose_deaths,
     conversion_table,
@@ -65,6 +67,11 @@ def panel(space: Workspace) -> None:
         if any(now[name] != value for name, value in chosen.items()):
             loading.reread(space, "interviews", reading, **chosen)
             st.rerun()
+        sexes = sum((Counter(one.unknown_sexes) for one in interviews.conversions), Counter[str]())
+        if sexes:
+            st.warning("Some values of the sex are not known. Say what each means.")
+            codes = {code: (n, None) for code, n in sexes.most_common(10)}
+            recode(space, reading, codes, "sexes", SEXES)
         lacking = troubled["question"].nunique()
         with st.expander(f"What fed each question (lacking a field or a value: {lacking:,})"):
             everything = st.checkbox("Show every question", troubled.empty)

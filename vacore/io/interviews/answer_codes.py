@@ -43,7 +43,7 @@ def reading_of(code: str, stated: Mapping[str, str], stored: str | None = None) 
     for name in (code, stored):
         if name is not None and name in stated:
             return stated[name]
-    if known := DEFAULT_READINGS.get(code) or _BY_WORD.get(_unaccented(code)):
+    if known := DEFAULT_READINGS.get(code) or _BY_WORD.get(unaccented(code)):
         return known
     # Such as "2. No". Numbers differ from form to form, so only words have defaults.
     if numbered := _NUMBERED.fullmatch(code):
@@ -51,7 +51,7 @@ def reading_of(code: str, stated: Mapping[str, str], stored: str | None = None) 
     return None
 
 
-def _unaccented(code: str) -> str:
+def unaccented(code: str) -> str:
     letters = unicodedata.normalize("NFKD", code.replace("_", " "))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 

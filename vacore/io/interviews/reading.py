@@ -22,7 +22,8 @@ from vacore.io.interviews.headings import ID_HEADINGS, id_heading, no_id_column
 from vacore.io.interviews.stacking import stack
 from vacore.io.interviews.unknown_codes import FEW_TEXTS, Unreadable, refusals
 from vacore.io.odk.converting import Options, convert
-from vacore.io.odk.fields import is_raw_export, refuse_labels
+from vacore.io.odk.fields import is_raw_export, refuse_2014, refuse_labels
+from vacore.io.odk.sexes import SEXES, stated_code
 from vacore.io.probbases.who_layout import is_who_layout
 from vacore.io.tables.cells import is_value
 from vacore.io.tables.containers import read_table, sheet_names
@@ -59,12 +60,13 @@ def read_interviews(
     ignores, such as a stray "yes" in a file of y and n.
 
     A raw ODK or Kobo export is converted. Of its other columns only those in `keep` are kept.
+    In its field for the sex, `codes` may also give "male", "female" or "undetermined".
     `form` states its version, and `rules` is a file of rules that replace some of ours.
     Submissions that were rejected on the server are left out, unless `keep_rejected`.
     """
-    stated = {code_of(str(code)): reading for code, reading in (codes or {}).items()}
+    stated = {stated_code(str(code), reading): reading for code, reading in (codes or {}).items()}
     for reading in stated.values():
-        require_choice("reading", reading, READINGS)
+        require_choice("reading", reading, [*READINGS, *SEXES])
     sources = [as_source(one) for one in (source if isinstance(source, list | tuple) else [source])]
     sheets = [sheet] if isinstance(sheet, str | None) else list(dict.fromkeys(sheet))
     if not sources or not sheets:
@@ -74,6 +76,7 @@ def read_interviews(
     def read(one: Readable, title: str | None, named: bool, also: Sequence[str] = ()) -> Interviews:
         table = read_table(one, _EXPECTED, title, encoding)
         table = replace(table, name=f"{table.name} [{title}]") if named else table
+        refuse_2014(table)
         refuse_labels(table)
         if is_raw_export(table.header):
             codes = {code: reading for code, reading in stated.items() if code}
@@ -95,6 +98,11 @@ def read_interviews(
         raise InputError(
             f"{parts[0].name} is a raw export, in which an empty cell is a question that was "
             "skipped. Leave out --empty."
+        )
+    if set(stated.values()) & set(SEXES) and not any(part.conversions for part in parts):
+        raise InputError(
+            f"{parts[0].name} is no raw export, so it has no field for the sex. Read each code as "
+            "yes, no or missing."
         )
     return stack(parts)
 

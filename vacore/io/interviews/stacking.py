@@ -8,7 +8,7 @@ import pandas as pd
 from vacore import limits
 from vacore.errors import InputError, some
 from vacore.model import MISSING, Interviews
-from vacore.model.interviews import AnswerCode
+from vacore.model.interviews import EDITS, REJECTED_LATER, AnswerCode
 from vacore.model.names import key, positions
 from vacore.model.who.standards import recognise
 
@@ -91,7 +91,25 @@ def _context(parts: list[Interviews]) -> pd.DataFrame | None:
     if all(part.context is None for part in parts):
         return None
     frames = [pd.DataFrame(index=range(len(p))) if p.context is None else p.context for p in parts]
-    return pd.concat(frames, ignore_index=True)
+    context = pd.concat(frames, ignore_index=True)
+    if EDITS in context and (rejected := _rejected_in_the_end(parts)):
+        ids = np.concatenate([part.ids for part in parts])
+        context[REJECTED_LATER] = pd.Series(ids).isin(rejected) & context[EDITS].notna()
+    return context
+
+
+def _rejected_in_the_end(parts: list[Interviews]) -> set[str]:
+    """The IDs whose latest version is rejected: the most edited, or else that of the last file."""
+    versions = []
+    for part in parts:
+        if part.context is not None and EDITS in part.context:
+            refused = pd.Series(part.conversions[0].rejected_edits, dtype=float)
+            versions.append(pd.DataFrame({EDITS: refused, "rejected": True}))
+            versions.append(part.context[[EDITS]].set_axis(part.ids).assign(rejected=False))
+    latest = (
+        pd.concat(versions).sort_values(EDITS, kind="stable")["rejected"].groupby(level=0).last()
+    )
+    return set(latest.index[latest]) - {""}
 
 
 def _titles(parts: list[Interviews]) -> list[str]:

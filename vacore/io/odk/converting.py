@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -12,13 +12,17 @@ from vacore import limits
 from vacore.errors import InputError, quote, some
 from vacore.io.odk.fields import Fields, Headings, field_of
 from vacore.io.odk.language import Interpreter, Rule, parse, plain_rule, standard_text
+from vacore.io.odk.sexes import SEX
 from vacore.io.odk.submissions import (
     consent,
     context,
+    edits,
     id_positions,
     levels_in_words,
+    not_decrypted,
     quotable,
     review_states,
+    unread_dates,
     values_in_words,
 )
 from vacore.io.odk.versions import FORMS, versions_of
@@ -29,6 +33,14 @@ from vacore.model.interviews import YEAR, YEAR_OF_DEATH, Conversion
 from vacore.model.names import key
 from vacore.model.who.standard_order import ORDERS
 from vacore.model.who.standards import WHO2016
+
+_NO_CONSENT, _REJECTED, _ENCRYPTED, _BLANK = (
+    "no consent",
+    "rejected",
+    "not decrypted",
+    "nothing filled in",
+)
+_DECRYPT = "Export them again with the passphrase."
 
 
 @dataclass(frozen=True)
@@ -49,20 +61,46 @@ def convert(table: Table, options: Options) -> Interviews:
     questions = ORDERS["2022" if versions[0] == "2022" else "2016"].questions
     answers = np.empty((len(versions), len(questions)), np.int8, order="F")
     conversions, changed, lost = list[Conversion](), list[str](), Counter[str]()
+    sexes, impossible = Counter[str](), list[str]()
     for form in sorted(set(versions)):
         rules = parse("the standard rules", standard_text(form), form)
         own = {} if options.rules is None else _own_rules(options.rules, form, rules, questions)
         part, everywhere = fields.of_rows(rows := versions == form), rows.all()
         found, about = _answers(Interpreter(rules | own, part), questions)
         answers[slice(None) if everywhere else rows] = found
+        sexes.update(part.not_understood.pop(SEX, {}))
         unknown = sum(map(Counter, part.not_understood.values()), Counter[str]())
-        refused, rejected = ((), ()) if conversions else left_out
         others, shown = _others(table, ids), quotable(dict(unknown.most_common()))
-        conversions.append(Conversion(table.name, form, refused, about, others, rejected, shown))
+        conversions.append(Conversion(table.name, form, (), about, others, (), shown))
+        impossible += [
+            f"{_spelt(name)} ({count:,}, allowed {allowed})"
+            for name, (count, allowed) in part.impossible.items()
+        ]
         changed, lost = [*changed, *own], lost + unknown
     answers.flags.writeable = False
 
-    notes = [_versions_in_words(versions), *notes, *_gaps(conversions, answers, lost)]
+    headings = [table.header[at].strip() for at in ids]
+    rejected = everyone.of_rows(left_out[_REJECTED])
+    rows_of = {
+        why: tuple((everyone.rows[at] + table.first_row).tolist()) for why, at in left_out.items()
+    }
+    conversions[0] = replace(
+        conversions[0],
+        without_consent=rows_of.pop(_NO_CONSENT),
+        rejected=rows_of.pop(_REJECTED),
+        unfilled=rows_of,
+        unknown_sexes=quotable(sexes),
+        rejected_edits=dict(zip(rejected.first_of(*headings), edits(rejected), strict=True)),
+    )
+
+    notes = [_versions_in_words(versions), *notes, *_gaps(conversions, lost), *unread_dates(fields)]
+    if impossible:
+        notes.append(
+            "Values that cannot be true were not understood, and any other field was used in "
+            f"their place: {'; '.join(impossible)}. Correct them in the export, or change the "
+            "limits with --rules."
+        )
+    notes += _without_age_or_sex(questions, answers, sexes)
     if options.rules is not None:
         used = some(dict.fromkeys(changed), 12)
         notes.append(
@@ -70,7 +108,7 @@ def convert(table: Table, options: Options) -> Interviews:
         )
     if not ids:
         notes.append("There is no instanceID, KEY or _uuid, so row numbers serve as IDs.")
-    numbers, headings = fields.rows + table.first_row, [table.header[at].strip() for at in ids]
+    numbers = fields.rows + table.first_row
     told = context(fields, versions, bool(options.id_column) or not ids)
     notes += levels_in_words(told)
     kept = {}
@@ -101,27 +139,46 @@ def convert(table: Table, options: Options) -> Interviews:
 
 def _usable(
     everyone: Fields, keep_rejected: bool
-) -> tuple[Fields, list[tuple[int, ...]], list[str]]:
-    """With the numbers of the rows without consent and of those rejected, and notes on them."""
-    agreed, (rejected, doubted), notes = consent(everyone), review_states(everyone), []
+) -> tuple[Fields, dict[str, np.ndarray], list[str]]:
+    """With (n,) masks of the rows that are left out, by reason, and notes on them."""
+    agreed, (rejected, doubted, unknown), notes = consent(everyone), review_states(everyone), []
+    encrypted = not_decrypted(everyone)
+    blank = everyone.blank() & ~encrypted
+    filled = ~encrypted & ~blank
+    if encrypted.any():
+        notes.append(f"Rows that were not decrypted were left out: {encrypted.sum():,}. {_DECRYPT}")
+    if blank.any():
+        notes.append(f"Rows in which nothing is filled in were left out: {blank.sum():,}.")
     if agreed is None:
         notes.append("It does not record consent (Id10013), so every interview was kept.")
-        agreed = np.ones(len(everyone.rows), dtype=bool)
+        agreed = filled
     else:
-        notes.append(f"Interviews without consent were left out: {(~agreed).sum():,}.")
+        agreed = agreed & filled
+        notes.append(f"Interviews without consent were left out: {(filled & ~agreed).sum():,}.")
     if count := (rejected & agreed).sum():
         how = "were kept, as you asked" if keep_rejected else "were left out (--keep-rejected)"
         notes.append(f"Submissions that were rejected on the server {how}: {count:,}.")
     if count := (doubted & agreed).sum():
         notes.append(f"Submissions that have issues or are on hold were kept: {count:,}.")
+    if unknown:
+        notes.append(
+            "Submissions whose state on the server was not understood were kept: "
+            f"{values_in_words(unknown)}. Write 'rejected' for those that should be left out."
+        )
     rejected = rejected & agreed & (not keep_rejected)
     if not (usable := agreed & ~rejected).any():
+        if encrypted.any():
+            raise InputError(f"{everyone.table.name}: its rows were not decrypted. {_DECRYPT}")
         raise InputError(
             f"{everyone.table.name}: it has no interview with consent (Id10013) that was not "
             "rejected. Choose the full export."
         )
-    numbers = everyone.rows + everyone.table.first_row
-    left_out = [tuple(numbers[mask].tolist()) for mask in (~agreed, rejected)]
+    left_out = {
+        _NO_CONSENT: filled & ~agreed,
+        _REJECTED: rejected,
+        _ENCRYPTED: encrypted,
+        _BLANK: blank,
+    }
     return everyone.of_rows(usable), left_out, notes
 
 
@@ -166,15 +223,19 @@ def _answers(interpreter: Interpreter, questions: Sequence[str]) -> tuple[np.nda
             MISSING + yes.view(np.int8) * (YES - MISSING) + no.view(np.int8) * (NO - MISSING)
         )
         lost = {f: fields.not_understood[f] for f in used if fields.not_understood.get(f)}
+        told = [f"{_spelt(f)}: {values_in_words(lost[f])}" for f in lost]
+        told += [
+            f"{_spelt(f)}: cannot be true ({fields.impossible[f][0]:,})"
+            for f in used
+            if f in fields.impossible
+        ]
         rows.append(
             {
                 "question": question,
                 "rule": rule.text,
                 "fields": " ".join(_spelt(name) for name in used if name in fields),
                 "absent": " ".join(_spelt(name) for name in used if name not in fields),
-                "not_understood": "; ".join(
-                    f"{_spelt(f)}: {values_in_words(lost[f])}" for f in lost
-                ),
+                "not_understood": "; ".join(told),
                 "yes": int(np.count_nonzero(yes)),
                 "no": int(np.count_nonzero(no)),
                 "missing": int(len(value) - np.count_nonzero(yes | no)),
@@ -203,19 +264,33 @@ def _versions_in_words(versions: np.ndarray) -> str:
     return f"Converted from a raw export, each interview by its own form: {parts}."
 
 
-def _gaps(conversions: list[Conversion], answers: np.ndarray, lost: Counter[str]) -> list[str]:
+def _gaps(conversions: list[Conversion], lost: Counter[str]) -> list[str]:
     about, told = pd.concat([one.questions for one in conversions]), []
     is_fed = (about["fields"] != "").groupby(about["question"], sort=False).any()
     if len(unfed := is_fed.index[~is_fed]):
         told.append(f"Questions whose every field is absent, and so unanswered: {some(unfed, 12)}.")
-    if len(names := about.loc[about["not_understood"] != "", "question"].unique()):
+    if lost and len(names := about.loc[about["not_understood"] != "", "question"].unique()):
         shown = values_in_words(dict(Counter(quotable(lost)).most_common(5)))
         cure = f" The commonest are {shown}. Say what each means (--code VALUE=yes, no or missing)."
         told.append(
             f"Values that were not understood count as missing, in {some(names, 12)}."
             + (cure if shown else "")
         )
-    ages = is_fed.index.isin(WHO2016.ages)
-    if ageless := int((answers[:, ages] != YES).all(axis=1).sum()):
-        told.append(f"Deaths with no age, to which InterVA gives no cause: {ageless:,}.")
+    return told
+
+
+def _without_age_or_sex(
+    questions: Sequence[str], answers: np.ndarray, sexes: Counter[str]
+) -> list[str]:
+    told = []
+    for what, names in {"age": WHO2016.ages, "sex": ("i019a", "i019b", "i019c")}.items():
+        if count := int((answers[:, np.isin(questions, names)] != YES).all(axis=1).sum()):
+            told.append(f"Deaths with no {what}, to which InterVA gives no cause: {count:,}.")
+            if what == "age" and count == len(answers):
+                told.append("If the age is in a field of your own, name it with --rules.")
+    if sexes:
+        told.append(
+            f"The sex (Id10019) has values that were not understood: {values_in_words(sexes)}. "
+            "Say what each means (--code VALUE=male, female or undetermined)."
+        )
     return told

@@ -9,6 +9,8 @@ import pandas as pd
 
 from vacore.errors import InputError, quote
 from vacore.io.interviews.answer_codes import code_of, reading_of
+from vacore.io.odk.dates import days_of, orders_shown
+from vacore.io.odk.sexes import SEX, as_sexes
 from vacore.io.tables.cells import number
 from vacore.io.tables.table import Table
 from vacore.model.names import key
@@ -16,17 +18,17 @@ from vacore.model.names import key
 _FIELD = re.compile(r"id10\d{3}\w*$")
 _LAST_FIELD = re.compile(r"(.*)(id10\d{3}.*)")
 _LABEL = re.compile(r"\(id10\d{3}\w*\)\s*\S")
-_DAY_AND_MONTH = r"^\s*(\d\d?)[./-](\d\d?)[./-](\d{4})\b"
-# How a date starts, and its format once its parts are set apart by spaces.
-_DATES = {
-    r"\d{4}[-/]\d": "%Y %m %d",
-    r"[A-Za-z]{3} \d\d?,? \d{4}": "%b %d %Y",
-    r"\d\d?[- ][A-Za-z]{3}[- ]\d{4}": "%d %b %Y",
-    r"\d\d?[./-]\d\d?[./-]\d{4}": "",
-}
+_OF_2014 = re.compile(r"(?<![a-z\d])id_?[1-9][a-z]\d{3}")
+# Together, these settle whether the day or the month comes first.
+_DATED = (
+    "id10011", "id10012", "id10021", "id10023", "id10023_a", "id10023_b", "id10024", "id10071",
+    "id10481", "submissiondate", "_submission_time", "completiondate", "today", "start", "end",
+    "starttime", "endtime",
+)  # fmt: skip
+_LONGEST_LIFE = 120 * 365.25  # in days
 _GROUPED = re.compile(r"\s*[1-9]\d?[,.'\s]\d{3}\s*")
 _NO_NUMBER = (88, 99, 888, 999, 8888, 9999)  # refused, and don't know
-_EMPTY = ("", "nan", "na", "null", "n/a", "invalid date", ".")
+_EMPTY = ("", "nan", "na", "null", "n/a", "invalid date", ".", "##n/a##", "-999999999")
 GAP = -np.inf  # "don't know" or "refused": unlike a skipped field, which is NaN, it was filled in
 
 
@@ -49,6 +51,17 @@ def field_of(heading: str) -> str:
 
 def is_raw_export(headings: Sequence[str]) -> bool:
     return sum(bool(_FIELD.match(field_of(text))) for text in headings) >= 10
+
+
+def refuse_2014(table: Table) -> None:
+    """Its yes and no would pass for answers, under names that no probbase has."""
+    is_old = sum(bool(_OF_2014.search(key(text))) for text in table.header) >= 5
+    if is_old and not is_raw_export(table.header):
+        raise InputError(
+            f"{table.place(len(table.above))}: this is a raw export of WHO's 2014 form, which is "
+            "not supported. Convert it to InterVA's input with another program, such as "
+            "pyCrossVA, and give that file."
+        )
 
 
 def refuse_labels(table: Table) -> None:
@@ -91,6 +104,8 @@ class Fields:
     ) -> None:
         self.table, self.headings, self.rows, self.stated = table, headings, rows, stated
         self.not_understood: dict[str, dict[str, int]] = {}
+        # By field: how many values cannot be true, and what is allowed.
+        self.impossible: dict[str, tuple[int, str]] = {}
         self._ticked: set[str] = set()
 
     def of_rows(self, keep: np.ndarray) -> "Fields":
@@ -141,6 +156,19 @@ class Fields:
                 found |= np.array([gap is None or gap == GAP for gap in gaps])[cells]
         return found
 
+    def blank(self) -> np.ndarray:
+        """(n,) mask of the rows that fill in none of the form's fields."""
+        found = np.ones(len(self.rows), dtype=bool)
+        for position, heading in enumerate(self.table.header):
+            if found.any() and field_of(heading).startswith(("id10", "age")):
+                found[found] = self.of_rows(found)._without_gaps(position) == ""
+        return found
+
+    def stored(self, field: str) -> dict[str, str]:
+        """The number behind each of its value labels."""
+        labels = [self.table.stored.get(at, {}) for at in self.headings.find(field)]
+        return {label: value for one in labels for label, value in one.items()}
+
     def strings(self, position: int) -> np.ndarray:
         cells, texts = self.table.column(position)
         return texts.str.strip().to_numpy(object)[cells[self.rows]]
@@ -156,39 +184,61 @@ class Fields:
         cells, distinct = pd.factorize(joined)
         return cells, list(distinct)
 
-    def numbers(self, field: str, exact: bool = False) -> np.ndarray:
+    def numbers(self, field: str, exact: bool = False, limits: Sequence[float] = ()) -> np.ndarray:
+        """`limits` has the lowest and highest whole number allowed, and then any that are not."""
         cells, texts = self.texts(field)
         values: list[float | None] = []
-        for text in texts:
+        low, high, *barred = limits or (0, np.inf)
+        beyond = np.zeros(len(texts), dtype=bool)
+        for i, text in enumerate(texts):
             # An age of 21,900 days must not pass for three weeks.
             value = number(re.sub(r"\D", "", text) if exact and _GROUPED.fullmatch(text) else text)
             if value is None or not 0 <= value < np.inf or "%" in text:
                 values.append(self._no_answer(code_of(text)))
             elif self.stated and self.stated.get(code_of(text)) == "missing":
                 values.append(GAP)
+            elif not low <= value < high + 1 or value in barred:
+                beyond[i] = value > 0  # a 0 stands for nothing
+                values.append(GAP)
             else:
                 values.append(GAP if value in _NO_NUMBER and not exact else value)
+        if beyond.any() and (count := int(beyond[cells].sum())):
+            but = f" but for {' and '.join(f'{one:g}' for one in barred)}" if barred else ""
+            self.impossible[field] = count, f"{low:,g} to {high:,g}{but}"
         return self._spread(field, cells, texts, values)
 
     def dates(self, field: str) -> np.ndarray:
-        """In days. A column that does not show whether day or month comes first is not read."""
-        cells, listed = self.texts(field)
-        every = pd.Series(listed, dtype="str")
-        texts = every[every.str.match(rf"\s*(?:{'|'.join(_DATES)})")].str.strip()
-        parts = texts[texts.str.match(_DAY_AND_MONTH)].str.extract(_DAY_AND_MONTH)
-        is_day = (parts[[0, 1]].astype(float) > 12).any()
-        dates = pd.Series(pd.NaT, every.index, "datetime64[s]")
-        orders = {(True, False): "%d %m %Y", (False, True): "%m %d %Y"}
-        for form in filter(None, [*_DATES.values(), orders.get(tuple(is_day))]):
-            spaced = texts[dates[texts.index].isna()].str.replace(r"[-/.,T\s]+", " ", regex=True)
-            start = spaced.str.replace(r"^(\S+ \S+ \S+).*", r"\1", regex=True)
-            dates = dates.fillna(pd.to_datetime(start, format=form, errors="coerce"))
-        return ((dates - pd.Timestamp(0)) // pd.Timedelta(days=1)).to_numpy(float)[cells]
+        """In days. Where the file's columns disagree on the order, each must show its own."""
+        cells, texts = self.texts(field)
+        days = days_of(texts, set())
+        if self.unread(cells, texts, np.isnan(days)):
+            days = days_of(texts, self._orders([field]) or self._orders(_DATED))
+        return days[cells]
+
+    def _orders(self, fields: Sequence[str]) -> set[str]:
+        columns = [self.table.column(at) for field in fields for at in self.headings.find(field)]
+        return {order for _, texts in columns for order in orders_shown(texts)}
+
+    def unread(self, cells: np.ndarray, texts: list[str], failed: np.ndarray) -> int:
+        """The number of cells whose text `failed`, and is not just a way to give no answer."""
+        lost = [i for i in np.flatnonzero(failed) if self._no_answer(code_of(texts[i])) is None]
+        return int(np.isin(cells, lost).sum())
+
+    def days(self, start: str, end: str) -> np.ndarray:
+        days = self.dates(end) - self.dates(start)
+        wrong = (days < 0) | (days >= _LONGEST_LIFE)
+        if wrong.any():
+            self.impossible.setdefault(
+                start, (int(wrong.sum()), "up to 119 years before the death")
+            )
+        return np.where(wrong, np.nan, days)
 
     def chosen(self, field: str, wanted: set[str], choices: set[str]) -> np.ndarray:
         """1 where any of the `wanted` choices was made, and 0 where only others were."""
         has_column = self.headings.find(field)
         cells, texts = self.texts(field) if has_column else self._from_ticks(field, choices)
+        if field == SEX:
+            texts = as_sexes(texts, self.stated, self.stored(field))
         values: list[float | None] = []
         for code in map(code_of, texts):
             label, said = code.replace(" ", "_"), reading_of(code, self.stated)

@@ -85,7 +85,13 @@ class Interpreter:
             for name, rule in rules.items()
             if isinstance(rule.tree, ast.Call) and ast.unparse(rule.tree.func) == "choices"
         }
-        self.rules = {name: rule for name, rule in rules.items() if name not in self.choices}
+        self.limits = {
+            name: _limits(rule, rule.tree.args)
+            for name, rule in rules.items()
+            if isinstance(rule.tree, ast.Call) and ast.unparse(rule.tree.func) == "limits"
+        }
+        declared = {*self.choices, *self.limits}
+        self.rules = {name: rule for name, rule in rules.items() if name not in declared}
         self._known: dict[str, tuple[np.ndarray, list[str]]] = {}
         self._used: list[str] = []
         self._open: list[Rule] = []
@@ -157,13 +163,16 @@ class Interpreter:
                 return np.where((inner := self._value(part)) > 0, inner, np.nan)
             case ast.Call(ast.Name(id="days"), [ast.Name(id=start), ast.Name(id=end)]):
                 self._used += [start, end]
-                days = self.fields.dates(end) - self.fields.dates(start)
-                return np.where(days >= 0, days, np.nan)
+                return self.fields.days(start, end)
+            case ast.Call(ast.Name(id="spare"), [part]):
+                before, found = len(self._used), self._value(part)
+                self._used[before:] = [name for name in self._used[before:] if name in self.fields]
+                return found
             case ast.Call(ast.Name(id="longest"), [_, *_] as parts):
                 return reduce(np.fmax, map(self._value, parts))
             case ast.Call(ast.Name(id="exact"), [ast.Name(id=field)]):
                 self._used.append(field)
-                return self.fields.numbers(field, exact=True)
+                return self.fields.numbers(field, exact=True, limits=self.limits.get(field, ()))
         raise InputError(
             f"{self._open[-1].place}: {quote(ast.unparse(node))} is not understood. The top of the "
             "standard rules lists what a rule may say."
@@ -173,10 +182,11 @@ class Interpreter:
         if name in _YES_NO:
             return np.array(_YES_NO[name])
         if name not in self._known:
-            is_rule = name in self.rules
-            self._known[name] = (
-                self.run(self.rules[name]) if is_rule else (self.fields.numbers(name), [name])
-            )
+            if name in self.rules:
+                self._known[name] = self.run(self.rules[name])
+            else:
+                numbers = self.fields.numbers(name, limits=self.limits.get(name, ()))
+                self._known[name] = numbers, [name]
         value, used = self._known[name]
         self._used += used
         return value
@@ -190,6 +200,13 @@ class Interpreter:
             )
         self._used.append(field)
         return self.fields.chosen(field, set(wanted), choices)
+
+
+def _limits(rule: Rule, parts: list[ast.expr]) -> list[float]:
+    texts = list(map(ast.unparse, parts))
+    if len(texts) < 2 or not all(map(str.isdecimal, texts)):
+        raise InputError(f"{rule.place}: give two whole numbers, as in limits(12, 119).")
+    return list(map(float, texts))
 
 
 def _known(result: np.ndarray, values: list[np.ndarray]) -> np.ndarray:

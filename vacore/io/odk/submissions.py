@@ -8,7 +8,9 @@ import pandas as pd
 
 from vacore.constants import FEWEST_SHOWN
 from vacore.errors import UnknownCodesError, quote
+from vacore.io.interviews.answer_codes import code_of
 from vacore.io.interviews.headings import id_heading, no_id_column
+from vacore.io.odk.dates import years_of
 from vacore.io.odk.fields import Fields
 from vacore.model.fractions import LEVEL_NAMES, TITLES
 from vacore.model.interviews import EDITS, INSTANCE, INTERVIEWER, VERSION, YEAR, YEAR_OF_DEATH
@@ -19,7 +21,18 @@ _DEATH_DATES = ("id10023", "id10023_a", "id10023_b", "id10024")
 _DATES = ("id10012", "submissiondate", "_submission_time", *_DEATH_DATES)
 _PREVALENCES = {"hiv": "id10002", "malaria": "id10003"}
 _LEVELS = {"high": "h", "low": "l", "veryl": "v", "verylow": "v"}
-_LASTING_KEYS = ("key", "__id", "rootuuid")  # unlike instanceID, these survive an edit
+# Unlike instanceID, these survive an edit.
+_LASTING_KEYS = ("key", "__id", "rootuuid", "interview__key", "interview__id")
+# Of ODK Central, Kobo, SurveyCTO and Survey Solutions.
+_STATE_FIELDS = ("reviewstate", "_validation_status", "review_status", "interview__status")
+# The first that fits holds. The numbers are those of Survey Solutions.
+_STATES = {
+    "accepted": r"(?:not|un)reject",
+    "rejected": r"reject|rejet|rejeit|rechaz|notapproved|disapproved|^(?:65|125)$",
+    "doubted": r"hasissues|onhold|unapproved",
+    "open": r"approved|accepted|received|edited|complete|pending|awaiting|assigned|created|"
+    r"restored|restarted|interview|capi|^(?:none|nostatus|0|[2468]0|85|9[05]|1[023]0|)$",
+}
 
 
 def quotable(counts: Mapping[str, int]) -> dict[str, int]:
@@ -53,15 +66,33 @@ def consent(fields: Fields) -> np.ndarray | None:
     return None if np.isnan(agreed).all() else agreed == 1
 
 
-def review_states(fields: Fields) -> tuple[np.ndarray, np.ndarray]:
-    """(n,) masks of the submissions that the data manager rejected, and of those still in doubt."""
-    cells, texts = pd.factorize(fields.first_of("reviewstate", "_validation_status"))
-    states = pd.Series(texts, dtype="str").str.lower().str.replace(r"[\W_]", "", regex=True)
-    rejected, doubted = (
-        states.str.contains(words).to_numpy(bool)[cells]
-        for words in ("rejected|notapproved", "hasissues|onhold")
-    )
-    return rejected, doubted
+def review_states(fields: Fields) -> tuple[np.ndarray, np.ndarray, dict[str, int]]:
+    """(n,) masks of the submissions that were rejected or are in doubt; and unknown states."""
+    rejected, doubted = np.zeros((2, len(fields.rows)), dtype=bool)
+    unknown: dict[str, int] = {}
+    for name in filter(fields.__contains__, _STATE_FIELDS):
+        (cells, texts), stored = pd.factorize(fields.first_of(name)), fields.stored(name)
+        states = np.array([_state(text) or _state(stored.get(text, text)) for text in texts], str)
+        rejected |= (states == "rejected")[cells]
+        doubted |= (states == "doubted")[cells]
+        unknown |= dict(zip(texts[states == ""], np.bincount(cells)[states == ""], strict=True))
+    return rejected, doubted & ~rejected, unknown
+
+
+def _state(text: str) -> str:
+    plain = re.sub(r"[\W_]", "", code_of(text))
+    return next((state for state, words in _STATES.items() if re.search(words, plain)), "")
+
+
+def not_decrypted(fields: Fields) -> np.ndarray:
+    """(n,) mask of the rows that ODK Central left empty for want of the passphrase."""
+    cells, texts = pd.factorize(fields.first_of("status"))
+    return np.array([bool(re.search(r"not.?decrypted", key(text))) for text in texts], bool)[cells]
+
+
+def edits(fields: Fields) -> np.ndarray:
+    """(n,) how often each submission was edited."""
+    return np.nan_to_num(fields.numbers("edits", exact=True), neginf=0)
 
 
 def id_positions(fields: Fields, chosen: str | None) -> list[int]:
@@ -82,14 +113,29 @@ def id_positions(fields: Fields, chosen: str | None) -> list[int]:
 
 def _years(fields: Fields, names: tuple[str, ...]) -> np.ndarray:
     """(n,) four digits, from the first of these fields that has them; or nothing."""
-    found, year = np.full(len(fields.rows), "", object), r"^.*?\b((?:19|20)\d\d)\b.*$"
+    found = np.full(len(fields.rows), "", object)
     for name in names:
         if name in fields and (lacking := found == "").any():
             cells, dates = pd.factorize(fields.first_of(name))
-            texts = pd.Series(dates, dtype="str")
-            years = texts.str.replace(year, r"\1", regex=True).where(texts.str.match(year), "")
-            found[lacking] = years.to_numpy(object)[cells[lacking]]
+            found[lacking] = years_of(dates)[cells[lacking]]
     return found
+
+
+def unread_dates(fields: Fields) -> list[str]:
+    """A note with counts alone, since a date could point to a person."""
+    counts = {}
+    for name in filter(fields.__contains__, ("id10012", "id10021", *_DEATH_DATES)):
+        cells, dates = pd.factorize(fields.first_of(name))
+        failed = years_of(dates) == ""
+        if name in ("id10021", "id10023", "id10023_a"):  # the others give only a year
+            failed[cells] = np.isnan(fields.dates(name))
+        counts[name] = fields.unread(cells, list(dates), failed)
+    if told := ", ".join(f"{name.capitalize()} ({n:,})" for name, n in counts.items() if n):
+        return [
+            f"Dates that could not be read: {told}. Write them as year-month-day, with four digits "
+            "for the year (YYYY-MM-DD)."
+        ]
+    return []
 
 
 def _levels(fields: Fields, name: str) -> np.ndarray:
@@ -124,5 +170,5 @@ def context(fields: Fields, versions: np.ndarray, has_own_ids: bool) -> pd.DataF
     }
     columns |= {name: _levels(fields, field) for name, field in _PREVALENCES.items()}
     if not has_own_ids:
-        columns[EDITS] = np.nan_to_num(fields.numbers("edits", exact=True), neginf=0)
+        columns[EDITS] = edits(fields)
     return pd.DataFrame(columns)

@@ -58,7 +58,7 @@ def versions_of(fields: Fields, stated: str | None) -> np.ndarray:
         if (lowest < number).any():
             highest[(lowest < number) & fields.filled(implying)] = number - 1
     found = np.maximum(lowest, np.minimum(highest, lowest.max()))
-    cells, stamps = pd.factorize(fields.first_of("formversion", "__version__"))
+    cells, stamps = pd.factorize(fields.first_of("formversion", "__version__", "formdef_version"))
     # Rows that the server stamped alike are of one version: the latest that any of them shows.
     shown = pd.Series(lowest).groupby(cells).max().to_numpy()
     named = np.array([_named(stamp) for stamp in stamps])

@@ -13,6 +13,7 @@ import pandas as pd
 from vacore.errors import InputError
 from vacore.io.tables.source import pick_sheet
 from vacore.io.tables.table import MISSING, Expectation, Table, as_text, from_frame, unusable_note
+from vacore.io.tables.typed_dates import DAY, as_dates
 
 
 def read_r(name: str, data: bytes, expect: Expectation, sheet: str | None) -> Table:
@@ -97,6 +98,10 @@ def _column(converter: Any, item: Any, n: int) -> pd.Series:
             column = pd.Series(values.tolist(), dtype=object)
             if "levels" in attributes:
                 return column.map(dict(enumerate(attributes["levels"].tolist(), 1)))
+            if "Date" in (classes := list(attributes.get("class", ()))):
+                return as_dates(column, "1970-01-01", DAY)
+            if "POSIXct" in classes:
+                return as_dates(column, "1970-01-01", 1, str(attributes.get("tzone", [""])[0]))
             return _by_label(column, item, attributes)
     return pd.Series([[]] * n, dtype=object)  # which `from_frame` passes over, with a note
 

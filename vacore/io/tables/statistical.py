@@ -1,19 +1,31 @@
 """Stata, SPSS and SAS files. A labelled value is read as its label."""
 
 import io
+import re
 import warnings
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from vacore.io.tables.table import MISSING, Expectation, Table, as_text, from_frame
+from vacore.io.tables.typed_dates import DAY, as_dates
+
+# By the start of a column's display format: the epoch of its dates, and their unit in seconds.
+_Dates = dict[str, tuple[str, float]]
+_STATA_DATES: _Dates = {r"%-?t?d": ("1960-01-01", DAY), r"%-?t[cC]": ("1960-01-01", 0.001)}
+_SPSS_DATES: _Dates = {r"[AEJS]?DATE|YMDHMS": ("1582-10-14", 1)}
+_SAS_DATES: _Dates = {
+    r"DATETIME|DATEAMPM|(?:[BE]|IS)8601DT": ("1960-01-01", 1),
+    r"(?:WORD|WEEK)?DAT[EX](?![A-Z])|DDMMYY|MMDDYY|YYMMDD|(?:[BE]|IS)8601DA": ("1960-01-01", DAY),
+}
 
 
 def read_stata(name: str, data: bytes, expect: Expectation, sheet: str | None) -> Table:
     import pyreadstat
 
+    _, about = pyreadstat.read_dta(io.BytesIO(data), metadataonly=True)
+    expect.check(name, about.number_rows or 0, about.number_columns)
     # pandas keeps Stata's single precision, so that 0.1 stays 0.1, but refuses repeated labels.
     with warnings.catch_warnings(action="ignore"):
         frame = pd.read_stata(io.BytesIO(data), convert_dates=False, convert_categoricals=False)
@@ -25,8 +37,7 @@ def read_stata(name: str, data: bytes, expect: Expectation, sheet: str | None) -
                 convert_missing=True,
             )
             frame = _with_coded_gaps(frame, gaps.astype("str") != ".")
-    _, about = pyreadstat.read_dta(io.BytesIO(data), metadataonly=True)
-    return _labelled(name, frame, about.variable_value_labels, expect)
+    return _labelled(name, frame, about, _STATA_DATES, expect)
 
 
 def _with_coded_gaps(frame: pd.DataFrame, coded: pd.DataFrame) -> pd.DataFrame:
@@ -67,16 +78,19 @@ def _read(reader: str, name: str, data: bytes, expect: Expectation) -> Table:
             frame[column] = (
                 frame[column].astype(object).mask(values.between(ends["lo"], ends["hi"]), MISSING)
             )
-    return _labelled(name, frame, about.variable_value_labels, expect)
+    return _labelled(name, frame, about, _SPSS_DATES if declared else _SAS_DATES, expect)
 
 
 def _labelled(
-    name: str, frame: pd.DataFrame, labels: Mapping[str, Mapping[Any, str]], expect: Expectation
+    name: str, frame: pd.DataFrame, about: Any, dates: _Dates, expect: Expectation
 ) -> Table:
     stored = {}
     for position, column in enumerate(frame.columns):
-        if names := labels.get(column):
+        if names := about.variable_value_labels.get(column):
             values = frame[column]
             frame[column] = values.map(names).astype(object).fillna(values.astype(object))
             stored[position] = {label: as_text(value) for value, label in names.items()}
+        for start, (epoch, unit) in dates.items():
+            if re.match(start, about.original_variable_types.get(column) or ""):
+                frame[column] = as_dates(frame[column], epoch, unit)
     return replace(from_frame(name, frame, expect), stored=stored)
