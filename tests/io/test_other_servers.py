@@ -267,3 +267,9 @@ def test_a_stata_file_is_measured_before_it_is_loaded(monkeypatch):
     monkeypatch.setattr(pd, "read_stata", lambda *_, **__: pytest.fail("it was loaded"))
     with pytest.raises(vacore.InputError, match="over the limit of 5 rows"):
         read_table(upload(data.getvalue()), Expectation(5, "rows"))
+
+
+@pytest.mark.parametrize(("form", "count"), [("1.5.3", 2), ("2022", 1)])
+def test_deaths_have_no_sex_as_interva_judges_it(form, count):
+    deaths = read(export(Id10019=["male", "female", "undetermined", ""]), form=form)
+    assert f"Deaths with no sex, to which InterVA gives no cause: {count}." in deaths.notes

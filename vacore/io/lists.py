@@ -146,8 +146,20 @@ def read_cause_names(source: Readable, *, encoding: str | None = None) -> dict[s
 
 def read_cause_groups(source: Readable, encoding: str | None = None) -> dict[str, list[str]]:
     """Read `cause,group`. A cause may be in several groups, and the cause "unknown" in any."""
-    _, frame = read_columns(source, ["cause", "group"], encoding=encoding)
-    return frame[frame["group"] != ""].groupby("group", sort=False)["cause"].agg(list).to_dict()
+    table, frame = read_columns(source, ["cause", "group"], encoding=encoding)
+    first = [text.strip() for text in table.header]
+    # A file with no headings shows it by a group that comes again below.
+    if len(first) == 2 and _group_key(first[1]) in set(frame["group"].map(_group_key)) - {"group"}:
+        frame = pd.concat([pd.DataFrame([first], columns=["cause", "group"]), frame])
+    frame = frame[frame["group"] != ""].reset_index(drop=True)
+    if frame.empty:
+        raise InputError(f"{table.name}: no cause has a group. Write one beside each cause.")
+    groups = frame.groupby(frame["group"].map(_group_key), sort=False)
+    return {rows["group"].iloc[0]: list(rows["cause"]) for _, rows in groups}
+
+
+def _group_key(name: str) -> str:
+    return key(name).rstrip(". ")
 
 
 def locate_rows(table: Table, frame: pd.DataFrame, probbase: Probbase) -> list[tuple[str, str]]:

@@ -282,12 +282,22 @@ def _gaps(conversions: list[Conversion], lost: Counter[str]) -> list[str]:
 def _without_age_or_sex(
     questions: Sequence[str], answers: np.ndarray, sexes: Counter[str]
 ) -> list[str]:
+    def yes(names: Sequence[str]) -> np.ndarray:
+        return (answers[:, np.isin(questions, names)] == YES).any(axis=1)
+
     told = []
-    for what, names in {"age": WHO2016.ages, "sex": ("i019a", "i019b", "i019c")}.items():
-        if count := int((answers[:, np.isin(questions, names)] != YES).all(axis=1).sum()):
-            told.append(f"Deaths with no {what}, to which InterVA gives no cause: {count:,}.")
-            if what == "age" and count == len(answers):
-                told.append("If the age is in a field of your own, name it with --rules.")
+    if ageless := int((~yes(WHO2016.ages)).sum()):
+        told.append(f"Deaths with no age, to which InterVA gives no cause: {ageless:,}.")
+    if ageless == len(answers):
+        told.append("If the age is in a field of your own, name it with --rules.")
+    # The table of 2022 has no question for a man: he is a No to the others.
+    has_sex = (
+        yes(["i019a", "i019b"])
+        if "i019a" in questions
+        else answers[:, questions.index("i019b")] != MISSING
+    )
+    if sexless := int((~has_sex).sum()):
+        told.append(f"Deaths with no sex, to which InterVA gives no cause: {sexless:,}.")
     if sexes:
         told.append(
             f"The sex (Id10019) has values that were not understood: {values_in_words(sexes)}. "
