@@ -25,7 +25,7 @@ def read_stata(name: str, data: bytes, expect: Expectation, sheet: str | None) -
     import pyreadstat
 
     _, about = pyreadstat.read_dta(io.BytesIO(data), metadataonly=True)
-    expect.check(name, about.number_rows or 0, about.number_columns)
+    expect.check(name, about.number_rows or 0, about.number_columns or 0)
     # pandas keeps Stata's single precision, so that 0.1 stays 0.1, but refuses repeated labels.
     with warnings.catch_warnings(action="ignore"):
         frame = pd.read_stata(io.BytesIO(data), convert_dates=False, convert_categoricals=False)
