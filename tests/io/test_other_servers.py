@@ -15,6 +15,8 @@ from rdata.unparser import unparse_fileobj
 import vacore
 from tests.io.test_programme_exports import letters, read
 from tests.making import raw_export, run, upload
+from vacore.io.lists import read_cause_groups
+from vacore.io.odk.dates import days_of
 from vacore.io.odk.versions import FORMS
 from vacore.io.tables.containers import read_table
 from vacore.io.tables.table import Expectation
@@ -273,3 +275,15 @@ def test_a_stata_file_is_measured_before_it_is_loaded(monkeypatch):
 def test_deaths_have_no_sex_as_interva_judges_it(form, count):
     deaths = read(export(Id10019=["male", "female", "undetermined", ""]), form=form)
     assert f"Deaths with no sex, to which InterVA gives no cause: {count}." in deaths.notes
+
+
+def test_the_first_day_of_1900_is_no_date_of_birth():
+    days = days_of(["1900-01-01", "01jan1900", "1900-01-02"], set())
+    assert np.isnan(days[:2]).all()
+    assert days[2] == -25566
+
+
+@pytest.mark.parametrize("heading", ["", "cause,group\n", "Cause of death,Category\n"])
+def test_groups_of_causes_need_no_headings(heading):
+    found = read_cause_groups(upload(f"{heading}Malaria,Fevers\nStroke,Vessels\n"))
+    assert found == {"Fevers": ["Malaria"], "Vessels": ["Stroke"]}

@@ -15,6 +15,7 @@ from vacore.io.tables.source import Readable, name_of
 from vacore.io.tables.table import Expectation, Table
 from vacore.model import Blocks, CauseFractions, Probbase
 from vacore.model.names import key, positions, require_unique
+from vacore.model.who.cause_reading import read_cause
 
 BALANCING, LEVEL = "balance", "level"  # in a change log, in place of a decision
 ITS_DEATHS = "(its deaths)"  # in place of a question, for a decision on a cause
@@ -148,8 +149,9 @@ def read_cause_groups(source: Readable, encoding: str | None = None) -> dict[str
     """Read `cause,group`. A cause may be in several groups, and the cause "unknown" in any."""
     table, frame = read_columns(source, ["cause", "group"], encoding=encoding)
     first = [text.strip() for text in table.header]
-    # A file with no headings shows it by a group that comes again below.
-    if len(first) == 2 and _group_key(first[1]) in set(frame["group"].map(_group_key)) - {"group"}:
+    # A file with no headings shows it by a cause there, or by a group that comes again below.
+    again = set(frame["group"].map(_group_key)) - {"group"}
+    if len(first) == 2 and (read_cause(first[0], "2016").numbers or _group_key(first[1]) in again):
         frame = pd.concat([pd.DataFrame([first], columns=["cause", "group"]), frame])
     frame = frame[frame["group"] != ""].reset_index(drop=True)
     if frame.empty:

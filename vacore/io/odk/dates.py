@@ -17,6 +17,8 @@ _FORMS = (
     rf"^{_NAME}[-/ ](?P<day>\d\d?)[-/, ]+(?P<year>\d{{4}}){_END}",
     _EITHER_WAY,
 )
+# Day zero of spreadsheets and databases, which people also type for "not known".
+_NOT_KNOWN = pd.to_datetime(["1899-12-30", "1899-12-31", "1900-01-01"])
 _YEAR = r"^(?:.*?\D)??((?:19|20)\d\d)(?:\D.*|[01]\d[0-3]\d)?$"
 
 
@@ -51,7 +53,7 @@ def days_of(texts: list[str], orders: set[str]) -> np.ndarray:
             parts = parts.rename(columns={"day": "month", "month": "day"})
         dates = pd.to_datetime(parts[parts["year"] >= 1000], errors="coerce")
         days[dates.index] = dates.to_numpy("datetime64[D]").astype(float)
-        days[dates.index[dates.isna()]] = np.nan
+        days[dates.index[dates.isna() | dates.isin(_NOT_KNOWN)]] = np.nan
     return days
 
 
