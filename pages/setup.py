@@ -10,7 +10,7 @@ space = enter()
 require_inputs(space)
 with (heading := st.container(horizontal=True, vertical_alignment="center")):
     st.title("Set-up", width="content")
-    st.markdown("Every default works untouched.", width="stretch")
+    st.markdown("The review works with every default.", width="stretch")
     st.button("Back to the defaults", on_click=space.reset)
 
 beside_blocks, aside = method.panel(space)

@@ -15,7 +15,7 @@ def test_weighted_tables_by_year_and_own_groups_are_downloaded(server, visit, tm
     visitor = visit(server)
     visitor.load(tmp_path / "table.csv", tmp_path / "deaths.csv")
     visitor.go("Mortality")
-    visitor.sees("was not stated")
+    visitor.sees("No prevalence is stated")
     visitor.pick("HIV prevalence", "Low")
     visitor.pick("Malaria prevalence", "Low")
     visitor.pick("Columns", "year of death")

@@ -88,7 +88,7 @@ def test_the_command_takes_a_projects_settings_and_decisions(tmp_path, files):
     more = ("--by", "year", "--rows", "causes", "--weights", "weight", "--by-death")
     done = run("mortality", "--project", tmp_path / "p.vacore", *files, *more)
     assert "HIV low, malaria low" in done.output
-    assert "not stated" not in done.output
+    assert "No prevalence" not in done.output
     expected = vacore.mortality_tables(TABLE, DEATHS, SETTINGS, made, weights="weight")
     found = pd.read_csv(tmp_path / "out/mortality.csv")
     np.testing.assert_allclose(
@@ -104,5 +104,5 @@ def test_the_command_warns_of_unstated_prevalences_and_refuses_slips(tmp_path, f
         assert told in run("mortality", *files, *more).output
         assert not (tmp_path / "out").exists()
     done = run("mortality", *files, *table, "--prevalence", "Malaria=malaria")
-    assert "The prevalence of HIV was not stated" in done.output
+    assert "No prevalence is stated for HIV or malaria" in done.output
     assert not (tmp_path / "out/causes-by-death.csv").exists()

@@ -129,7 +129,9 @@ def test_prevalences_by_place_give_what_separate_runs_would():
         expected = of_live_deaths(printed(replace(SETTINGS, malaria=level))[rows])
         own = fractions(found.table("causes", "year"), "interva", group_1=year)["fraction"]
         np.testing.assert_allclose(own[:-1], expected, atol=1e-6)
-    assert "HIV low, malaria by place" in found.methods_text
+    assert "HIV low, malaria by place." in found.methods_text
+    assert "score, at these prevalences: HIV low, malaria low." in found.methods_text
+    assert found.choices == ["InterVA's prevalence of malaria is from the column 'malaria'."]
     for columns, told in (({"malaria": "place"}, "high, low or very low"), ({"covid": "x"}, "hiv")):
         with pytest.raises(vacore.InputError, match=told):
             vacore.mortality_tables(TABLE, DEATHS, SETTINGS, prevalences=columns)
@@ -206,7 +208,7 @@ def test_a_sample_counts_for_less_the_better_the_interviews_predict_it():
     ]
     fair, odd = (int(text.partition("carries ")[2].partition("%")[0]) for text in advice)
     assert fair < 70 < 85 < odd
-    assert "with 100" in advice[0]
+    assert "sample of about 100 known" in advice[0]
 
 
 @pytest.mark.parametrize("year", ["2016", "2022"])
@@ -235,7 +237,7 @@ def test_broad_and_own_groups_hold_the_causes_that_they_should():
         "All other causes",
     ]
     for groups, told in (
-        ({"A": ["Stroke"], "B": ["cardiovascular"]}, "Stroke is in two groups"),
+        ({"A": ["Stroke"], "B": ["cardiovascular"]}, "Stroke is in two groups, 'A' and 'B'"),
         ({"A": ["Strike"]}, "no cause 'Strike'"),
         ({"undetermined": ["Stroke"]}, "a row of its own"),
     ):
@@ -274,3 +276,13 @@ def test_a_baby_born_dead_is_a_stillbirth_though_the_table_rules_out_every_cause
     deaths = vacore.Interviews([*DEATHS.questions, "i114o"], answers)
     found = vacore.mortality_tables(table, deaths, replace(SETTINGS, trusted=["i114o"]))
     assert fractions(found.table(), "interva")["stillbirths"].iloc[0] == (TRUE == "b_1101").sum()
+
+
+def test_a_random_sample_gives_interva_an_export_and_must_hold_stillbirths():
+    live = TRUE != "b_1101"
+    known = vacore.KnownCauses(DEATHS.ids[live], TRUE[live])
+    settings = replace(SETTINGS, known_causes=known, known_sample="random")
+    found = vacore.mortality_tables(TABLE, DEATHS, settings)
+    assert list(found.methods) == ["interva", "interva_export", "insilico", "review"]
+    assert any("has no stillbirth" in text for text in found.warnings)
+    assert tables().warnings == []

@@ -11,7 +11,8 @@ from vacore.constants import between
 from vacore.model.angles import angle, probability
 
 _Z90 = 1.645
-_SAMPLES = (30, 100, 300, 1000)
+_SAMPLES = (30, 50, 100, 150, 200, 300, 500, 1000)
+_GOOD_ENOUGH = 0.15  # of deaths miscounted by chance: half of what the interviews alone miscount
 
 
 def sampling_reach(deaths: np.ndarray) -> np.ndarray:
@@ -56,18 +57,17 @@ def sample_advice(attribution: Attribution) -> str:
     rng, told = np.random.default_rng(0), []
     for size in [size for size in _SAMPLES if size < deaths]:
         counted = rng.multinomial(size, fractions / fractions.sum(), 500) / size
-        misplaced = np.abs(counted - fractions).sum(axis=1).mean() / 2 * np.sqrt(1 - size / deaths)
-        told.append(f"{misplaced:.0%} with {size:,}")
-    advice = (
-        "With this file's spread of causes, the count of a random sample of known causes would "
-        f"put about this share of the deaths under a wrong cause by chance: {', '.join(told)}."
-    )
-    labelled = attribution.labelled
-    if labelled and attribution.counts_known_causes:
+        off = np.abs(counted - fractions).sum(axis=1).mean() / 2 * np.sqrt(1 - size / deaths)
+        if off <= _GOOD_ENOUGH:
+            told.append(
+                f"For this file's spread of causes, aim for a random sample of about {size:,} "
+                f"known causes. Their count alone would have a CSMF accuracy of {1 - off:.2f}."
+            )
+            break
+    if (labelled := attribution.labelled) and attribution.counts_known_causes:
         weight = labelled.weight(attribution.unlabelled.fractions)
-        advice = advice * bool(told) + (
-            f" Your sample of {len(labelled.answers):,} carries {weight:.0%} of the weight in the "
+        told.append(
+            f"Your sample of {len(labelled.answers):,} carries {weight:.0%} of the weight in the "
             "review's own fractions, and the interviews carry the rest."
         )
-        return advice.strip()
-    return advice * bool(told)
+    return " ".join(told)

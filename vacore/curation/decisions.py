@@ -140,6 +140,8 @@ def accepted_values(probbase: Probbase, rows: pd.DataFrame) -> pd.Series:
 
 def _evidence(review: Review, row: dict, shown: dict) -> dict[str, float | str | None]:
     """It goes into the change log, so its figures are those of the public view."""
+    if not review.has_deaths:
+        return {}
     found = {name: None if pd.isna(shown[name]) else shown[name] for name in EVIDENCE}
     return found | {"finding": row["finding"], "method": review.settings.method}
 

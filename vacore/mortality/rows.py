@@ -114,9 +114,10 @@ def _own_groups(probbase: Probbase, groups: Mapping[str, Sequence[str]]) -> dict
         for name in [names] if isinstance(names, str) else names:
             members[_columns(probbase, name)] = True
         for j in np.flatnonzero(members & taken)[:1]:
+            other = next(name for name, theirs in found.items() if theirs[j])
             raise InputError(
-                f"{probbase.cause_labels[j]} is in two groups, and would count twice. Keep it in "
-                f"{quote(group)} or in the other."
+                f"{probbase.cause_labels[j]} is in two groups, {quote(other)} and {quote(group)}, "
+                "and would count twice. Keep it in one."
             )
         taken |= members
     return found | {OTHER: ~taken | found.get(OTHER, False)}

@@ -21,7 +21,7 @@ from vacore.mortality.deaths import by_death
 from vacore.mortality.methods import OWN, Method, own_method, program_method
 from vacore.mortality.rows import UNDETERMINED, RowChoice, Rows, kinds_for, rows_of
 from vacore.mortality.tally import effective_deaths, own_shares, totals
-from vacore.mortality.wording import methods_in_words, warnings_in_words
+from vacore.mortality.wording import choices_in_words, methods_in_words, warnings_in_words
 from vacore.progress import Progress, part, silent
 from vacore.study.groups import available_groups, crossed
 from vacore.study.settings import Settings
@@ -72,6 +72,10 @@ class Mortality:
     @property
     def methods_text(self) -> str:
         return methods_in_words(self._attribution, self._decisions, self._columns)
+
+    @property
+    def choices(self) -> list[str]:
+        return choices_in_words(self._attribution, self._columns)
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -198,7 +202,7 @@ def mortality_of(
     for step, program in enumerate(programs):
         progress(step / 3, "Running the programs")
         methods.append(program_method(original, program, None, places))
-        if decisions.alter_the_table:
+        if decisions.alter_the_table or (program == INTERVA and original.counts_known_causes):
             settings = replace(study.settings, algorithm=program, move_levels=False)
             export = Plan(probbase, settings, decisions).export(original.under(settings))
             methods.append(program_method(original, program, export.probbase, places))

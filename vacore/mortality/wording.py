@@ -6,7 +6,7 @@ from vacore.attribution.attribution import Attribution
 from vacore.attribution.fractions import known_warnings
 from vacore.constants import FEWEST_PUBLIC
 from vacore.curation.decisions import Decisions
-from vacore.errors import plural
+from vacore.errors import plural, quote
 from vacore.model.fractions import LEVEL_NAMES, prevalences
 from vacore.model.names import key
 from vacore.study.prevalences import unlike_recorded
@@ -44,30 +44,28 @@ def methods_in_words(
         f"Review {__version__} and the probbase {probbase.name}{year}, after leaving out "
         f"{plural(left_out, 'record')}."
     ]
+    levels, titles = {k: LEVEL_NAMES[v] for k, v in settings.levels.items()}, prevalences(probbase)
     if probbase.prior is not None:
-        levels = {name: LEVEL_NAMES[level] for name, level in settings.levels.items()}
-        stated = [
-            f"{title} {'by place' if name in columns else levels.get(name, 'high')}"
-            for name, title in prevalences(probbase).items()
-        ]
-        told.append(
-            "InterVA was reproduced with its own rule for Undetermined"
-            + (f", at these prevalences: {', '.join(stated)}." if stated else ".")
-        )
+        stated = dict.fromkeys(titles, "high") | levels | dict.fromkeys(columns, "by place")
+        at = _at_prevalences(titles, stated)
+        told.append(f"InterVA was reproduced with its own rule for Undetermined{at}.")
     named = settings.strata if key(settings.strata or "") in ("age", "sex", "year") else "a column"
     told.append(
         "InSilicoVA's model was fitted by expectation-maximisation, in place of its sampler, "
         + (f"with subpopulations by {named}." if settings.strata else "to all deaths together.")
     )
+    at = _at_prevalences(titles, dict.fromkeys(titles, "low") | levels)
     told.append(
         "The review's own estimate adapted the probbase to the interviews, and gave each group "
-        "its own cause fractions under one shared score."
+        f"its own cause fractions under one shared score{at}."
     )
     if known := attribution.labelled and len(attribution.labelled.answers):
-        how = "a random sample, which also" if attribution.counts_known_causes else "and none"
+        told.append(f"It learned the answers of {plural(known, 'death')} of known cause.")
         told.append(
-            f"It learned from {plural(known, 'death')} of known cause, {how} informed its "
-            "fractions directly."
+            "They were a random sample, so their count also moved its fractions, and the prior "
+            "row of any export for InterVA."
+            if attribution.counts_known_causes
+            else "They were not taken as a random sample, so their count was not used."
         )
     told += _decided(attribution, decisions)
     if "weights" in columns:
@@ -75,12 +73,16 @@ def methods_in_words(
     return " ".join([*told, "Stillbirths were counted apart from deaths."])
 
 
+def _at_prevalences(titles: Mapping[str, str], levels: Mapping[str, str]) -> str:
+    told = ", ".join(f"{title} {levels[name]}" for name, title in titles.items())
+    return told and f", at these prevalences: {told}"
+
+
 def _decided(attribution: Attribution, decisions: Decisions) -> list[str]:
     study, told = attribution.study, []
     if held := len(study.settings.fixed):
         told.append(f"It held {plural(held, 'entry', 'entries')} at the values that were decided.")
-    if without := set(study.probbase.cause_labels) - set(study.cause_names):
-        told.append(f"It gave no deaths to these causes: {'; '.join(sorted(without))}.")
+    told += _without(attribution)
     if decisions.alter_the_table:
         told.append(
             f"The export has {plural(len(decisions.changes), 'decided entry', 'decided entries')}"
@@ -91,6 +93,32 @@ def _decided(attribution: Attribution, decisions: Decisions) -> list[str]:
             )
         )
     return told
+
+
+def _without(attribution: Attribution) -> list[str]:
+    study = attribution.study
+    names = "; ".join(sorted(set(study.probbase.cause_labels) - set(study.cause_names)))
+    return [f"The review gave no deaths to these causes: {names}."] if names else []
+
+
+def choices_in_words(attribution: Attribution, columns: Mapping[str, str]) -> list[str]:
+    """What a reader of the figures could not otherwise see."""
+    roles = {
+        name: f"InterVA's prevalence of {title} is"
+        for name, title in prevalences(attribution.study.probbase).items()
+    }
+    roles["weights"] = "The weights are"
+    told = [f"{roles[role]} from the column {quote(name)}." for role, name in columns.items()]
+    return [*told, *_without(attribution)]
+
+
+def _lacks_stillbirths(attribution: Attribution) -> bool:
+    """A random sample would very likely have met one."""
+    labelled, still = attribution.labelled, attribution.study.kinds == "stillbirth"
+    if not labelled or not attribution.counts_known_causes:
+        return False
+    expected = attribution.unlabelled.fractions[still].sum() * len(labelled.answers)
+    return bool(expected > 3 and labelled.counts.deaths[still].sum() < 0.5)
 
 
 def warnings_in_words(attribution: Attribution, columns: Mapping[str, str]) -> list[str]:
@@ -105,9 +133,15 @@ def warnings_in_words(attribution: Attribution, columns: Mapping[str, str]) -> l
             f"({', '.join(misasked)}). InSilicoVA takes each for an injury, so its external causes "
             "are probably too high. Check how that question was asked."
         )
-    if names := [title for name, title in unstated.items() if name not in columns]:
+    if _lacks_stillbirths(attribution):
         told.append(
-            f"The prevalence of {' and '.join(names)} was not stated. InterVA was run at High, and "
-            "the review took it as Low. State it (--hiv, --malaria, --covid), since it moves both."
+            "Your random sample has no stillbirth, although the interviews do. So the review "
+            "counts too few, and gives them other causes. Add them, or do not call the sample random."
+        )
+    if unstated:
+        high = "InterVA takes it as High, and " * bool(set(unstated) - set(columns))
+        told.append(
+            f"No prevalence is stated for {' or '.join(unstated.values())}, so {high}the review "
+            "takes it as Low. It moves the figures, so state it (--hiv, --malaria, --covid)."
         )
     return told

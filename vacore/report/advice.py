@@ -101,6 +101,8 @@ def _otherwise(outcome: Outcome) -> Advice:
             f"No recommendation yet: that takes at least {FEWEST} known causes, and you have "
             f"{proof.deaths}."
         )
+    if not outcome.moved and outcome.moves.empty:
+        return Advice(f"This export changes no death's cause in {name}.", more)
     return Advice(
         f"You may use this export with {name}: it holds your decisions, but nothing here shows "
         "that it assigns causes better.",

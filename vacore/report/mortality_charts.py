@@ -14,6 +14,8 @@ from vacore.study.groups import NOT_RECORDED
 
 LEADING, BY_AGE, BY_YEAR = "Leading causes", "By age", "By year"
 _REST, _PALE = "The rest", "#C8C8C8"
+_METHODS = ("interva", "insilico", OWN, "interva_export", "insilico_export")
+_COLOURS = dict(zip(_METHODS, [*PALETTE[:3], *PALETTE[4:6]], strict=True))
 _PERCENT = {"title": "Percent of deaths", "ticksuffix": "%", "rangemode": "tozero"}
 
 
@@ -112,7 +114,8 @@ def _figure(traces: list[object], title: str, under: str, **layout: object) -> g
 def _leading(table: pd.DataFrame, methods: dict[str, str]) -> go.Figure:
     order = _commonest(table, 10) + [UNDETERMINED] * (UNDETERMINED in set(table["cause"]))
     traces = []
-    for (method, title), colour in zip(methods.items(), PALETTE, strict=False):
+    for method, title in methods.items():
+        colour = _COLOURS[method]
         own = table[(table["method"] == method) & table["cause_name"].isin(order)]
         if len(own):
             bars = _bars(own, "low", "high") if method == OWN else None
@@ -123,7 +126,7 @@ def _leading(table: pd.DataFrame, methods: dict[str, str]) -> go.Figure:
     yaxis = {"type": "category", "categoryorder": "array", "categoryarray": order}
     return _figure(
         traces,
-        "Leading causes of death",
+        "Leading causes of all deaths",
         under,
         xaxis=_PERCENT | {"showgrid": True},
         yaxis=yaxis | {"autorange": "reversed"},
@@ -137,7 +140,9 @@ def _profile(table: pd.DataFrame, method: str) -> go.Figure:
     names = table["cause_name"].where(table["cause_name"].isin(colours), _REST)
     shares = (100 * table.groupby([names, "x"], sort=False)["exact"].sum()).round()
     traces = [
-        go.Bar(x=shares[name].index, y=shares[name], name=name, marker_color=colour)
+        go.Bar(
+            x=shares[name].index, y=shares[name], name=name, marker_color=colour, hoverinfo="name"
+        )
         for name, colour in colours.items()
         if name in set(names)
     ]
@@ -146,6 +151,7 @@ def _profile(table: pd.DataFrame, method: str) -> go.Figure:
         "Causes of death by age",
         f"{method}; stillbirths apart. Ages are in years.",
         barmode="stack",
+        barnorm="percent",  # whole percentages need not add up to 100
         xaxis={"type": "category"},
         yaxis=_PERCENT | {"range": [0, 100]},
     )

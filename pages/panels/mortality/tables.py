@@ -50,6 +50,8 @@ def show(found: vacore.Mortality, chosen: Chosen, inputs: object) -> None:
     with bar:
         view = switch(f"view {len(charts := charts_for(found))}", [_TABLE, *charts])
         methods = _methods(found, several=view in (_TABLE, LEADING))
+    if found.choices:
+        small_print("choices", [" ".join(found.choices)])
     try:
         if not methods:
             st.info("Choose a method to show.")
@@ -67,6 +69,8 @@ def show(found: vacore.Mortality, chosen: Chosen, inputs: object) -> None:
             _table(found.table(chosen.rows, chosen.by), methods, INTERVALS.get(shown))
         else:
             figure = mortality_chart(found, view, chosen.rows, methods)
+            if chosen.by:
+                st.caption("The charts follow your rows, and not your columns.")
             st.plotly_chart(figure, theme=None, config=saving(view.lower().replace(" ", "-")))
     except vacore.InputError as error:
         alert("error", str(error))
@@ -91,6 +95,8 @@ def _methods(found: vacore.Mortality, several: bool) -> dict[str, str]:
 
 
 def _table(table: pd.DataFrame, methods: dict[str, str], bounds: tuple[str, str] | None) -> None:
+    if table["fraction"].isna().all():
+        st.info("There are fewer than 20 deaths, which is too few for percentages.")
     headings, body = side_by_side(table, methods, bounds)
     body = body.fillna("") if bounds else body.apply(as_text)
     headings = headings.set_axis(

@@ -91,7 +91,7 @@ def show(sheet: Sheet) -> None:
         chosen = choose_rows("entries", rows, columns, 365)
         cut = f", of which the first {_MOST_ROWS:,} are listed" if len(at) > _MOST_ROWS else ""
         of = f" of {rows['cause_name'].iloc[0]}" if causes and not fault else ""
-        what = "The loaded table expects a typical answer of this cause, and of few others."
+        what = "An answer is typical if the loaded table expects it of that cause and few others."
         small_print("entries", [f"Entries{of}: {len(at):,}{cut}. {what}"])
     with right:
         box(sheet, at if len(at) == 1 else chosen)

@@ -40,6 +40,15 @@ def measured(space: Workspace, review: vacore.Review, plan: Plan) -> vacore.Outc
             "interviews, which a project does not hold."
         )
         return None
+    if (
+        review.known_deaths
+        and not space.settings.is_source_stated
+        and space.settings.known_source != "interview"
+    ):
+        st.caption(
+            "You have not said on Data how the known causes were established. Until you do, they "
+            "count as coded from the interviews."
+        )
     if not (start := prepared(space, review.settings)):
         return None
     reference = st.session_state.get(space.key("reference"))
@@ -71,7 +80,10 @@ def movement(outcome: vacore.Outcome) -> None:
         series["counted"] = "Counting the known causes"
     chart(paired_fractions(outcome.fractions, series, 9))
     small_print("parts", filter(None, [wording.undetermined(outcome), *wording.parts(outcome)]))
-    st.caption(wording.why_fractions_differ(outcome))
+    st.caption(
+        "These are the commonest causes and those that move most. Any stillbirths are in the "
+        f"total here, unlike on Mortality. {wording.why_fractions_differ(outcome)}"
+    )
 
 
 def accuracy(outcome: vacore.Outcome) -> None:
