@@ -136,7 +136,7 @@ def warnings_in_words(attribution: Attribution, columns: Mapping[str, str]) -> l
     if _lacks_stillbirths(attribution):
         told.append(
             "Your random sample has no stillbirth, although the interviews do. So the review "
-            "counts too few, and gives them other causes. Add them, or do not call the sample random."
+            "counts too few, and gives them other causes. Add them, or call it not random."
         )
     if unstated:
         high = "InterVA takes it as High, and " * bool(set(unstated) - set(columns))
