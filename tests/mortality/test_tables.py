@@ -286,3 +286,13 @@ def test_a_random_sample_gives_interva_an_export_and_must_hold_stillbirths():
     assert list(found.methods) == ["interva", "interva_export", "insilico", "review"]
     assert any("has no stillbirth" in text for text in found.warnings)
     assert tables().warnings == []
+
+
+def test_the_first_label_and_the_first_cause_are_marked_like_any_other():
+    case = far_case()
+    found = vacore.mortality_tables(case.table, case.deaths, case.told(slice(600))).by_death()[:600]
+    differs = ~found["review_top"].isin(["Undetermined"]) & (
+        found["review_top"] != case.causes[:600]
+    )
+    assert (found["review_differs_from_known"] == "yes").equals(differs)
+    assert case.table.causes[0] in set(found["review_top"][differs])
