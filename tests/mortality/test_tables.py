@@ -288,11 +288,11 @@ def test_a_random_sample_gives_interva_an_export_and_must_hold_stillbirths():
     assert tables().warnings == []
 
 
-def test_the_first_label_and_the_first_cause_are_marked_like_any_other():
+def test_every_wrong_label_is_marked_whichever_cause_it_names():
     case = far_case()
-    found = vacore.mortality_tables(case.table, case.deaths, case.told(slice(600))).by_death()[:600]
-    differs = ~found["review_top"].isin(["Undetermined"]) & (
-        found["review_top"] != case.causes[:600]
-    )
-    assert (found["review_differs_from_known"] == "yes").equals(differs)
-    assert case.table.causes[0] in set(found["review_top"][differs])
+    labels = np.where(np.arange(1500) % 5, case.causes, np.roll(case.causes, 1))
+    found = vacore.mortality_tables(case.table, case.deaths, case.told(slice(None), causes=labels))
+    top, marked = found.by_death()[["review_top", "review_differs_from_known"]].to_numpy().T
+    differs = (top != "Undetermined") & (top != labels)
+    assert ((marked == "yes") == differs).all()
+    assert case.table.causes[0] in set(top[differs]) & set(labels[differs])
