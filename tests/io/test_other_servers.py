@@ -208,7 +208,7 @@ def test_an_impossible_age_is_counted_and_the_next_field_is_tried(form):
         "age_child_years": 12, "age_child_days": 9999, "age_neonate_days": 28, "ageInDays": 43830,
         "ageInMonthsByYear": 1440, "ageInDaysNeonate": 99999, "age_neonate_hours": 999,
     }  # fmt: skip
-    rows = [{name: value} for name, value in wrong.items()] + [{"Id10021": "1900-01-01"}]
+    rows = [{name: value} for name, value in wrong.items()] + [{"Id10021": "1900-01-02"}]
     rows += [{"ageInDays": 44684, "age_adult": 30}, {"age_adult": 99}, {"age_adult": 119}]
     rows += [{"ageInYears": 3, "ageInMonths": 77}, {"age_child_months": 100}]
     deaths = read(rows, form=form)

@@ -133,7 +133,8 @@ def unread_dates(fields: Fields) -> list[str]:
     if told := ", ".join(f"{name.capitalize()} ({n:,})" for name, n in counts.items() if n):
         return [
             f"Dates that could not be read: {told}. Write them as year-month-day, with four digits "
-            "for the year (YYYY-MM-DD)."
+            "for the year (YYYY-MM-DD). "
+            "1 January 1900 counts as not known."
         ]
     return []
 
