@@ -143,5 +143,5 @@ def speed() -> Iterator[Figure]:
     work = "`vacore mortality`, 100,000 deaths in 200 groups"
     yield Figure(work, time, "s", 3, ("their review", review))
     yield Figure("Its peak memory", peak, "GB", 1)
-    regrouping = seconds(lambda: side_by_side(found.table(by=["year", "place"]), found.methods))
+    regrouping = seconds(lambda: side_by_side(found.table(by=["year", "place"]), found.methods), 1)
     yield Figure("Tabulating them anew, as the page does for another grouping", regrouping, "s", 2)

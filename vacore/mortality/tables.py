@@ -20,7 +20,7 @@ from vacore.mortality.columns import prevalences_in, weights_in
 from vacore.mortality.deaths import by_death
 from vacore.mortality.methods import OWN, Method, own_method, program_method
 from vacore.mortality.rows import UNDETERMINED, RowChoice, Rows, kinds_for, rows_of
-from vacore.mortality.tally import effective_deaths, own_shares, totals
+from vacore.mortality.tally import Tally, own_shares
 from vacore.mortality.wording import choices_in_words, methods_in_words, warnings_in_words
 from vacore.progress import Progress, part, silent
 from vacore.study.groups import available_groups, crossed
@@ -40,6 +40,7 @@ class Mortality:
     _weights: np.ndarray = field(repr=False)  # (n,)
     _decisions: Decisions = field(repr=False)
     _columns: Mapping[str, str]  # the user's columns of weights and prevalences, by their role
+    _tallies: dict[tuple[str, ...], list[Tally]] = field(default_factory=dict, repr=False)
 
     @property
     def methods(self) -> dict[str, str]:
@@ -117,19 +118,20 @@ class Mortality:
         study = self._attribution.study
         groups, labels = crossed(study.probbase, study.interviews, by, study.cohort.used)
         labels = labels.add_prefix("by ").assign(interviews=np.bincount(groups.codes))
-        tables = [self._of_method(self._within(one, by), rows, groups) for one in self._methods]
+        if tuple(by) not in self._tallies:
+            methods = (self._within(one, by) for one in self._methods)
+            self._tallies[tuple(by)] = [Tally.of(one, self._weights, groups) for one in methods]
+        tallies = zip(self._methods, self._tallies[tuple(by)], strict=True)
+        tables = [self._of_method(method, tally, rows) for method, tally in tallies]
         table = labels.join(pd.concat(tables)).sort_index(kind="stable")
         is_small = table["interviews"] < FEWEST_PUBLIC
         table[["deaths", "stillbirths"]] = table[["deaths", "stillbirths"]].mask(is_small)
         return table
 
-    def _of_method(self, method: Method, rows: Rows, groups: pd.Categorical) -> pd.DataFrame:
+    def _of_method(self, method: Method, tally: Tally, rows: Rows) -> pd.DataFrame:
         """Indexed by the group's code."""
-        study, weights = self._attribution.study, self._weights * method.counted
-        parts = np.column_stack([1 - method.stillborn, method.stillborn])
-        deaths, stillborn = totals(parts, (weights > 0).astype(float), groups).T
-        live = totals(parts, weights, groups)[:, :1]
-        fractions = totals(method.shares, weights, groups) @ rows.members.T / live.clip(1e-300)
+        study, deaths, stillborn = self._attribution.study, tally.deaths, tally.stillbirths
+        fractions = tally.fractions @ rows.members.T
         about, members = rows.about, rows.members
         if method.program != OWN:
             left = (1 - fractions.sum(axis=1, keepdims=True)).clip(0)
@@ -138,8 +140,7 @@ class Mortality:
             fractions, members = np.hstack([fractions, left]), np.pad(members, [(0, 1), (0, 0)])
         fractions[deaths.round() < FEWEST_PUBLIC] = np.nan
 
-        sampled = effective_deaths(weights, groups) * deaths / (deaths + stillborn).clip(1e-9)
-        chance = sampling_reach(sampled)[:, None]
+        chance = sampling_reach(tally.effective_deaths)[:, None]
         low = high = np.full_like(fractions, np.nan)
         if method.program == OWN:
             in_use = members[:, study.columns]

@@ -1,15 +1,37 @@
 """From each death's shares of the causes to the cause fractions of groups of deaths."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from vacore.constants import Constants
+from vacore.mortality.methods import Method
 from vacore.study.groups import crossed, defining_questions
 from vacore.study.study import Study
 
 _STEPS = 30  # of the refit, by which it has converged
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """One method's figures by group, with stillbirths apart."""
+
+    deaths: np.ndarray  # (groups,) not weighted
+    stillbirths: np.ndarray  # (groups,)
+    effective_deaths: np.ndarray  # (groups,)
+    fractions: np.ndarray  # (groups, all causes) of the deaths
+
+    @classmethod
+    def of(cls, method: Method, weights: np.ndarray, groups: pd.Categorical) -> "Tally":
+        weights = weights * method.counted
+        parts = np.column_stack([1 - method.stillborn, method.stillborn])
+        deaths, stillborn = totals(parts, (weights > 0).astype(float), groups).T
+        live = totals(parts, weights, groups)[:, :1]
+        effective = effective_deaths(weights, groups) * deaths / (deaths + stillborn).clip(1e-9)
+        sums = totals(method.shares, weights, groups)
+        return cls(deaths, stillborn, effective, sums / live.clip(1e-30))
 
 
 def members_of(codes: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
