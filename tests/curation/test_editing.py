@@ -52,3 +52,9 @@ def test_an_added_question_keeps_its_wording_in_the_file_and_the_project(year):
     for back in (saved, vacore.read_probbase(upload(probbase_bytes(table, "csv")))):
         assert (back.questions[-1], back.question_labels[-1]) == ("x1", "Any hiccups, at all?")
         assert np.isnan(back.values[-1]).all()
+
+
+def test_a_wording_can_be_kept_unless_the_file_has_no_column_for_it():
+    table = vacore.Probbase(["q", "r"], ["a", "b"], [[0.5, 0.2], [0.1, 0.3]])
+    assert editing.holds_wording(table)
+    assert not editing.holds_wording(vacore.read_probbase(table.to_frame()))
