@@ -8,7 +8,7 @@ import pandas as pd
 
 import vacore
 from benchmarks.data import Case, at_sites
-from benchmarks.measuring import Table, seconds
+from benchmarks.measuring import Table
 from vacore.model import MISSING, YES
 from vacore.model.demography import defining
 from vacore.model.matching import match_questions
@@ -44,17 +44,11 @@ def _is_found(case: Case, seed: int, exchanged: bool) -> bool:
 def figures() -> Iterator[Table]:
     rows, trials = {}, range(_TRIALS)
     for case in (one for year in ("2012", "2016", "2022") for one in at_sites(year, ("Dar",))):
-        deaths = _dealt(case, 0)
-        plain, compared = (
-            seconds(lambda: vacore.review(case.table, deaths, settings), 3)  # noqa: B023
-            for settings in (None, _BY)
-        )
         rows[case.name] = {
             "False alarms in a file": np.mean(
                 [len(_alarms(case, _dealt(case, i))) for i in trials]
             ),
             "Exchanges found %": np.mean([_is_found(case, i, True) for i in trials]),
             "Dropped questions found %": np.mean([_is_found(case, i, False) for i in trials]),
-            "Time added to a review %": compared / plain - 1,
         }
     yield Table(f"Groups of {_SIZE} deaths, in {_TRIALS} trials each", pd.DataFrame(rows).T)

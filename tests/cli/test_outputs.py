@@ -112,3 +112,10 @@ def test_a_damaged_project_is_kept(both, example_review, decisions, tmp_path, co
 def test_one_of_a_thing_is_in_the_singular(both):
     assert "1 simulated interview to" in run("simulate", *both, "-n", 1, "--out", "x.csv").stdout
     assert "Wrote 1 ID to" in run("pick", *both, "-n", 1, "--out", "y.csv").stdout
+
+
+def test_a_review_counts_the_rows_that_it_left_out(tmp_path):
+    (table := tmp_path / "t.csv").write_text("question,a,b\nfever,0.8,0.1\nrash,0.2,0.6\n")
+    (deaths := tmp_path / "d.csv").write_text("ID,fever,rash\n1,y,n\n1,y,n\n2,n,y\n")
+    done = run("review", "--probbase", table, "--interviews", deaths, "--out", tmp_path / "out")
+    assert "3 rows read, 1 left out" in done.output

@@ -128,6 +128,9 @@ def test_an_old_decisions_exact_evidence_is_rounded_in_the_log():
     assert any(made.evidence["deaths"] % 5 for made in old.decisions.latest.values())
     log = old.decisions.log(old.review.probbase, old.review.probbase)
     assert not (log[["deaths", "yes"]].fillna(0) % 5).any(axis=None)
+    rates = log[["suggested", "low", "high", "level"]].astype(float)
+    assert rates.notna().any(axis=None)
+    assert rates.equals(rates.round(2))
 
 
 def test_faults_name_no_answer_of_a_few_deaths(example):
@@ -222,3 +225,17 @@ def test_a_summary_and_the_project_of_its_deaths_do_not_count_twice():
     for other in (replace(summary, site="There"), reopened(vacore.review(TABLE, DEATHS))):
         with pytest.raises(vacore.InputError, match="same deaths"):
             vacore.pool([summary, other])
+
+
+def test_a_fault_of_many_deaths_is_named_even_if_nothing_is_set_aside(example):
+    probbase, deaths = example
+    review = vacore.review(probbase, deaths.subset(np.r_[:600, :20]), vacore.Settings(screen=False))
+    assert review.faults
+    assert not any(fault.set_aside for fault in review.faults)
+    assert "identical answers" in [fault.kind for fault in public_view(review).faults]
+
+
+def test_a_project_keeps_the_curve_of_every_finding_and_flag():
+    review = far_case().review
+    for kept in (review.table.finding, review.table.flagged):
+        np.testing.assert_array_equal(reopened(review).review.curves[kept], review.curves[kept])

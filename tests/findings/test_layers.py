@@ -178,3 +178,10 @@ def test_an_entry_that_is_as_good_as_never_is_not_lowered_when_many_said_yes():
     for value, expected in ((0.005, True), (0.0005, False)):
         table = truth.with_changes({("q0", cause): value for cause in causes})
         assert (("q0", "c0") in pairs(vacore.review(table, deaths).findings)) == expected
+
+
+def test_without_a_finding_a_proposal_goes_towards_the_seen_rate_or_nowhere():
+    rows = far_case().review.entries.query("status == 'flagged' and not finding")
+    way = (rows["proposed"] - rows["current"]) * (rows["suggested"] - rows["current"])
+    assert (way >= 0).all()
+    assert (way > 0).any()
