@@ -23,7 +23,8 @@ from vacore.findings.result import Review
 from vacore.findings.table import COLUMNS
 from vacore.io.probbases.export import layout_of
 from vacore.io.probbases.reading import EXPECTATION, parse_probbase
-from vacore.io.tables.source import Readable, as_source, name_of, read_whole, refusing_damage
+from vacore.io.saved import saved_zip
+from vacore.io.tables.source import Readable, as_source, name_of
 from vacore.io.tables.table import from_rows
 from vacore.io.tables.writing import as_path, write_files
 from vacore.legacy.interviews import had_digest
@@ -146,12 +147,7 @@ def has_decisions(path: Path) -> bool:
 
 def _open(source: Readable, with_curves: bool) -> Project:
     name = name_of(source := as_source(source))
-    with (
-        refusing_damage(name, "a Probbase Review project"),
-        zipfile.ZipFile(io.BytesIO(read_whole(source))) as archive,
-    ):
-        size = sum(member.file_size for member in archive.infolist())
-        limits.check(name, size, limits.LOADED_BYTES, "bytes when unpacked")
+    with saved_zip(source, "a Probbase Review project") as archive:
         about = json.loads(archive.read("project.json"))
         if about["format"] != _FORMAT or about["version"] not in range(1, FORMAT_VERSION + 1):
             raise InputError(

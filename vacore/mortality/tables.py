@@ -62,7 +62,7 @@ class Mortality:
     def counts(self) -> pd.DataFrame:
         """The records that were read, left out and used."""
         account = self._attribution.study.cohort.account
-        counts = {"Read": account.used + sum(account.left_out.values())}
+        counts = {"Read": account.read}
         counts |= {f"Left out: {why}": count for why, count in account.left_out.items()}
         counts["Used"] = account.used
         for one in self._methods:

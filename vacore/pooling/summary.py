@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from vacore import limits
 from vacore.attribution.attribution import attribute
 from vacore.curation.disclosure import public_view, to_fives
 from vacore.errors import InputError, require_type
@@ -17,7 +16,8 @@ from vacore.findings.result import Review
 from vacore.findings.review import findings
 from vacore.io.probbases.export import stays_graded
 from vacore.io.probbases.reading import EXPECTATION, parse_probbase
-from vacore.io.tables.source import Readable, as_source, name_of, read_whole, refusing_damage
+from vacore.io.saved import saved_zip
+from vacore.io.tables.source import Readable, as_source, name_of
 from vacore.io.tables.table import from_rows
 from vacore.io.tables.writing import as_path, csv_bytes, write_files
 from vacore.model import Interviews, Probbase
@@ -143,12 +143,7 @@ def save_summary(summary: Summary, path: str | os.PathLike[str]) -> None:
 
 def open_summary(source: Readable) -> Summary:
     name = name_of(source := as_source(source))
-    with (
-        refusing_damage(name, "a site's summary"),
-        zipfile.ZipFile(io.BytesIO(read_whole(source))) as archive,
-    ):
-        size = sum(member.file_size for member in archive.infolist())
-        limits.check(name, size, limits.LOADED_BYTES, "bytes when unpacked")
+    with saved_zip(source, "a site's summary") as archive:
         about = json.loads(archive.read(ABOUT))
         if about["format"] != FORMAT or about["version"] != VERSION:
             raise InputError(
