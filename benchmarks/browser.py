@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
@@ -30,15 +31,20 @@ def _until_another_entry(page: Page, act: Callable[[], object]) -> float:
     return time
 
 
-def figures() -> Iterator[Figure]:
+@contextmanager
+def _visiting() -> Iterator[tuple[Visitor, str]]:
+    """A visitor to a fresh server, and that server's folder."""
     with (
         tempfile.TemporaryDirectory() as folder,
         serving(folder) as server,
         sync_playwright() as playwright,
     ):
-        visitor = Visitor(
-            playwright.chromium.launch(executable_path=find_browser(), args=QUIET), server.url
-        )
+        browser = playwright.chromium.launch(executable_path=find_browser(), args=QUIET)
+        yield Visitor(browser, server.url), folder
+
+
+def figures() -> Iterator[Figure]:
+    with _visiting() as (visitor, folder):
         page = visitor.page
         visitor.arrive()
         visitor.sees("Load the example")
@@ -84,14 +90,7 @@ def figures() -> Iterator[Figure]:
 def table_page() -> Iterator[Figure]:
     """The Probbase page, with the WHO 2016 table alone."""
     file, table = data.table_file("2016"), data.table_of("2016")
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        serving(folder) as server,
-        sync_playwright() as playwright,
-    ):
-        visitor = Visitor(
-            playwright.chromium.launch(executable_path=find_browser(), args=QUIET), server.url
-        )
+    with _visiting() as (visitor, _):
         page = visitor.page
         visitor.arrive()
         visitor.upload("Probbase", file)
